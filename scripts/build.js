@@ -1,0 +1,21 @@
+// Builds dist/: the declarations with tsc, and the code as a few readable files, since Node pays for each one it loads.
+import { execFileSync } from 'node:child_process';
+import { rmSync } from 'node:fs';
+import { isAbsolute } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { build } from 'rolldown';
+
+process.chdir(fileURLToPath(new URL('..', import.meta.url)));
+rmSync('dist', { recursive: true, force: true });
+execFileSync(process.execPath, ['node_modules/typescript/bin/tsc'], { stdio: 'inherit' });
+
+const bundle = (input) =>
+  build({
+    input,
+    platform: 'node',
+    external: (id) => !id.startsWith('.') && !isAbsolute(id),
+    transform: { target: 'node20.19' },
+    output: { dir: 'dist', format: 'esm', chunkFileNames: 'chunk-[name].js', minifyInternalExports: false },
+  });
+await bundle({ index: 'src/index.ts' });
+await bundle({ web: 'web/index.ts' });

@@ -1,0 +1,220 @@
+import type { Injection, Member, Point, Shape, StatedProperty } from '../model/definitions.js';
+import { markOf, marksOf, NONE, type Mark, type Role } from '../model/marks.js';
+import { setterKey } from '../model/names.js';
+import type { FoundClass, SourceType } from '../model/source-types.js';
+import { isType, lineage, type AbstractClass, type Type } from '../model/types.js';
+import type { PropertyOptions, SettingType } from '../model/values.js';
+import { parameterPoints, pointFrom, typeFrom } from './points.js';
+import { classMarks, emitted, recordOf } from './records.js';
+import { hasOwnConstructor } from './signatures.js';
+
+/** A member, with the class that declares it. */
+export interface Declared {
+  owner: AbstractClass;
+  member: Member;
+}
+
+const NO_PROPERTIES: ReadonlyMap<string, StatedProperty> = new Map();
+
+/** Any of these makes a field or setter a point, since they mean nothing else there. */
+const POINT_ROLES = new Set<Role>(['inject', 'named', 'optional', 'qualifier', 'live']);
+
+/** Reads what classes say of themselves: decorators first, then compiled types, then emitted ones. */
+export class ClassReader {
+  readonly #shapes = new WeakMap<AbstractClass, Shape>();
+
+  constructor(readonly found: (type: AbstractClass) => FoundClass | undefined) {}
+
+  shapeOf(type: AbstractClass): Shape {
+    let shape = this.#shapes.get(type);
+    if (!shape) this.#shapes.set(type, (shape = this.#read(type)));
+    return shape;
+  }
+
+  /** The parameters of the nearest constructor. Those of a base class from elsewhere are left alone. */
+  constructorPoints(type: AbstractClass): readonly Point[] {
+    const source = this.found(type)?.source?.parameters;
+    for (let owner = type; isType(owner); owner = Object.getPrototypeOf(owner)) {
+      const record = recordOf(owner);
+      if (owner !== type && !record && !this.found(owner) && !source) continue;
+      const listed = markOf(record?.marks ?? NONE, 'inject')?.value as unknown[] | undefined;
+      const types = emitted('paramtypes', owner) as unknown[] | undefined;
+      const parameters = record?.parameters ?? NONE;
+      const isLast = !isType(Object.getPrototypeOf(owner));
+      if (isLast || listed || types || parameters.length > 0 || owner.length > 0 || hasOwnConstructor(owner)) {
+        return parameterPoints({
+          owner: 'constructor',
+          code: owner,
+          listed,
+          parameters,
+          shared: NONE,
+          source,
+          emitted: types,
+          file: this.found(owner)?.file,
+        });
+      }
+    }
+    return NONE;
+  }
+
+  /** The static points that a class itself declares. */
+  staticInjections(type: AbstractClass): readonly Injection[] {
+    const members = recordOf(type)?.members.filter((member) => member.isStatic) ?? NONE;
+    return this.#injections(
+      members.map((member) => ({ owner: type, member })),
+      type,
+    );
+  }
+
+  /** The decorated members of a class and its bases that no subclass has replaced, the base's first. */
+  membersOf(type: AbstractClass): Declared[] {
+    const chain = lineage(type);
+    const result: Declared[] = [];
+    chain.forEach((owner, depth) => {
+      for (const member of recordOf(owner)?.members ?? NONE) {
+        if (!chain.slice(depth + 1).some((subclass) => replaces(subclass, member))) result.push({ owner, member });
+      }
+    });
+    return result;
+  }
+
+  /** What the source says about a member; `type` is the class in use, whose type arguments apply. */
+  sourceOf({ owner, member }: Declared, type: AbstractClass): SourceType | undefined {
+    for (const candidate of member.isStatic || member.isPrivate ? [owner] : [type, owner]) {
+      const members = this.found(candidate)?.source?.[member.isStatic ? 'statics' : 'members'];
+      if (members && Object.hasOwn(members, member.name)) return members[member.name as string];
+    }
+    return undefined;
+  }
+
+  /** The parameters of a method. `shared` are marks on the method that are meant for them. */
+  methodPoints(declared: Declared, type: AbstractClass, shared: readonly Mark[] = NONE): readonly Point[] {
+    const { owner, member } = declared;
+    const name = String(member.name);
+    return parameterPoints({
+      owner: `${name}()`,
+      member: setterKey(name),
+      code: member.method,
+      listed: (markOf(member.marks, 'params') ?? markOf(member.marks, 'inject'))?.value as unknown[] | undefined,
+      parameters: member.parameters,
+      shared,
+      source: this.sourceOf(declared, type)?.parameters,
+      emitted: [emitted('paramtypes', owner, member)].find(Array.isArray),
+      file: this.found(owner)?.file,
+    });
+  }
+
+  #read(type: AbstractClass): Shape {
+    const chain = lineage(type);
+    const types: Type[] = [...chain];
+    // Compiled wiring lists the inherited interfaces too, with the type arguments of this very class.
+    const compiled = chain.map((owner) => this.found(owner)?.source).findLast(Boolean)?.implements ?? NONE;
+    for (const other of [...chain.flatMap((owner) => implemented(classMarks(owner))), ...compiled]) {
+      if (!types.includes(other)) types.push(other);
+    }
+    const hasMembers = chain.some((owner) => recordOf(owner)?.members.length);
+    const sourceMembers = this.found(type)?.source?.members;
+    if (!hasMembers) return { ...EMPTY_SHAPE, types, sourceMembers };
+    const declared = this.membersOf(type).filter(({ member }) => !member.isStatic);
+    const members = chain.flatMap((owner) => recordOf(owner)?.members ?? []);
+    return {
+      types,
+      injections: chain.flatMap((owner) =>
+        this.#injections(
+          declared.filter((it) => it.owner === owner),
+          type,
+        ),
+      ),
+      init: hooks(members, 'init'),
+      destroy: hooks(members, 'destroy').reverse(),
+      members: declared.map(({ member }) => member),
+      properties: this.#properties(declared, type),
+      sourceMembers,
+      statics: chain.filter((owner) => this.staticInjections(owner).length > 0),
+    };
+  }
+
+  /** The injections of one class: fields, then setters and methods. */
+  #injections(members: Declared[], type: AbstractClass): Injection[] {
+    const fields: Injection[] = [];
+    const methods: Injection[] = [];
+    for (const declared of members) {
+      const { owner, member } = declared;
+      const { marks } = member;
+      if (member.kind === 'method') {
+        if (!markOf(marks, 'inject') || markOf(marks, 'bean')) continue;
+        methods.push({ member, points: this.methodPoints(declared, type, marks), dormant: false });
+        continue;
+      }
+      const dormant = !marks.some((mark) => POINT_ROLES.has(mark.role));
+      if (dormant && !markOf(marks, 'annotation')) continue;
+      const point = pointFrom({
+        label: `${member.isStatic ? 'static ' : ''}${member.kind} ${String(member.name)}`,
+        member: keyOf(member),
+        listed: (markOf(marks, 'inject')?.value as unknown[] | undefined) ?? NONE,
+        marks,
+        source: this.sourceOf(declared, type),
+        emitted: emitted('type', owner, member),
+        file: this.found(owner)?.file,
+      });
+      (member.kind === 'field' ? fields : methods).push({ member, points: [point], dormant });
+    }
+    return [...fields, ...methods];
+  }
+
+  #properties(members: Declared[], type: AbstractClass): Map<string, StatedProperty> {
+    const properties = new Map<string, StatedProperty>();
+    for (const declared of members) {
+      const { owner, member } = declared;
+      const mark = markOf(member.marks, 'property');
+      const isMethod = member.kind === 'method';
+      if (!mark && isMethod && !setterKey(String(member.name))) continue;
+      const source = this.sourceOf(declared, type);
+      const known = isMethod ? source?.parameters?.[0] : source;
+      const types = isMethod ? emitted('paramtypes', owner, member) : [emitted('type', owner, member)];
+      const inferred = (known ? (known.value ?? known.type) : Array.isArray(types) && types[0]) as SettingType;
+      const options = mark?.value as PropertyOptions | undefined;
+      const key = keyOf(member);
+      if (mark || !properties.has(key))
+        properties.set(key, { ...options, member, stated: options?.type, inferred: inferred || undefined });
+    }
+    return properties;
+  }
+}
+
+/** The shape of a class that says nothing. */
+export const EMPTY_SHAPE: Shape = {
+  types: NONE,
+  injections: NONE,
+  init: NONE,
+  destroy: NONE,
+  members: NONE,
+  properties: NO_PROPERTIES,
+  sourceMembers: undefined,
+  statics: NONE,
+};
+
+/** The types that `@Implements` lists. */
+export function implemented(marks: readonly Mark[]): Type[] {
+  return marksOf(marks, 'implements').flatMap((mark) => (mark.value as unknown[]).map(typeFrom).filter(isType));
+}
+
+/** The key by which settings and bean names know a member. */
+function keyOf({ name, kind }: Member): string {
+  const key = String(name).replace(/^#/, '');
+  return (kind === 'method' && setterKey(key)) || key;
+}
+
+function replaces(subclass: AbstractClass, member: Member): boolean {
+  if (member.isPrivate) return false;
+  if (member.kind !== 'field') return Object.hasOwn(member.isStatic ? subclass : subclass.prototype, member.name);
+  return recordOf(subclass)?.members.some((it) => it.name === member.name && it.isStatic === member.isStatic) ?? false;
+}
+
+/** Each hook once, where the base has it. The call is by name, so an override runs in its place. */
+function hooks(members: Member[], role: Role): Member[] {
+  const marked = members.filter((member) => markOf(member.marks, role));
+  return marked.filter(
+    (member, index) => member.isPrivate || marked.findIndex((it) => it.name === member.name) === index,
+  );
+}

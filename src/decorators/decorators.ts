@@ -1,0 +1,194 @@
+import type { Condition } from '../model/definitions.js';
+import type { Dependency, ResolvedAll } from '../model/dependencies.js';
+import { ownMark, type Mark, type Marked, type Role } from '../model/marks.js';
+import { fail } from '../model/problems.js';
+import { shared } from '../model/shared.js';
+import type { AbstractClass, LookupType, Type } from '../model/types.js';
+import type { PropertyOptions } from '../model/values.js';
+import { decorate, isDecorating } from './records.js';
+
+/** A decorator of members and parameters, in both dialects. */
+export interface MemberDecorator extends Marked {
+  (target: object, key: string | symbol | undefined, detail?: number | PropertyDescriptor): void;
+  (value: unknown, context: ClassMemberDecoratorContext): void;
+}
+
+/** A decorator of classes, members and parameters, in both dialects. */
+export interface Decorator extends MemberDecorator {
+  (target: AbstractClass, context?: ClassDecoratorContext): void;
+}
+
+/** A decorator whose empty parentheses are optional. */
+export type Flag = Decorator & (() => Decorator);
+
+/** A qualifier or annotation that takes a value: `@Genre('teacher')`. */
+export type Valued<V> = Flag & ((value: V) => Decorator);
+
+type ParametersOf<C> = C extends abstract new (...args: infer P) => unknown ? P : never;
+
+/** `@Inject(...)`, which on a class compiles only if `A` fits the constructor. */
+export interface InjectDecorator<A extends unknown[]> extends MemberDecorator {
+  <C extends AbstractClass>(
+    target: C & (A extends ParametersOf<C> ? unknown : { 'the constructor must take': A }),
+    context?: ClassDecoratorContext,
+  ): void;
+}
+
+function applying(...marks: Mark[]): Decorator {
+  return Object.assign((...args: unknown[]) => decorate(marks, args), { marks });
+}
+
+/** A decorator that works bare, and with arguments that `valueOf` turns into the mark's value. */
+function flexible<T>(marks: Mark[], valueOf?: (args: unknown[]) => unknown): T {
+  const [mark, ...rest] = marks as [Mark, ...Mark[]];
+  // `@Inject(Clock)` and `@Bean(Clock)` look like the decoration of a class.
+  const onClasses = mark.role !== 'inject' && mark.role !== 'bean';
+  const decorator = (...args: unknown[]): Decorator | void => {
+    if (isDecorating(args, onClasses)) return decorate(marks, args);
+    if (args.length === 0) return applying(...marks);
+    if (!valueOf) fail('bad-decorator', `@${mark.name} takes no arguments.`);
+    return applying({ ...mark, value: valueOf(args) }, ...rest);
+  };
+  return Object.assign(decorator, { marks }) as T;
+}
+
+function builtIn(role: Role, name: string, value?: unknown): Mark {
+  return { role, name, id: name, value };
+}
+
+/** A decorator that always has arguments. */
+function taking<A extends unknown[]>(role: Role, name: string, valueOf: (...args: A) => unknown) {
+  const decorator = (...args: A): Decorator => {
+    if (args.length === 0 || (isDecorating(args, false) && role !== 'condition')) {
+      fail('bad-decorator', `@${name} needs an argument.`);
+    }
+    return applying(builtIn(role, name, valueOf(...args)));
+  };
+  return Object.assign(decorator, { marks: [builtIn(role, name)] } as Marked);
+}
+
+const first = (args: unknown[]): unknown => args[0];
+const list = (args: unknown[]): unknown => args;
+
+/** The names that `@scope` accepts in a settings file. */
+export const scopeNames = shared('scopes', () => new Set(['singleton', 'prototype', 'request']));
+
+/** One instance for the container, built at its start. */
+export const Singleton = flexible<Flag>([builtIn('scope', 'Singleton', 'singleton')]);
+
+/** A new instance at each use. */
+export const Prototype = flexible<Flag>([builtIn('scope', 'Prototype', 'prototype')]);
+
+/** One instance for each request, or each call of `runInScope(RequestScoped, ...)`. */
+export const RequestScoped = flexible<Flag>([builtIn('scope', 'RequestScoped', 'request')]);
+
+/** Makes a scope of your own, to be opened with `runInScope`. Its name identifies it. */
+export function defineScope(name: string): Flag {
+  if (['singleton', 'prototype', 'request'].includes(name)) {
+    fail('bad-argument', `The scope name ${name} is taken by a built-in scope. Choose another.`);
+  }
+  scopeNames.add(name);
+  return flexible([{ role: 'scope', name, id: `scope ${name}`, value: name }]);
+}
+
+/** Names a bean, or asks for something by name. Bare, on a member, it asks for the member's own name. */
+export const Named = flexible<Valued<string>>([builtIn('named', 'Named')], first);
+
+/**
+ * Marks a member for injection, by its emitted type or by the dependencies given. On a class or a method, the
+ * dependencies are those of the parameters.
+ */
+export const Inject = flexible<
+  MemberDecorator &
+    (() => Decorator) &
+    (<const D extends readonly Dependency[]>(...dependencies: D) => InjectDecorator<ResolvedAll<D>>)
+>([builtIn('inject', 'Inject')], list);
+
+/** Lists a method's dependencies for `invoke`, without having it called at the start. */
+export const Params = taking('params', 'Params', (...dependencies: Dependency[]) => dependencies);
+
+/** Lets a point stay empty when nothing fits it. */
+export const Optional = flexible<Flag>([builtIn('optional', 'Optional')]);
+
+/** Makes a field look its value up at each read, so that it sees `replaceBean`. */
+export const Live = flexible<Flag>([builtIn('live', 'Live')]);
+
+/** Makes a bean findable by these tokens or classes. Subclasses inherit them. */
+export const Implements = taking('implements', 'Implements', (...types: (Type | (() => Type))[]) => types);
+
+/** Runs after injection and settings. Other beans get this one only when it has finished. */
+export const PostConstruct = flexible<Flag>([builtIn('init', 'PostConstruct')]);
+
+/** Runs when the bean's container or scope closes, before its dependencies are closed. */
+export const PreDestroy = flexible<Flag>([builtIn('destroy', 'PreDestroy')]);
+
+/** Marks a class whose `@Bean` methods make beans. */
+export const Factory = flexible<Flag>([builtIn('factory', 'Factory')]);
+
+/** Makes a method's result a bean, with the method's name. `@Bean(Object)` is found by name only. */
+export const Bean = flexible<MemberDecorator & ((type?: LookupType | (() => Type)) => MemberDecorator)>(
+  [builtIn('bean', 'Bean')],
+  list,
+);
+
+/** Preferred among the beans of its type. */
+export const Primary = flexible<Flag>([builtIn('primary', 'Primary')]);
+
+/** Chosen only when no other bean of its type is. */
+export const Secondary = flexible<Flag>([builtIn('secondary', 'Secondary')]);
+
+/** A bean's place in lists: low first, default 0. */
+export const Priority = taking('priority', 'Priority', (priority: number) =>
+  Number.isFinite(priority) ? priority : fail('bad-decorator', '@Priority needs a number.'),
+);
+
+/** Built at its first use, not at the start. It is still checked at the start. */
+export const Lazy = flexible<Flag>([builtIn('lazy', 'Lazy')]);
+
+/** A bean only while all these hold: `'prod'` is active, `'!test'` is not. */
+export const Profile = taking('condition', 'Profile', (...profiles: string[]): Condition => {
+  if (profiles.some((name) => typeof name !== 'string')) fail('bad-decorator', '@Profile needs names of profiles.');
+  return { kind: 'profile', profiles };
+});
+
+/** A bean only if a flat property or environment variable is set, and has `value` if one is given. */
+export const RequiresProperty = taking(
+  'condition',
+  'RequiresProperty',
+  (name: string, value?: string | number | boolean): Condition => ({
+    kind: 'property',
+    name,
+    value: value?.toString(),
+  }),
+);
+
+const requiring = (name: string, kind: 'bean' | 'missing-bean') =>
+  taking('condition', name, (type: Type | (() => Type) | string): Condition => ({ kind, type }));
+
+/** A bean only if another bean has this type or name. */
+export const RequiresBean = requiring('RequiresBean', 'bean');
+
+/** A bean only if no other bean has this type or name. */
+export const RequiresMissingBean = requiring('RequiresMissingBean', 'missing-bean');
+
+/** States a setting: its type, whether it is required or secret, and its schema. */
+export const Property = flexible<MemberDecorator & ((options?: PropertyOptions) => MemberDecorator)>(
+  [builtIn('property', 'Property')],
+  first,
+);
+
+/** Makes a decorator that tells beans of one type apart: `@Fast`, or with a value `@Genre('teacher')`. */
+export function qualifier<V extends string | number | boolean = never>(name: string): Valued<V> {
+  return flexible([{ role: 'qualifier', name, id: Symbol(name) }], first);
+}
+
+/** Makes a decorator that means nothing until an extension or `findAnnotatedBeans` looks for it. */
+export function annotation<V = never>(name: string): Valued<V> {
+  return flexible([{ role: 'annotation', name, id: Symbol(name) }], first);
+}
+
+/** Makes one decorator of several: `const Service = compose(Singleton, annotation('Service'))`. */
+export function compose(...decorators: Marked[]): Flag {
+  const name = decorators.map((decorator) => ownMark(decorator).name).join('+');
+  return flexible([{ role: 'annotation', name, id: Symbol(name) }, ...decorators.flatMap(({ marks }) => marks)]);
+}

@@ -1,0 +1,125 @@
+import type { Point } from '../model/definitions.js';
+import { toNeed } from '../model/dependencies.js';
+import { markOf, marksOf, NONE, type Mark } from '../model/marks.js';
+import { messageOf } from '../model/problems.js';
+import type { SourceType } from '../model/source-types.js';
+import { isType, type Type } from '../model/types.js';
+import { defaultedParameters } from './signatures.js';
+
+export const IMPORT_CYCLE_ADVICE = 'Write the dependency as () => TheClass, and type the member as Ref<TheClass>.';
+
+const UNDEFINED_TYPE = `Its type is undefined, which is what an import cycle leaves. ${IMPORT_CYCLE_ADVICE}`;
+
+/** The type that a dependency names, or else why it names none. */
+export function typeFrom(stated: unknown): Type | string {
+  let type = stated;
+  try {
+    if (typeof stated === 'function' && !isType(stated)) type = stated();
+  } catch (error) {
+    return `The function that gives its type threw: ${messageOf(error)}`;
+  }
+  if (isType(type)) return type;
+  if (type === undefined) return UNDEFINED_TYPE;
+  return typeof type === 'string'
+    ? `A string is not a dependency. Write named('${type}').`
+    : 'What it asks for is neither a class nor a token.';
+}
+
+/** All that is said about one point, from the most to the least explicit. */
+export interface Evidence {
+  label: string;
+  /** The name of the field or setter. */
+  member?: string | undefined;
+  /** Holds the dependency if one is listed, even an undefined one. */
+  listed: readonly unknown[];
+  marks: readonly Mark[];
+  source: SourceType | undefined;
+  emitted: unknown;
+  hasDefault?: boolean | undefined;
+  file?: string | undefined;
+}
+
+export function pointFrom(evidence: Evidence): Point {
+  const { label, member, marks, source } = evidence;
+  const need = evidence.listed.length > 0 ? toNeed(evidence.listed[0]) : undefined;
+  const isStated = need !== undefined && 'type' in need;
+  const inferred = isStated || need?.form === 'assisted' ? undefined : source;
+  const type = typeFrom(isStated ? need.type : source ? (source.type ?? Object) : evidence.emitted);
+  const nameMark = markOf(marks, 'named');
+  const name = need?.name ?? (nameMark && ((nameMark.value as string | undefined) ?? member ?? source?.name));
+  const qualifiers = marksOf(marks, 'qualifier');
+  const isNameless = nameMark !== undefined && name === undefined;
+  const optional = Boolean(need?.optional || markOf(marks, 'optional') || (source?.optional ?? evidence.hasDefault));
+  const isProvider = inferred?.provider || markOf(marks, 'live');
+  return {
+    label,
+    file: source?.line === undefined ? undefined : evidence.file,
+    line: source?.line,
+    key: member ?? source?.name,
+    isMember: member !== undefined,
+    type: typeof type === 'string' || type === Object || isNameless ? undefined : type,
+    valueType: source?.value,
+    name,
+    qualifiers: need?.qualifiers.length ? [...need.qualifiers, ...qualifiers] : qualifiers,
+    annotations: marksOf(marks, 'annotation'),
+    form: (name === undefined ? inferred?.form : undefined) ?? need?.form ?? 'one',
+    optional,
+    isMarked: need !== undefined || marks.length > 0,
+    provider: need?.provider ?? (isProvider ? (inferred?.provider && optional ? 'if-found' : 'always') : undefined),
+    fault: isNameless
+      ? "A parameter's name is lost at run time. Write @Named('theName')."
+      : typeof type === 'string'
+        ? type
+        : undefined,
+  };
+}
+
+/** All that is said about the parameters of a constructor or method. */
+export interface Signature {
+  /** `constructor`, or the method's name. */
+  owner: string;
+  /** The key that a setter method stands for. */
+  member?: string | undefined;
+  /** The class or function itself. */
+  code: { length: number } | undefined;
+  listed: readonly unknown[] | undefined;
+  parameters: readonly (readonly Mark[] | undefined)[];
+  /** Marks on the method that are meant for its parameters. */
+  shared: readonly Mark[];
+  source?: readonly SourceType[] | undefined;
+  emitted?: readonly unknown[] | undefined;
+  file?: string | undefined;
+}
+
+export function parameterPoints(signature: Signature): readonly Point[] {
+  const { listed = NONE, parameters, source, emitted, code, shared } = signature;
+  const required = source ? source.findLastIndex((parameter) => !parameter.optional) + 1 : (code?.length ?? 0);
+  // With a list, parameters past it keep their defaults, so that emitted types cannot change the wiring.
+  const inferred = listed.length > 0 ? 0 : (source ?? emitted ?? NONE).length;
+  const count = Math.max(required, listed.length, parameters.length, inferred);
+  if (count === 0) return NONE;
+  const defaulted = count > required && code ? defaultedParameters(code) : NONE;
+  const points = new Array<Point>(count);
+  for (let index = 0; index < count; index++) {
+    const own = parameters[index] ?? NONE;
+    points[index] = pointFrom({
+      label: label(signature.owner, index),
+      member: count === 1 ? signature.member : undefined,
+      listed: index < listed.length ? [listed[index]] : ((markOf(own, 'inject')?.value as unknown[]) ?? NONE),
+      marks: shared.length > 0 ? [...own, ...shared.filter((mark) => mark.role !== 'inject')] : own,
+      source: source?.[index],
+      emitted: emitted && index < emitted.length ? emitted[index] : Object,
+      hasDefault: defaulted[index],
+      file: signature.file,
+    });
+  }
+  return points;
+}
+
+const constructorLabels: string[] = [];
+
+/** Nearly every bean has constructor parameters, so their labels are made once. */
+function label(owner: string, index: number): string {
+  if (owner !== 'constructor') return `${owner} parameter ${index + 1}`;
+  return (constructorLabels[index] ??= `constructor parameter ${index + 1}`);
+}

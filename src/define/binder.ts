@@ -1,0 +1,165 @@
+import type { ClassReader } from '../decorators/class-reader.js';
+import { parameterPoints } from '../decorators/points.js';
+import { definition, isAsyncFunction, type BeanDefinition, type Origin } from '../model/definitions.js';
+import type { Dependency, ResolvedAll } from '../model/dependencies.js';
+import { NONE, ownMark, scopeName, type Mark, type Marked } from '../model/marks.js';
+import { capitalised, defaultName } from '../model/names.js';
+import { DinistiqError, fail, messageOf, withCause, type Report } from '../model/problems.js';
+import { isClass, isType, type Class, type Instance, type LookupType, type Type } from '../model/types.js';
+import { callerPlace } from './caller.js';
+import { classBean, objectBean, resultFacts } from './class-beans.js';
+import type { Module } from './modules.js';
+
+/** Given to a module's `configure`. */
+export interface Binder {
+  /** Starts a binding. A class with no target is bound to itself. */
+  bind<K extends LookupType>(type: K): Binding<Instance<K>>;
+}
+
+/** A binding whose scope can still be set. */
+export interface ScopedBinding {
+  /** Default: the class's own scope, or else singleton. */
+  in(scope: Marked): void;
+}
+
+/** A binding that waits for its target. */
+export interface Binding<T> extends ScopedBinding {
+  named(name: string): Binding<T>;
+  qualified(...qualifiers: Marked[]): Binding<T>;
+  /** Constructs and injects this class. */
+  to(type: Class<T>): ScopedBinding;
+  /** Takes the value as it is: it is neither injected nor closed. */
+  toInstance(value: T): void;
+  /** Calls `get()` on a singleton of this class, which is injected itself, or on this object. */
+  toProvider(provider: Class<{ get(): T | Promise<T> }> | { get(): T | Promise<T> }): ScopedBinding;
+  /** Calls the function with the dependencies, and awaits its result. */
+  toFactory<const D extends readonly Dependency[] = []>(
+    factory: (...args: ResolvedAll<D>) => T | Promise<T>,
+    dependencies?: D,
+  ): ScopedBinding;
+}
+
+type Target = (name: string) => BeanDefinition[];
+
+/** Records one binding, and then turns it into definitions. */
+class Recorder implements Binding<unknown> {
+  #name: string | undefined;
+  #scope: string | undefined;
+  #target: Target | undefined;
+  readonly #qualifiers: Mark[] = [];
+
+  constructor(
+    readonly type: Type,
+    readonly origin: Origin,
+    readonly reader: ClassReader,
+  ) {}
+
+  named(name: string): this {
+    this.#name = name;
+    return this;
+  }
+
+  qualified(...qualifiers: Marked[]): this {
+    this.#qualifiers.push(...qualifiers.map(ownMark));
+    return this;
+  }
+
+  in(scope: Marked): void {
+    this.#scope = scopeName(scope);
+  }
+
+  to(type: Class): this {
+    if (!isClass(type)) this.#fail('is given no class. If it is undefined, look for an import cycle');
+    return this.#aim((name) => [classBean(name, type, this.origin, this.reader)]);
+  }
+
+  toInstance(value: unknown): void {
+    if (value === undefined) this.#fail('is given undefined');
+    this.#aim((name) => [{ ...objectBean(name, value, this.origin, this.reader), shape: undefined }]);
+  }
+
+  toProvider(provider: Class<{ get(): unknown }> | { get(): unknown }): this {
+    const get: unknown = isClass(provider) ? provider.prototype.get : provider?.get;
+    if (!isClass(provider) && typeof get !== 'function') this.#fail('is given no class or object with a get method');
+    return this.#aim((name) => {
+      const factory = isClass(provider) ? classBean(`${name}Provider`, provider, this.origin, this.reader) : undefined;
+      const recipe = {
+        kind: 'call',
+        find: (object: object) => Reflect.get(object, 'get'),
+        receiver: factory ? undefined : provider,
+        isAsync: isAsyncFunction(get),
+        points: NONE,
+        args: NONE,
+      } as const;
+      const bean = definition(name, this.origin, recipe, { ...resultFacts(this.type, this.reader), factory });
+      return factory ? [bean, factory] : [bean];
+    });
+  }
+
+  toFactory(factory: (...args: never) => unknown, listed: readonly Dependency[] = NONE): this {
+    if (typeof factory !== 'function') this.#fail('is given no function');
+    const points = parameterPoints({ owner: 'factory', code: factory, listed, parameters: NONE, shared: NONE });
+    const recipe = {
+      kind: 'call',
+      find: () => factory,
+      isAsync: isAsyncFunction(factory),
+      points,
+      args: NONE,
+    } as const;
+    return this.#aim((name) => [definition(name, this.origin, recipe, resultFacts(this.type, this.reader))]);
+  }
+
+  definitions(): BeanDefinition[] {
+    const { type } = this;
+    if (!this.#target && isClass(type)) this.to(type);
+    if (!this.#target) this.#fail('has no target. Add to, toInstance, toProvider or toFactory');
+    const words = [...this.#qualifiers.flatMap((mark) => [mark.name, String(mark.value ?? '')]), type.name];
+    const beans = this.#target(this.#name ?? defaultName(words.map(capitalised).join('')));
+    const bean = beans[0]!;
+    // The bound type comes first: an override goes by it.
+    bean.types = [...new Set([type, ...bean.types])];
+    bean.marks = [...this.#qualifiers, ...bean.marks];
+    bean.scope = this.#scope ?? bean.scope;
+    bean.conditions = NONE;
+    return beans;
+  }
+
+  #aim(target: Target): this {
+    if (this.#target) this.#fail('has two targets');
+    this.#target = target;
+    return this;
+  }
+
+  #fail(what: string): never {
+    const { file, line, module } = this.origin;
+    return fail('bad-argument', `The binding of ${this.type.name} in the module ${module} ${what}.`, { file, line });
+  }
+}
+
+/** Runs a module's `configure`, and gives the definitions of its bindings. */
+export function boundBeans(module: Module, reader: ClassReader, report: Report): BeanDefinition[] {
+  const recorders: Recorder[] = [];
+  const bind = (type: LookupType): Recorder => {
+    const place = callerPlace(bind);
+    if (!isType(type))
+      fail('bad-argument', 'bind() takes a class or a token. If it is undefined, look for an import cycle.', place);
+    recorders.push(new Recorder(type, { kind: 'binding', module: module.name, ...place }, reader));
+    return recorders.at(-1)!;
+  };
+  try {
+    if (isAsyncFunction(module.configure)) {
+      fail(
+        'bad-argument',
+        `configure() of the module ${module.name} cannot be async. Use toFactory with an async function.`,
+        module.place,
+      );
+    }
+    module.configure?.({ bind } as Binder);
+    return recorders.flatMap((recorder) => recorder.definitions());
+  } catch (error) {
+    const message = `configure() of the module ${module.name} threw: ${messageOf(error)}`;
+    if (error instanceof DinistiqError) error.problems.forEach(report);
+    else report(withCause({ code: 'load-failed', message, ...module.place }, error));
+    return [];
+  }
+}

@@ -1,0 +1,132 @@
+import { EMPTY_SHAPE, implemented, type ClassReader, type Declared } from '../decorators/class-reader.js';
+import { typeFrom } from '../decorators/points.js';
+import { classMarks, emitted } from '../decorators/records.js';
+import { definition, isAsyncFunction, type BeanDefinition, type Origin } from '../model/definitions.js';
+import { markOf, marksOf, NONE, type Mark } from '../model/marks.js';
+import { defaultName } from '../model/names.js';
+import type { Problem } from '../model/problems.js';
+import {
+  classOf,
+  isBuiltIn,
+  isClass,
+  isObject,
+  isType,
+  type AbstractClass,
+  type Class,
+  type Type,
+} from '../model/types.js';
+
+/** Whether a scanned class is a bean by itself. */
+export function hasScope(type: AbstractClass): boolean {
+  const marks = classMarks(type);
+  return markOf(marks, 'scope') !== undefined || markOf(marks, 'factory') !== undefined;
+}
+
+/** The name that a class gives its bean. */
+export function beanName(type: AbstractClass): string {
+  return (markOf(classMarks(type), 'named')?.value as string | undefined) ?? defaultName(type.name);
+}
+
+/** A bean made by constructing a class. */
+export function classBean(name: string, type: AbstractClass, origin: Origin, reader: ClassReader): BeanDefinition {
+  const marks = classMarks(type);
+  const recipe = {
+    kind: 'construct',
+    class: type as Class,
+    points: reader.constructorPoints(type),
+    args: NONE,
+  } as const;
+  const problems = checkMarks(marks, type.name, name, origin);
+  return definition(name, origin, recipe, { class: type, shape: reader.shapeOf(type), marks, problems });
+}
+
+/** A bean that exists already. It is injected, configured and initialised like any other. */
+export function objectBean(name: string, value: unknown, origin: Origin, reader: ClassReader): BeanDefinition {
+  const type = classOf(value);
+  const shape = reader.shapeOf(type);
+  const marks = classMarks(type).filter(({ role }) => role !== 'scope' && role !== 'condition' && role !== 'lazy');
+  const known = type === Object || type === Function ? undefined : type;
+  return definition(
+    name,
+    origin,
+    { kind: 'value', value },
+    { class: known, shape: isObject(value) ? shape : undefined, types: shape.types, marks },
+  );
+}
+
+/** The beans that a factory's `@Bean` methods make; none for any other bean. */
+export function factoryBeans(factory: BeanDefinition, reader: ClassReader): readonly BeanDefinition[] {
+  const type = factory.class;
+  if (!type || !markOf(factory.marks, 'factory')) return NONE;
+  return reader
+    .membersOf(type)
+    .filter(({ member }) => markOf(member.marks, 'bean'))
+    .map((declared) => methodBean(factory, type, declared, reader));
+}
+
+function methodBean(
+  factory: BeanDefinition,
+  type: AbstractClass,
+  declared: Declared,
+  reader: ClassReader,
+): BeanDefinition {
+  const { owner, member } = declared;
+  const { marks } = member;
+  const name = (markOf(marks, 'named')?.value as string | undefined) ?? String(member.name).replace(/^#/, '');
+  const source = reader.sourceOf(declared, type);
+  const found = reader.found(owner);
+  const place = found ? { file: found.file, line: source?.line ?? found.line } : {};
+  const origin: Origin = { ...factory.origin, ...place, kind: 'factory' };
+  const stated = markOf(marks, 'bean')!.value as unknown[] | undefined;
+  const result = typeFrom(stated ? stated[0] : (source?.type ?? emitted('returntype', owner, member)));
+  const label = `${owner.name}.${String(member.name)}()`;
+  const problems = [...checkMarks(marks, label, name, origin)];
+  if (!isType(result) || (!stated && (result === Object || result === Promise))) {
+    const why = stated ? `${result as string}\n` : '';
+    const message = `The type of what ${label} makes is unknown. ${why}Write @Bean(TheType), or @Bean(Object) to find it by name only.`;
+    problems.push({ code: 'unknown-type', message, bean: name, file: origin.file, line: origin.line });
+  }
+  const recipe = {
+    kind: 'call',
+    find: member.get,
+    receiver: member.isStatic ? (member.isPrivate ? owner : type) : undefined,
+    isAsync: isAsyncFunction(member.method),
+    points: reader.methodPoints(declared, type),
+    args: NONE,
+  } as const;
+  const facts = resultFacts(isType(result) ? result : Object, reader);
+  const types = [...new Set([...facts.types, ...implemented(marks), ...(source?.implements ?? NONE)])];
+  if (problems.length > 0) return definition(name, origin, { kind: 'unknown' }, { types, marks, factory, problems });
+  return definition(name, origin, recipe, { ...facts, types, marks, factory });
+}
+
+/** What is known of a function's result from its stated type. */
+export function resultFacts(type: Type, reader: ClassReader): Pick<BeanDefinition, 'class' | 'shape' | 'types'> {
+  if (type === Object) return { class: undefined, shape: EMPTY_SHAPE, types: NONE };
+  if (!isClass(type)) return { class: undefined, shape: EMPTY_SHAPE, types: [type] };
+  const shape = reader.shapeOf(type);
+  // The result may be of a subclass, with more members than the source of this class shows.
+  return {
+    class: isBuiltIn(type) ? undefined : type,
+    shape: { ...shape, sourceMembers: undefined },
+    types: shape.types,
+  };
+}
+
+/** Decorators that contradict each other, or whose argument is no type. */
+function checkMarks(marks: readonly Mark[], label: string, bean: string, { file, line }: Origin): readonly Problem[] {
+  if (marks.length < 2) return NONE;
+  const messages: string[] = [];
+  const scopes = new Set(marksOf(marks, 'scope').map((mark) => `@${mark.name}`));
+  if (scopes.size > 1) messages.push(`${label} has the scopes ${[...scopes].join(' and ')}. Keep one.`);
+  if (markOf(marks, 'primary') && markOf(marks, 'secondary'))
+    messages.push(`${label} is both @Primary and @Secondary. Keep one.`);
+  for (const mark of marksOf(marks, 'implements')) {
+    for (const type of (mark.value as unknown[]).map(typeFrom)) {
+      if (!isType(type)) messages.push(`@Implements on ${label} names no type. ${type}`);
+    }
+  }
+  return messages.length === 0
+    ? NONE
+    : messages.map((message) => ({ code: 'bad-decorator', message, bean, file, line }));
+}

@@ -1,0 +1,127 @@
+import { existsSync, realpathSync } from 'node:fs';
+import { dirname, resolve } from 'node:path';
+import { append, didYouMean, nearest } from '../model/names.js';
+import { resolvePath } from '../model/paths.js';
+import { fail, messageOf, shortPath, showPlace } from '../model/problems.js';
+import type { FoundClass } from '../model/source-types.js';
+import { perform, type Task } from '../model/task.js';
+import { LITERALS } from '../properties/grammar.js';
+import type { ClassResolver } from '../scan/class-resolver.js';
+import { Loader, type Exports } from '../scan/loader.js';
+import { resolvePackage } from '../scan/manifests.js';
+
+const PATH = /^(?:\.{0,2}\/|file:|[A-Za-z]:[\\/])/;
+const PACKAGE = /^(?:node:|@[\w.-]+\/)?[A-Za-z_][\w.-]*(?:\/[\w./-]+)?$/;
+
+/** Splits `pg#Pool(a, b)` into the reference and its arguments. A path may hold parentheses itself. */
+export function splitDeclaration(text: string): [reference: string, args: string] {
+  const path = PATH.test(text) ? /^.*?\.[cm]?[jt]s(?=$|[#(])/.exec(text)?.[0] : undefined;
+  const open = text.indexOf('(', path?.length);
+  return open < 0 ? [text, ''] : [text.slice(0, open).trimEnd(), text.slice(open)];
+}
+
+/** Splits `pg#Pool` into the path or package, and the export. */
+export function splitReference(reference: string): [specifier: string, name: string | undefined] {
+  const name = /#([\p{ID_Continue}$]+)$/u.exec(reference)?.[1];
+  return [name === undefined ? reference : reference.slice(0, -name.length - 1), name];
+}
+
+export function isPath(specifier: string): boolean {
+  return PATH.test(specifier);
+}
+
+/** Finds what a declaration names: a scanned class, or an export of a file or package. */
+export class ClassReferences {
+  readonly #byName = new Map<string, FoundClass[]>();
+  readonly #loader = new Loader();
+
+  constructor(
+    scanned: Iterable<FoundClass>,
+    readonly resolvers: readonly ClassResolver[],
+  ) {
+    for (const found of scanned) append(this.#byName, found.name!, found);
+  }
+
+  /** The export and its name; `undefined` if the text names nothing at all. */
+  *find(
+    reference: string,
+    from: string,
+    module: string | undefined,
+    ownerOf: (found: FoundClass) => string | undefined,
+  ): Task<{ value: unknown; name: string | undefined } | undefined> {
+    const [specifier, name] = splitReference(reference);
+    const scanned = name === undefined ? this.#scanned(reference, (found) => ownerOf(found) === module) : undefined;
+    if (scanned) return { value: scanned.class, name: scanned.name };
+    let exports = this.resolvers.map((resolver) => resolver.findModule?.(specifier)).findLast(Boolean) as
+      | Exports
+      | undefined;
+    if (!exports) {
+      const file = locate(specifier, dirname(from));
+      if (file === undefined && name === undefined) return undefined;
+      if (file === undefined)
+        fail('unknown-class', `The package ${specifier} is not installed. Install it, or start a path with ./ or ../.`);
+      exports = yield* perform((canWait) => this.#loader.load(file, canWait));
+    }
+    const value = exports[name ?? 'default'] ?? (name && (exports['default'] as Exports | undefined)?.[name]);
+    if (value !== undefined) return { value, name };
+    const names = Object.keys(exports);
+    const advice =
+      didYouMean(name ?? '', names) || ` After a # it offers ${names.slice(0, 12).join(', ') || 'nothing'}.`;
+    return fail(
+      'unknown-class',
+      `${specifier} has no ${name === undefined ? 'default export' : `export ${name}`}.${advice}`,
+    );
+  }
+
+  /** The scanned class or literal that a reference may be a slip for. */
+  nearest(reference: string): { text: string; found?: FoundClass | undefined } | undefined {
+    const name = reference.slice(reference.lastIndexOf('.') + 1);
+    const near = this.#byName.has(name) ? name : nearest(name, [...LITERALS, ...this.#byName.keys()]);
+    if (near === undefined) return undefined;
+    const found = this.#byName.get(near)?.[0];
+    return { text: near === name ? dotted(found!) : near, found };
+  }
+
+  #scanned(reference: string, isOwn: (found: FoundClass) => boolean): FoundClass | undefined {
+    const path = reference.split('.');
+    const namesakes = this.#byName.get(path.pop()!) ?? [];
+    const fit = ({ folders = [] }: FoundClass): number => {
+      const shared = Math.min(path.length, folders.length);
+      if (path.length === 0) return 0;
+      // Any path ends in no folders, which counts only where there is no other class to mean.
+      if (shared === 0) return namesakes.length === 1 ? 0 : -1;
+      if (path.slice(-shared).join('/') !== folders.slice(-shared).join('/')) return -1;
+      return 2 * shared + Number(path.length === folders.length);
+    };
+    const best = Math.max(0, ...namesakes.map(fit));
+    const fitting = namesakes.filter((found) => fit(found) === best);
+    const [match, ...others] = fitting.some(isOwn) ? fitting.filter(isOwn) : fitting;
+    if (others.length === 0) return match;
+    const list = [match!, ...others].map((found) => `\n  ${dotted(found)}  ${showPlace(found)}`).join('');
+    return fail(
+      'unknown-class',
+      `Several scanned classes are named ${reference}. Name one with its folders or its path:${list}`,
+    );
+  }
+}
+
+function dotted({ folders = [], name }: FoundClass): string {
+  return [...folders, name].join('.');
+}
+
+function locate(specifier: string, folder: string): string | undefined {
+  if (isPath(specifier)) {
+    const file = specifier.startsWith('file:') ? resolvePath(specifier) : resolve(folder, specifier);
+    if (existsSync(file)) return realpathSync(file);
+    fail(
+      'unknown-class',
+      `There is no file ${shortPath(file)}. A path starts at the declaring file, and has its ending.`,
+    );
+  }
+  if (specifier.length > 214 || !PACKAGE.test(specifier)) return undefined;
+  try {
+    return resolvePackage(specifier, folder) ?? resolvePackage(specifier, process.cwd());
+  } catch (error) {
+    return fail('unknown-class', `${specifier} cannot be resolved: ${messageOf(error).split('\n')[0]}`);
+  }
+}

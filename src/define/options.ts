@@ -1,0 +1,89 @@
+import type { Extension } from '../model/extensions.js';
+import { didYouMean } from '../model/names.js';
+import type { PathLike } from '../model/paths.js';
+import { fail, type Problem } from '../model/problems.js';
+import { isClass, isType, type AbstractClass, type Type } from '../model/types.js';
+import type { Environment, PropertySource } from '../properties/flat-values.js';
+import type { ClassResolver } from '../scan/class-resolver.js';
+import { isModule, type Module } from './modules.js';
+
+/** Where classes come from: one directory, several, or a `ClassResolver`. */
+export type Dirs = PathLike | Iterable<PathLike> | ClassResolver;
+
+/** Objects and values made elsewhere, by bean name. They are injected and initialised, but never closed. */
+export type ExternalBeans = Readonly<Record<string, unknown>> | ReadonlyMap<string, unknown>;
+
+export interface Options {
+  /** A configuration root, or several of which a later wins. Default: `./config`, if it exists. */
+  config?: PathLike | readonly PathLike[] | undefined;
+  /** Classes to treat as scanned. */
+  classes?: Iterable<AbstractClass> | undefined;
+  /** Globs not to scan. */
+  exclude?: string | readonly string[] | undefined;
+  /** Flat values for references and `@Named` points; of several sources a later wins. */
+  properties?: PropertySource | readonly PropertySource[] | undefined;
+  /** Default: `process.env`. */
+  env?: Environment | undefined;
+  /** Default: the comma list in `DINISTIQ_PROFILES`. */
+  profiles?: string | readonly string[] | undefined;
+  /** Test doubles, taken as they are. The bean that one replaces is never built. */
+  overrides?: Iterable<readonly [Type | string, unknown]> | undefined;
+  /** Starts just these beans and what they need. */
+  only?: readonly (Type | string)[] | undefined;
+  /** Modules from `defineModule`; those that they require come along. */
+  modules?: readonly Module[] | undefined;
+  /** npm packages that ship beans, or `'auto'` for every direct dependency that does. */
+  packages?: readonly string[] | 'auto' | undefined;
+  extensions?: readonly Extension[] | undefined;
+  /** Default: `process.emitWarning`. */
+  onWarning?: ((problem: Problem) => void) | undefined;
+}
+
+const isKey = (value: unknown): boolean => typeof value === 'string' || isType(value);
+const isText = (value: unknown): boolean => typeof value === 'string';
+const listOf = (fits: (item: never) => boolean) => (value: unknown) =>
+  Array.isArray(value) && value.every((item) => fits(item as never));
+const oneOrListOf = (fits: (item: unknown) => boolean) => (value: unknown) => fits(value) || listOf(fits)(value);
+
+const EXPECTED: Record<keyof Options, [string, (value: unknown) => boolean]> = {
+  config: ['a path or a list of paths', oneOrListOf((item) => isText(item) || item instanceof URL)],
+  classes: ['a list of classes', listOf(isClass)],
+  exclude: ['a glob or a list of globs', oneOrListOf(isText)],
+  properties: [
+    'an object, a path, a Reader or a list of them',
+    (value) => [value].flat().every((item) => isText(item) || Object(item) === item),
+  ],
+  env: ['an object', (value) => Object(value) === value],
+  profiles: ['a list of names', oneOrListOf(isText)],
+  overrides: [
+    'a list of [type or name, value] pairs',
+    listOf((pair: unknown[]) => Array.isArray(pair) && isKey(pair[0]) && pair[1] !== undefined),
+  ],
+  only: ['a list of types or names', listOf(isKey)],
+  modules: ['a list of modules from defineModule', listOf(isModule)],
+  packages: ["a list of package names, or 'auto'", (value) => value === 'auto' || listOf(isText)(value)],
+  extensions: ['a list of extensions, each with a name', listOf((item?: Extension) => isText(item?.name))],
+  onWarning: ['a function', (value) => typeof value === 'function'],
+};
+
+/** The options with iterables read once. A misspelt option would otherwise do nothing, in silence. */
+export function checkOptions(given: Options | undefined): Options {
+  const options = { ...given };
+  for (const key of ['classes', 'overrides'] as const) {
+    if (Symbol.iterator in Object(options[key])) options[key] = [...options[key]!] as never;
+  }
+  for (const [key, value] of Object.entries(options)) {
+    if (!Object.hasOwn(EXPECTED, key)) {
+      fail('bad-argument', `There is no option ${key}.${didYouMean(key, Object.keys(EXPECTED))}`);
+    }
+    const [expected, fits] = EXPECTED[key as keyof Options];
+    if (value !== undefined && !fits(value)) fail('bad-argument', `The option ${key} takes ${expected}.`);
+  }
+  return options;
+}
+
+/** Catches `new Dinistiq(dirs, { config })`, where the options stand in the place of the external beans. */
+export function looksLikeOption(name: string, value: unknown): boolean {
+  if (!Object.hasOwn(EXPECTED, name) || name === 'env' || name === 'properties') return false;
+  return EXPECTED[name as keyof Options][1](value);
+}

@@ -1,0 +1,60 @@
+export { Dinistiq, type ScopeValues } from './dinistiq.js';
+export {
+  annotation,
+  Bean,
+  compose,
+  defineScope,
+  Factory,
+  Implements,
+  Inject,
+  Lazy,
+  Live,
+  Named,
+  Optional,
+  Params,
+  PostConstruct,
+  PreDestroy,
+  Primary,
+  Priority,
+  Profile,
+  Property,
+  Prototype,
+  qualifier,
+  RequestScoped,
+  RequiresBean,
+  RequiresMissingBean,
+  RequiresProperty,
+  Secondary,
+  Singleton,
+  type Decorator,
+  type Flag,
+  type InjectDecorator,
+  type MemberDecorator,
+  type Valued,
+} from './decorators/decorators.js';
+export type { Binder, Binding, ScopedBinding } from './define/binder.js';
+export { defineModule, override, type Module, type ModuleOptions } from './define/modules.js';
+export type { Dirs, ExternalBeans, Options } from './define/options.js';
+export {
+  all,
+  assisted,
+  locator,
+  mapOf,
+  named,
+  optional,
+  provider,
+  qualified,
+  type Dependency,
+  type Locator,
+  type Need,
+  type Provider,
+} from './model/dependencies.js';
+export type { Extension, InitInfo, Invocation, SuppliedPoint } from './model/extensions.js';
+export { DinistiqError, type Problem, type ProblemCode } from './model/problems.js';
+export type { FoundClass } from './model/source-types.js';
+export { token, type Ref, type Token, type Type } from './model/types.js';
+export type { PropertyOptions, SettingType } from './model/values.js';
+export type { BeanInfo, Plan } from './plan/report.js';
+export type { OpenScope } from './runtime/scopes.js';
+export { SimpleClassResolver, type ClassResolver, type ScanContext } from './scan/class-resolver.js';
+export { defineWiring } from './scan/wiring.js';

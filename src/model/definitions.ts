@@ -1,0 +1,176 @@
+import type { Form, Need } from './dependencies.js';
+import { markOf, marksOf, NONE, type Mark } from './marks.js';
+import type { Place, Problem } from './problems.js';
+import type { SourceType } from './source-types.js';
+import type { AbstractClass, Class, Type } from './types.js';
+import type { Entry, Expression, PropertyOptions, SettingType } from './values.js';
+
+/** Something that a bean needs: a parameter or a field. */
+export interface Point extends Place {
+  /** As messages name it: `constructor parameter 2`, `field store`. */
+  label: string;
+  /** The member's name, by which a setting reaches the point. */
+  key: string | undefined;
+  /** Whether `key` names a field or setter, which also helps to choose a bean. */
+  isMember: boolean;
+  type: Type | undefined;
+  /** What text is converted to, where that is more exact than `type`. */
+  valueType: SettingType | undefined;
+  name: string | undefined;
+  qualifiers: readonly Mark[];
+  annotations: readonly Mark[];
+  form: Form;
+  optional: boolean;
+  /** A decorator or a list speaks of this very point, so it is certainly meant for the container. */
+  isMarked: boolean;
+  provider: Need['provider'];
+  /** Why the type is unknown, where there is more to say than that it is. */
+  fault: string | undefined;
+}
+
+/** A decorated field, setter or method. Its accessors reach `#private` members too. */
+export interface Member {
+  name: string | symbol;
+  kind: 'field' | 'setter' | 'method';
+  isStatic: boolean;
+  isPrivate: boolean;
+  /** A method's function, as it was declared. */
+  method?: ((...args: never[]) => unknown) | undefined;
+  marks: Mark[];
+  /** The marks of a method's parameters, by position. */
+  parameters: Mark[][];
+  get(target: object): unknown;
+  set(target: object, value: unknown): void;
+}
+
+/** A member to inject. */
+export interface Injection {
+  member: Member;
+  points: readonly Point[];
+  /** The field only has annotations, so it is a point only if an extension supplies one of them. */
+  dormant: boolean;
+}
+
+/** A decorated member as the target of a setting. */
+export interface StatedProperty extends Omit<PropertyOptions, 'type'> {
+  member: Member;
+  /** The type in `@Property`. */
+  stated: SettingType | undefined;
+  /** The compiled or emitted type. */
+  inferred: SettingType | undefined;
+}
+
+/** What a class says of its instances, with what it inherits. */
+export interface Shape {
+  types: readonly Type[];
+  injections: readonly Injection[];
+  init: readonly Member[];
+  destroy: readonly Member[];
+  /** Every decorated member that no subclass has overridden. */
+  members: readonly Member[];
+  properties: ReadonlyMap<string, StatedProperty>;
+  /** Every member by name, when compiled wiring knows them all. */
+  sourceMembers: Readonly<Record<string, SourceType>> | undefined;
+  /** The classes of its lineage that have static points. */
+  statics: readonly AbstractClass[];
+}
+
+export type Condition =
+  | { kind: 'profile'; profiles: readonly string[] }
+  | { kind: 'property'; name: string; value: string | undefined }
+  | { kind: 'bean' | 'missing-bean'; type: unknown };
+
+/** Where a bean came from. */
+export interface Origin extends Place {
+  kind: 'scanned' | 'factory' | 'binding' | 'declared' | 'external' | 'override' | 'built-in';
+  module?: string | undefined;
+  package?: string | undefined;
+}
+
+/** How the object comes to be. */
+export type Recipe =
+  | { kind: 'construct'; class: Class; points: readonly Point[]; args: readonly Expression[] }
+  | {
+      kind: 'call';
+      /** Gives the function; for a method, from the object of the `factory` bean. */
+      find: (receiver: object) => unknown;
+      /** `this` of the call: a static method's class, or else the bean of `factory`. */
+      receiver?: object | undefined;
+      isAsync: boolean;
+      points: readonly Point[];
+      args: readonly Expression[];
+    }
+  | { kind: 'value'; value: unknown }
+  | { kind: 'expression'; expression: Expression }
+  /** Comes from outside when it is needed: from the opener of a scope, or the caller of `initBean`. */
+  | { kind: 'given'; token?: Type; optional?: boolean }
+  /** Stands in for a bean that could not be defined, so that its users are not reported as well. */
+  | { kind: 'unknown' };
+
+/** One bean, as data. Every source of beans ends here. */
+export interface BeanDefinition {
+  name: string;
+  origin: Origin;
+  recipe: Recipe;
+  /** Its class, where that is known before it exists. */
+  class: AbstractClass | undefined;
+  /** Missing for an object that is taken as it is: neither injected, configured nor initialised. */
+  shape: Shape | undefined;
+  types: readonly Type[];
+  marks: readonly Mark[];
+  scope: string;
+  lazy: boolean;
+  primary: boolean;
+  conditions: readonly Condition[];
+  /** The bean whose method makes this one. */
+  factory: BeanDefinition | undefined;
+  /** The line that declares it, and those that the line beat. */
+  declaration: { entry: Entry; beaten: readonly Entry[] } | undefined;
+  /** Seen only from its own module, and named `module.name`. */
+  isPrivate: boolean;
+  /** Reported only if the bean turns out to be wanted. */
+  problems: readonly Problem[];
+}
+
+/** A definition whose scope, laziness and conditions follow from its marks. */
+export function definition(
+  name: string,
+  origin: Origin,
+  recipe: Recipe,
+  parts: Partial<Pick<BeanDefinition, 'class' | 'shape' | 'types' | 'marks' | 'factory' | 'problems'>> = {},
+): BeanDefinition {
+  const marks = parts.marks ?? NONE;
+  const conditions = marksOf(marks, 'condition');
+  return {
+    name,
+    origin,
+    recipe,
+    class: parts.class,
+    shape: parts.shape,
+    types: parts.types ?? parts.shape?.types ?? NONE,
+    marks,
+    scope: (markOf(marks, 'scope')?.value as string | undefined) ?? 'singleton',
+    lazy: markOf(marks, 'lazy') !== undefined,
+    primary: markOf(marks, 'primary') !== undefined,
+    conditions: conditions.length > 0 ? conditions.map((mark) => mark.value as Condition) : NONE,
+    factory: parts.factory,
+    declaration: undefined,
+    isPrivate: false,
+    problems: parts.problems ?? NONE,
+  };
+}
+
+/** The name by which a bean's own module knows it. */
+export function localName({ name, origin, isPrivate }: BeanDefinition): string {
+  return isPrivate ? name.slice(origin.module!.length + 1) : name;
+}
+
+/** The parts of a problem that point at a bean. */
+export function at({ name, origin }: BeanDefinition, place: Place = origin): Pick<Problem, 'bean' | 'file' | 'line'> {
+  const { file, line } = place.file === undefined ? origin : place;
+  return { bean: name, file, line };
+}
+
+export function isAsyncFunction(value: unknown): boolean {
+  return typeof value === 'function' && Reflect.get(value, Symbol.toStringTag) === 'AsyncFunction';
+}

@@ -1,0 +1,56 @@
+import { fail } from './problems.js';
+
+/** What a mark means to the container. */
+// prettier-ignore
+export type Role =
+  | 'scope' | 'named' | 'inject' | 'params' | 'optional' | 'live' | 'implements' | 'qualifier' | 'annotation'
+  | 'primary' | 'secondary' | 'priority' | 'lazy' | 'condition' | 'factory' | 'bean' | 'property' | 'init' | 'destroy';
+
+/** What one decorator says about a class, a member or a parameter. */
+export interface Mark {
+  readonly role: Role;
+  readonly name: string;
+  /** A string for built-in decorators, so that copies of the library agree; a symbol for users' own. */
+  readonly id: string | symbol;
+  readonly value?: unknown;
+}
+
+/** A decorator made by dinistiq, used as a value. */
+export interface Marked {
+  readonly marks: readonly Mark[];
+}
+
+/** Shared by everything that has no entries, since most lists of most beans are empty. */
+export const NONE: readonly never[] = Object.freeze([]);
+
+export function markOf(marks: readonly Mark[], role: Role): Mark | undefined {
+  for (const mark of marks) if (mark.role === role) return mark;
+  return undefined;
+}
+
+export function marksOf(marks: readonly Mark[], role: Role): readonly Mark[] {
+  return markOf(marks, role) ? marks.filter((mark) => mark.role === role) : NONE;
+}
+
+/** The mark that identifies a decorator. */
+export function ownMark(decorator: Marked): Mark {
+  return (
+    (decorator as Marked | undefined)?.marks?.[0] ??
+    fail('bad-argument', 'Expected a decorator of dinistiq, such as one made by qualifier() or annotation().')
+  );
+}
+
+/** Finds `wanted`; one without a value, such as a bare `Genre`, matches any value. */
+export function findMark(marks: readonly Mark[], wanted: Mark): Mark | undefined {
+  return marks.find((mark) => mark.id === wanted.id && (wanted.value === undefined || mark.value === wanted.value));
+}
+
+export function showMark(mark: Mark): string {
+  return mark.value === undefined ? `@${mark.name}` : `@${mark.name}(${JSON.stringify(mark.value)})`;
+}
+
+export function scopeName(scope: Marked): string {
+  const mark = ownMark(scope);
+  if (mark.role !== 'scope') fail('bad-argument', `@${mark.name} is not a scope. Make one with defineScope().`);
+  return mark.value as string;
+}

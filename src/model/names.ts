@@ -1,0 +1,70 @@
+/** The bean name that a class or token name gives: `MailSender` is `mailSender`, and `URLCodec` stays. */
+export function defaultName(name: string): string {
+  return /^\p{Lu}{2}/u.test(name) ? name : name.charAt(0).toLowerCase() + name.slice(1);
+}
+
+export function capitalised(name: string): string {
+  return name.charAt(0).toUpperCase() + name.slice(1);
+}
+
+/** The key that a method sets: `port` for `setPort`. */
+export function setterKey(method: string): string | undefined {
+  return /^set\p{Lu}/u.test(method) ? defaultName(method.slice(3)) : undefined;
+}
+
+/** Alphabetical order, the same in any locale: ignoring case, then by code unit. */
+export function alphabetical(a: string, b: string): number {
+  const x = a.toLowerCase();
+  const y = b.toLowerCase();
+  if (x !== y) return x < y ? -1 : 1;
+  return a < b ? -1 : a > b ? 1 : 0;
+}
+
+/** Bounds the search, so that thousands of mistakes among thousands of names are still reported quickly. */
+const MOST_COMPARISONS = 2000;
+
+/** The name that `wanted` is most likely a slip for, if any is close. */
+export function nearest(wanted: string, names: Iterable<string>): string | undefined {
+  if (wanted.length > 100) return undefined;
+  const target = wanted.toLowerCase();
+  let best: string | undefined;
+  let bound = Math.min(3, Math.floor(wanted.length / 4) + 1) + 1;
+  let comparisons = 0;
+  for (const name of names) {
+    if (++comparisons > MOST_COMPARISONS) break;
+    if (name === wanted || Math.abs(name.length - wanted.length) >= bound) continue;
+    const distance = editDistance(target, name.toLowerCase());
+    if (distance < bound && distance < wanted.length) [best, bound] = [name, distance];
+  }
+  return best;
+}
+
+/** ` Did you mean x?`, or nothing. */
+export function didYouMean(wanted: string, names: Iterable<string>): string {
+  const name = nearest(wanted, names);
+  return name === undefined ? '' : ` Did you mean ${name}?`;
+}
+
+/** Insertions, deletions, substitutions and swaps of neighbours. */
+function editDistance(a: string, b: string): number {
+  let older: number[] = [];
+  let last: number[] = [];
+  for (let j = 0; j <= b.length; j++) last.push(j);
+  for (let i = 1; i <= a.length; i++) {
+    const row = [i];
+    for (let j = 1; j <= b.length; j++) {
+      const swap = i > 1 && j > 1 && a[i - 1] === b[j - 2] && a[i - 2] === b[j - 1] ? older[j - 2]! + 1 : Infinity;
+      row.push(Math.min(last[j]! + 1, row[j - 1]! + 1, last[j - 1]! + (a[i - 1] === b[j - 1] ? 0 : 1), swap));
+    }
+    older = last;
+    last = row;
+  }
+  return last[b.length]!;
+}
+
+/** Adds to the list that a map holds under `key`. */
+export function append<K, V>(map: Map<K, V[]>, key: K, value: V): void {
+  const list = map.get(key);
+  if (list) list.push(value);
+  else map.set(key, [value]);
+}

@@ -1,0 +1,90 @@
+import { scopeName, type Marked } from './marks.js';
+
+/** A class that can be constructed. */
+export type Class<T = unknown> = new (...args: never[]) => T;
+
+/** A class, abstract or not. */
+export type AbstractClass<T = unknown> = abstract new (...args: never[]) => T;
+
+/** Stands for an interface at run time. Make one with `token`. */
+export interface Token<T = unknown> {
+  readonly kind: 'token';
+  readonly name: string;
+  /** The scope whose opener gives the value, if no bean does. */
+  readonly scope?: string;
+  /** Carries `T` for the compiler; never set. */
+  readonly instance?: T;
+}
+
+/** What beans are found by: a class, an abstract class or a token. */
+export type Type<T = unknown> = AbstractClass<T> | Token<T>;
+
+/** A type, or `BigInt`, which is not a class. */
+export type LookupType = Type | BigIntConstructor;
+
+/** What a lookup of `T` gives: `string` for `String`, an instance for a class, the interface for a token. */
+// prettier-ignore
+export type Instance<T> =
+  T extends StringConstructor ? string :
+  T extends NumberConstructor ? number :
+  T extends BooleanConstructor ? boolean :
+  T extends BigIntConstructor ? bigint :
+  T extends ObjectConstructor ? Record<string, unknown> :
+  T extends Type<infer I> ? I : never;
+
+/** Names a class in a member's type without making the compiler load it, which an import cycle cannot bear. */
+export type Ref<T> = T;
+
+/**
+ * Makes a run-time stand-in for an interface: `const Mailer = token<Mailer>('Mailer')`.
+ * With `scope`, the value is given by whoever opens that scope.
+ */
+export function token<T = unknown>(name: string, options?: { scope?: Marked }): Token<T> {
+  return Object.freeze({ kind: 'token', name, ...(options?.scope && { scope: scopeName(options.scope) }) });
+}
+
+export function isToken(value: unknown): value is Token {
+  return typeof value === 'object' && (value as Token | null)?.kind === 'token';
+}
+
+/** True for classes and `function`s; arrows and methods have no prototype. */
+export function isClass(value: unknown): value is Class {
+  return typeof value === 'function' && value.prototype !== undefined;
+}
+
+export function isType(value: unknown): value is Type {
+  return isClass(value) || isToken(value);
+}
+
+export function isObject(value: unknown): value is object {
+  return (typeof value === 'object' && value !== null) || typeof value === 'function';
+}
+
+// prettier-ignore
+const BUILT_IN = new Set<unknown>([
+  Object, String, Number, Boolean, BigInt, Symbol, Array, Set, Map, Function, Promise, Date, RegExp, URL,
+]);
+
+/** True for the language's own types, which say what a value is but not which bean is meant. */
+export function isBuiltIn(type: unknown): boolean {
+  return BUILT_IN.has(type);
+}
+
+/** A class and its base classes, the base first. */
+export function lineage(type: AbstractClass): AbstractClass[] {
+  const chain = [];
+  for (let at: unknown = type; isClass(at) && at !== Object; at = Object.getPrototypeOf(at)) chain.push(at);
+  return chain.reverse();
+}
+
+/** The class of a value; `Object` for an object without one. */
+export function classOf(value: unknown): Class {
+  const type: unknown = Object.getPrototypeOf(value ?? {})?.constructor;
+  return isClass(type) ? type : Object;
+}
+
+/** Like `instanceof`, but a primitive is an instance of its wrapper class. */
+export function isInstance(value: unknown, type: AbstractClass): boolean {
+  if (isObject(value)) return type === Object || value instanceof type;
+  return value != null && classOf(value) === type;
+}

@@ -1,0 +1,20 @@
+/**
+ * A value that cannot be read. Whoever knows the line turns it into a problem. The reason never quotes the value, which
+ * may be a secret; `subject` carries it, and the reason then continues a sentence that starts with it.
+ */
+export class BadValue extends Error {
+  /** The key at fault, when the value was built from several. */
+  key?: string;
+
+  constructor(
+    reason: string,
+    readonly subject?: { value: unknown; words?: string },
+    readonly code: 'bad-value' | 'limit' = 'bad-value',
+  ) {
+    super(reason);
+  }
+}
+
+export function refuse(value: unknown, reason: string): never {
+  throw new BadValue(reason, { value });
+}

@@ -1,0 +1,162 @@
+import { didYouMean } from '../model/names.js';
+import { fail, messageOf } from '../model/problems.js';
+import { classOf, isBuiltIn, isInstance, isObject, isToken, isType, type Type } from '../model/types.js';
+import type { LiteralName, Schema, SettingType, ValueType } from '../model/values.js';
+import { BadValue, refuse } from './bad-value.js';
+import { LITERALS, tooDeep } from './grammar.js';
+import { MAX_NESTING } from './limits.js';
+import { evidentType, readScalar } from './scalars.js';
+
+export type Converters = ReadonlyMap<Type, (text: string) => unknown>;
+
+// prettier-ignore
+const BY_CLASS = new Map<unknown, LiteralName>([
+  [String, 'String'], [Number, 'Number'], [Boolean, 'Boolean'], [BigInt, 'BigInt'], [URL, 'URL'],
+  [Array, 'List'], [Set, 'Set'], [Map, 'Map'],
+]);
+
+/** Reads a type as users and compilers state it. `Object` says nothing, since compilers write it for all that they erase. */
+export function valueType(stated: SettingType | undefined): ValueType | undefined {
+  if (stated === undefined || stated === Object) return undefined;
+  const name = typeof stated === 'string' ? stated : BY_CLASS.get(stated);
+  if (name !== undefined && LITERALS.includes(name)) return { kind: name };
+  if (isType(stated)) return { kind: 'bean', type: stated };
+  if (Array.isArray(stated)) return { kind: 'List', item: valueType(stated[0]) };
+  if (isObject(stated) && 'setOf' in stated) return { kind: 'Set', item: valueType(stated.setOf) };
+  if (isObject(stated) && 'oneOf' in stated) {
+    const { oneOf } = stated;
+    const named = Array.isArray(oneOf) ? [] : Object.entries(oneOf).filter(([key]) => !/^-?\d/.test(key));
+    const values: unknown[] = Array.isArray(oneOf) ? oneOf : named.map(([, value]) => value);
+    return { kind: 'choice', choices: new Map([...named, ...values.map((value) => [String(value), value] as const)]) };
+  }
+  return fail('bad-decorator', `${String(stated)} is not a type of setting.${didYouMean(String(stated), LITERALS)}`);
+}
+
+/** The type that a field's present value gives away. */
+export function typeOfValue(value: unknown): ValueType | undefined {
+  if (value == null) return undefined;
+  if (Array.isArray(value) || value instanceof Set) {
+    const [item] = value;
+    return { kind: Array.isArray(value) ? 'List' : 'Set', item: isObject(item) ? undefined : typeOfValue(item) };
+  }
+  return classOf(value) === Object ? { kind: 'Object' } : valueType(classOf(value));
+}
+
+/** A value as it appears inside text. */
+export function textOf(value: unknown): string {
+  if (typeof value === 'string') return value;
+  if (value instanceof Set) return [...value].map(textOf).join(',');
+  const toString: unknown = (value as object | undefined)?.toString;
+  if (typeof toString !== 'function' || toString === Object.prototype.toString) {
+    refuse(value, 'has no string form. Refer to it alone, or give it a toString method.');
+  }
+  return String(value);
+}
+
+export function convert(value: unknown, type: ValueType | undefined, converters: Converters): unknown {
+  switch (type?.kind) {
+    case undefined:
+      return value;
+    case 'List':
+    case 'Set':
+      return toCollection(value, type, converters);
+    case 'Map':
+      return value instanceof Map
+        ? value
+        : refuse(value, 'is not a Map. Refer to a Map bean, or write Map(key=value).');
+    case 'Object':
+      return isObject(value) ? value : refuse(value, 'is not an object. Refer to a bean, or write Object(key=value).');
+    case 'choice': {
+      const text = textOf(value).trim();
+      if (type.choices.has(text)) return type.choices.get(text);
+      return refuse(value, `is not one of ${[...type.choices.keys()].join(', ')}.`);
+    }
+    case 'bean':
+      return toInstance(value, type.type, converters);
+    default:
+      if (type!.kind === 'URL' && value instanceof URL) return value;
+      if (isObject(value) && !(value instanceof URL)) refuse(value, `is not a ${type!.kind}.`);
+      return readScalar(textOf(value), type!.kind);
+  }
+}
+
+function toCollection(value: unknown, type: ValueType & { kind: 'List' | 'Set' }, converters: Converters): unknown {
+  let items: unknown[];
+  if (Array.isArray(value) || value instanceof Set) items = [...value];
+  else if (typeof value === 'string') items = value.trim() === '' ? [] : value.split(',').map((item) => item.trim());
+  else if (value instanceof Map) return refuse(value, `is not a ${type.kind}.`);
+  else items = [value];
+  const converted = items.map((item) => convert(item, type.item, converters));
+  // A collection that is a bean stays that very object when it fits.
+  const fits = type.kind === 'List' ? Array.isArray(value) : value instanceof Set;
+  if (fits && converted.every((item, index) => item === items[index])) return value;
+  return type.kind === 'List' ? converted : new Set(converted);
+}
+
+function toInstance(value: unknown, type: Type, converters: Converters): unknown {
+  const converter = converters.get(type);
+  if (converter && !isObject(value)) {
+    try {
+      return converter(textOf(value)) ?? refuse(value, `is not a ${type.name}: its converter gave nothing.`);
+    } catch (error) {
+      if (error instanceof BadValue) throw error;
+      throw foreign(value, `is not a ${type.name}:`, messageOf(error), error);
+    }
+  }
+  if (isToken(type) || (isObject(value) && !isBuiltIn(type)) || isInstance(value, type)) return value;
+  return refuse(value, `is not a ${type.name}. Refer to a bean with \${name}, or add a converter for ${type.name}.`);
+}
+
+/** A refusal in someone else's words, which may quote the value. */
+function foreign(value: unknown, reason: string, words: string, cause?: unknown): BadValue {
+  return Object.assign(new BadValue(reason, { value, words }), { cause });
+}
+
+/**
+ * Checks a value against a Standard Schema, and gives the schema's output. Where nothing else states the type, the schema
+ * does: text is offered as itself, as a boolean or number, and as a list.
+ */
+export function validate(value: unknown, schema: Schema, isTyped: boolean): unknown {
+  const offers = [value];
+  if (!isTyped && typeof value === 'string') {
+    const kind = evidentType(value);
+    if (kind !== 'String') offers.push(readScalar(value, kind));
+    offers.push(convert(value, { kind: 'List' }, new Map()));
+  }
+  const complaints: string[] = [];
+  for (const offer of offers) {
+    const result = schema['~standard'].validate(offer);
+    if (result instanceof Promise) {
+      result.catch(() => {});
+      throw new BadValue('Its schema is asynchronous. Use a synchronous one, and do the rest in @PostConstruct.');
+    }
+    if (!result.issues) return result.value;
+    complaints.push(result.issues.map((issue) => issue.message).join('; '));
+  }
+  throw foreign(value, 'does not fit its schema:', complaints[offers.length === 3 ? 1 : 0]!);
+}
+
+/** Builds an object in which dotted keys nest. */
+export function nest(keys: readonly string[], values: readonly unknown[]): object {
+  const root = {};
+  const branches = new Set<unknown>([root]);
+  keys.forEach((key, index) => {
+    const path = key.split('.');
+    const complain = (error: BadValue): never => {
+      throw Object.assign(error, { key });
+    };
+    if (path.length > MAX_NESTING) complain(tooDeep());
+    if (path.includes('__proto__')) complain(new BadValue('A key of an Object cannot be __proto__. Use a Map.'));
+    let branch: Record<string, unknown> = root;
+    path.forEach((name, depth) => {
+      const isLeaf = depth === path.length - 1;
+      if (!Object.hasOwn(branch, name)) branch[name] = isLeaf ? values[index] : {};
+      else if (isLeaf || !branches.has(branch[name])) {
+        const prefix = path.slice(0, depth + 1).join('.');
+        complain(new BadValue(`${prefix} is set both as a value and as a group of keys. Keep one of them.`));
+      }
+      if (!isLeaf) branches.add((branch = branch[name] as Record<string, unknown>));
+    });
+  });
+  return root;
+}

@@ -1,0 +1,54 @@
+import { parseLines, type Pair } from 'dot-properties';
+import { problemsOf, type Findings } from '../model/problems.js';
+import type { Entry } from '../model/values.js';
+import { printable } from './secrets.js';
+import { readText } from './text-file.js';
+
+const DOUBLE_IT = 'A backslash starts an escape: double it (C:\\\\temp), or use forward slashes.';
+
+/** The entries of a `.properties` file, in its order. Messages here quote no value, since any may be a secret. */
+export function readEntries(file: string, { report, warn }: Findings): Entry[] {
+  let text: string;
+  try {
+    text = readText(file);
+  } catch (error) {
+    problemsOf(error).forEach(report);
+    return [];
+  }
+  const entries: Entry[] = [];
+  const lines = new Map<string, number>();
+  let line = 1;
+  let lineEnd = text.indexOf('\n');
+  for (const node of parseLines(text, true)) {
+    if (node.type !== 'PAIR') continue;
+    const { key, value, range } = node as Required<Pair>;
+    for (; lineEnd >= 0 && lineEnd < range[0]; line++) lineEnd = text.indexOf('\n', lineEnd + 1);
+    const name = (): string => printable(key.slice(0, 100));
+    const escapes = checkEscapes(text.slice(range[0], range[3]), range[2] - range[0]);
+    if (escapes === 'broken') {
+      report({ code: 'bad-value', message: `${name()} has a \\u without four hex digits. ${DOUBLE_IT}`, file, line });
+    } else if (escapes === 'doubtful') {
+      warn({ code: 'doubtful-value', message: `${name()} loses a single backslash. ${DOUBLE_IT}`, file, line });
+    }
+    if (/[\u00a0\u200b\u2060\ufeff]/.test(key)) {
+      report({ code: 'bad-file', message: `The key ${name()} holds an invisible character. Retype it.`, file, line });
+      continue;
+    }
+    if (lines.has(key)) {
+      const message = `${name()} is also set in line ${lines.get(key)}, and this line wins. Remove one of them.`;
+      warn({ code: 'doubtful-value', message, file, line });
+    }
+    lines.set(key, line);
+    entries.push({ key, value, file, line });
+  }
+  return entries;
+}
+
+/** Finds backslashes that were meant as themselves: in a Windows path, or in front of a letter that is no escape. */
+function checkEscapes(raw: string, valueStart: number): 'broken' | 'doubtful' | undefined {
+  if (!raw.includes('\\')) return undefined;
+  const single = raw.replaceAll('\\\\', '//');
+  if (/\\u(?![\da-fA-F]{4})/.test(single)) return 'broken';
+  const isPath = /(?:^|[\s("',:])(?:[A-Za-z]:|\.\.?)\\[\w\n]|^\/\/[\w.-]+\\/.test(single.slice(valueStart));
+  return isPath || /\\(?![tnrfu])[\w$.]/.test(single) ? 'doubtful' : undefined;
+}

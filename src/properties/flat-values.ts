@@ -1,0 +1,126 @@
+import { createRequire } from 'node:module';
+import { homedir, type as osName } from 'node:os';
+import type { Reader } from 'properties-reader';
+import type { FlatValue } from '../model/blueprint.js';
+import { resolvePath, type PathLike } from '../model/paths.js';
+import { DinistiqError, messageOf, problemsOf, withCause, type Findings } from '../model/problems.js';
+import { readEntries } from './entries.js';
+import { readText } from './text-file.js';
+
+/** Flat values: an object, a `.properties` or `.ini` file, or a properties-reader `Reader`. */
+export type PropertySource = PathLike | Reader | Readonly<Record<string, unknown>>;
+
+export type Environment = Readonly<Record<string, string | undefined>>;
+
+const BUILT_IN = new Map<string, () => string>([
+  ['os.name', osName],
+  ['user.dir', () => process.cwd()],
+  ['user.home', homedir],
+]);
+
+const URL_PARTS: Record<string, (url: URL) => string> = {
+  protocol: (url) => url.protocol.slice(0, -1),
+  host: (url) => url.hostname.replace(/^\[|\]$/g, ''),
+  port: (url) => url.port || ({ 'http:': '80', 'https:': '443', 'ws:': '80', 'wss:': '443' }[url.protocol] ?? ''),
+  username: (url) => url.username,
+  password: (url) => url.password,
+  uri: (url) => url.pathname.replace(/^\//, ''),
+};
+
+/** The values that references find behind the beans. None of them is ever expanded. */
+export class FlatValues {
+  readonly #values: Map<string, unknown>;
+
+  constructor(
+    sources: readonly PropertySource[],
+    readonly env: Environment,
+    findings: Findings,
+    parent?: FlatValues,
+  ) {
+    this.#values = new Map(parent ? parent.#values : []);
+    for (const source of sources) {
+      try {
+        for (const [key, value] of pairsOf(source, findings)) if (value !== undefined) this.#values.set(key, value);
+      } catch (error) {
+        problemsOf(error).forEach(findings.report);
+      }
+    }
+  }
+
+  find(name: string): FlatValue | undefined {
+    const whole = this.#whole(name);
+    const dot = name.lastIndexOf('.');
+    if (whole || dot < 0 || !Object.hasOwn(URL_PARTS, name.slice(dot + 1))) return whole;
+    const base = this.#whole(name.slice(0, dot));
+    const text = base?.value instanceof URL ? base.value.href : base?.value;
+    if (typeof text !== 'string' || !text.includes('://') || !URL.canParse(text)) return undefined;
+    const part = URL_PARTS[name.slice(dot + 1)]!(new URL(text));
+    // A part that the URL lacks is not there, so that a fallback applies. A lone % is itself.
+    const decoded = part.replace(/(?:%[\da-f]{2})+/gi, (run) => Buffer.from(run.replaceAll('%', ''), 'hex').toString());
+    return part === '' ? undefined : { value: decoded, from: base!.from };
+  }
+
+  *names(): Iterable<string> {
+    yield* Object.keys(this.env);
+    yield* BUILT_IN.keys();
+    yield* this.#values.keys();
+  }
+
+  toReader(): Reader {
+    const reader = newReader();
+    for (const [key, value] of this.#values) reader.set(key, String(value));
+    return reader;
+  }
+
+  #whole(name: string): FlatValue | undefined {
+    if (this.#values.has(name)) return { value: this.#values.get(name), from: 'properties' };
+    if (typeof this.env[name] === 'string') return { value: this.env[name], from: 'environment' };
+    const builtIn = BUILT_IN.get(name);
+    return builtIn && { value: builtIn(), from: 'built-in' };
+  }
+}
+
+function pairsOf(source: PropertySource, findings: Findings): Iterable<[string, unknown]> {
+  if (typeof source === 'string' || source instanceof URL) {
+    const file = resolvePath(source);
+    if (/\.ini$/i.test(file)) return readIni(file, findings);
+    return readEntries(file, findings).map(({ key, value }) => [key, value]);
+  }
+  if (source instanceof Map) return source;
+  return typeof source.getRaw === 'function' ? (source as Reader).entries() : flatten(source, '');
+}
+
+function flatten(object: object, prefix: string): [string, unknown][] {
+  return Object.entries(object).flatMap(([key, value]): [string, unknown][] =>
+    value?.constructor === Object ? flatten(value, `${prefix}${key}.`) : [[prefix + key, value]],
+  );
+}
+
+/** properties-reader takes any line for a key, so comments are blanked and other lines without `=` refused. */
+function readIni(file: string, { report }: Findings): Iterable<[string, string]> {
+  const lines = readText(file)
+    .split('\n')
+    .map((line) => (/^\s*[;#]/.test(line) ? '' : line.trim()));
+  lines.forEach((text, index) => {
+    if (/^$|^\[[^=]+\]$|^[^#=]+=/.test(text)) return;
+    report({
+      code: 'bad-file',
+      message: 'This line is not key=value, a [section] or a comment.',
+      file,
+      line: index + 1,
+    });
+  });
+  return newReader().read(lines.join('\n')).entries();
+}
+
+/** Loaded on first use, since most applications never need it. */
+function newReader(): Reader {
+  try {
+    return (createRequire(import.meta.url)('properties-reader') as { propertiesReader(): Reader }).propertiesReader();
+  } catch (error) {
+    const message =
+      '.ini files and container.properties need the package properties-reader, which a bundle does not hold. ' +
+      `Install it beside the bundle, or use a .properties file. (${messageOf(error).split('\n')[0]})`;
+    throw new DinistiqError([withCause({ code: 'load-failed', message }, error)]);
+  }
+}

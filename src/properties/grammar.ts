@@ -1,0 +1,210 @@
+import type { Expression, LiteralName } from '../model/values.js';
+import { BadValue } from './bad-value.js';
+import { MAX_NESTING, MAX_VALUE } from './limits.js';
+
+// prettier-ignore
+export const LITERALS: readonly LiteralName[] = [
+  'String', 'Boolean', 'Byte', 'Short', 'Integer', 'Long', 'Float', 'Double', 'Number', 'BigInt', 'URL', 'Duration',
+  'List', 'Set', 'Map', 'Object',
+];
+
+const SPELLINGS = new Map<string, LiteralName>([
+  ...LITERALS.map((name) => [name, name] as const),
+  ['ArrayList', 'List'],
+  ['HashSet', 'Set'],
+  ['HashMap', 'Map'],
+]);
+
+export function literalName(word: string): LiteralName | undefined {
+  return SPELLINGS.get(word.replace(/^java\.(?:lang|util)\./, ''));
+}
+
+export function isCollection(name: LiteralName): name is 'List' | 'Set' | 'Map' | 'Object' {
+  return name === 'List' || name === 'Set' || name === 'Map' || name === 'Object';
+}
+
+/** Parses a setting's value: a literal, a reference, or text with references in it. */
+export function parseValue(text: string): Expression {
+  if (text.length > MAX_VALUE) throw tooLong();
+  if (!/[$(]/.test(text)) return { kind: 'text', text };
+  const parser = new Parser(text);
+  const literal = parser.literal();
+  if (literal) return parser.end(literal);
+  const parts = parser.template('');
+  // Blanks after a lone reference are an editor's leftovers; after text they are part of it.
+  const [head, tail] = parts;
+  const isLone =
+    parts.length === 2 && head?.kind === 'reference' && tail?.kind === 'text' && /^[ \t]*$/.test(tail.text);
+  return isLone ? head : joined(parts);
+}
+
+/** Parses `(a, b)`, the arguments of a declared class or function. */
+export function parseArguments(text: string): Expression[] {
+  if (text.length > MAX_VALUE) throw tooLong();
+  const parser = new Parser(text);
+  return parser.end(parser.list(false).args);
+}
+
+export function tooLong(): BadValue {
+  return new BadValue('The value grows past 1 MB. Look for keys that each repeat the one before.', undefined, 'limit');
+}
+
+export function tooDeep(): BadValue {
+  return new BadValue(`The value nests deeper than ${MAX_NESTING} levels. Flatten it.`, undefined, 'limit');
+}
+
+function joined(parts: Expression[]): Expression {
+  return parts.length > 1 ? { kind: 'template', parts } : (parts[0] ?? { kind: 'text', text: '' });
+}
+
+const LITERAL_START = /([\w.]{1,24})\(/y;
+const REFERENCE_NAME = /[^:{}<>$]*/y;
+const ENTRY_KEY = /([^=,()$"']*)=/y;
+const BLANKS = /\s*/y;
+const OPENERS: Record<string, string> = { ')': '(', '}': '{', '>': '<' };
+
+class Parser {
+  #at = 0;
+  #depth = 0;
+
+  constructor(readonly text: string) {}
+
+  end<T>(result: T): T {
+    this.#match(BLANKS);
+    if (this.#at === this.text.length) return result;
+    throw new BadValue(
+      /^[#!]/.test(this.text[this.#at]!)
+        ? 'A comment cannot follow a value. Put it on a line of its own.'
+        : 'There is more after the closing parenthesis. If the whole value is text, write String("...").',
+    );
+  }
+
+  literal(): Expression | undefined {
+    const start = this.#at;
+    const name = literalName(this.#match(LITERAL_START)?.[1] ?? '');
+    this.#at = name ? this.#at - 1 : start;
+    if (!name) return undefined;
+    const { args, keys } = this.list(name === 'Map' || name === 'Object');
+    if (!isCollection(name) && args.length > 1) {
+      const advice =
+        name === 'String' || name === 'URL' ? 'Put text with commas in quotes.' : 'A decimal mark is a point.';
+      throw new BadValue(`${name}(...) takes one value, and a comma starts another. ${advice}`);
+    }
+    return { kind: 'literal', name, args, keys };
+  }
+
+  list(isKeyed: boolean): { args: Expression[]; keys: string[] } {
+    const args: Expression[] = [];
+    const keys: string[] = [];
+    this.#enter(1);
+    this.#match(BLANKS);
+    for (let more = this.text[this.#at] !== ')'; more;) {
+      if (isKeyed) {
+        const key = this.#match(ENTRY_KEY)?.[1]?.trim();
+        if (!key) throw new BadValue('The entries of a Map or Object are written key=value.');
+        keys.push(key);
+      }
+      args.push(this.#argument());
+      more = this.text[this.#at] === ',';
+      if (more) this.#at++;
+    }
+    this.#leave(')', 'A parenthesis is not closed, or a comma is missing. Put text with parentheses in quotes.');
+    return { args, keys };
+  }
+
+  /** Text and references up to one of `stops`, or to the end. Brackets that open inside are matched first. */
+  template(stops: string, quote?: string): Expression[] {
+    const { text } = this;
+    const closer = stops.at(-1) ?? '';
+    const parts: Expression[] = [];
+    let plain = '';
+    let from = this.#at;
+    let open = 0;
+    const cut = (): string => plain + text.slice(from, this.#at);
+    while (this.#at < text.length) {
+      const character = text[this.#at]!;
+      if (character === quote ? this.#endsQuote() : open === 0 && stops.includes(character)) break;
+      if (character === '$' && /^\$\$?[{<]/.test(text.slice(this.#at, this.#at + 3))) {
+        plain = cut();
+        if (text[this.#at + 1] === '$') {
+          // The first dollar goes, and the second is stepped over so that it starts nothing.
+          from = this.#at + 1;
+          this.#at += 2;
+          continue;
+        }
+        if (plain) parts.push({ kind: 'text', text: plain });
+        parts.push(this.#reference());
+        [plain, from] = ['', this.#at];
+        continue;
+      }
+      if (character === OPENERS[closer]) open++;
+      else if (character === closer) open--;
+      this.#at++;
+    }
+    if (cut()) parts.push({ kind: 'text', text: cut() });
+    return parts;
+  }
+
+  #argument(): Expression {
+    this.#match(BLANKS);
+    const quote = this.text[this.#at]!;
+    let result = this.literal();
+    if (!result && (quote === '"' || quote === "'")) {
+      this.#enter(1);
+      const parts = this.template('', quote);
+      this.#leave(quote, `A ${quote} opens a text that is not closed before the next comma or parenthesis.`);
+      const inner = joined(parts);
+      result = inner.kind === 'text' ? { ...inner, quoted: true } : { kind: 'template', parts };
+    }
+    if (result) {
+      this.#match(BLANKS);
+      return result;
+    }
+    if (/[“”„‘’]/.test(quote ?? '')) {
+      throw new BadValue('The text starts with a typographic quote. Use straight quotes, or put those around it.');
+    }
+    const parts = this.template(',)');
+    const last = parts.at(-1);
+    if (last?.kind === 'text' && (last.text = last.text.trimEnd()) === '') parts.pop();
+    return joined(parts);
+  }
+
+  #reference(): Expression {
+    const closer = this.text[this.#at + 1] === '{' ? '}' : '>';
+    this.#enter(2);
+    const name = this.#match(REFERENCE_NAME)![0].trim();
+    let fallback: Expression | undefined;
+    if (this.text[this.#at] === ':') {
+      this.#at++;
+      fallback = this.literal() ?? joined(this.template(closer));
+    }
+    const opener = `$${OPENERS[closer]}`;
+    this.#leave(closer, `A reference is not closed with ${closer}. For a plain ${opener}, write $${opener}.`);
+    if (!name) throw new BadValue(`A reference has no name. For a plain ${opener}, write $${opener}.`);
+    return { kind: 'reference', name, fallback };
+  }
+
+  /** A quote inside a quoted text is plain, unless the argument could end there. */
+  #endsQuote(): boolean {
+    let next = this.#at + 1;
+    while (this.text[next] === ' ' || this.text[next] === '\t') next++;
+    return this.text[next] === ',' || this.text[next] === ')';
+  }
+
+  #enter(width: number): void {
+    this.#at += width;
+    if (++this.#depth > MAX_NESTING) throw tooDeep();
+  }
+
+  #leave(closer: string, complaint: string): void {
+    if (this.text[this.#at++] !== closer) throw new BadValue(complaint);
+    this.#depth--;
+  }
+
+  #match(pattern: RegExp): RegExpExecArray | null {
+    pattern.lastIndex = this.#at;
+    const match = pattern.exec(this.text);
+    if (match) this.#at = pattern.lastIndex;
+    return match;
+  }
+}

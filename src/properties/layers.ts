@@ -1,0 +1,147 @@
+import { existsSync, readdirSync, statSync } from 'node:fs';
+import { join } from 'node:path';
+import { NONE } from '../model/marks.js';
+import { alphabetical, append } from '../model/names.js';
+import { messageOf, type Findings } from '../model/problems.js';
+import type { Entry, Setting } from '../model/values.js';
+import { readEntries } from './entries.js';
+import { toBoolean } from './scalars.js';
+
+/** A configuration root, and the module or package that brought it. */
+export interface Root {
+  folder: string;
+  module?: string | undefined;
+  package?: string | undefined;
+}
+
+export interface ConfigFile {
+  file: string;
+  /** The file's name without its ending: for a settings file, the bean. */
+  name: string;
+  root: Root;
+  entries: Entry[];
+}
+
+/** Every file of the configuration. In each list a later file wins. */
+export interface Layers {
+  declarations: ConfigFile[];
+  defaults: ConfigFile[];
+  beans: ConfigFile[];
+  /** The names of all profile folders, active or not. */
+  profiles: Set<string>;
+}
+
+const ENDING = /\.properties$/i;
+
+export function readLayers(roots: readonly Root[], profiles: readonly string[], findings: Findings): Layers {
+  const layers: Layers = { declarations: [], defaults: [], beans: [], profiles: new Set() };
+
+  const list = (folder: string): string[] => {
+    try {
+      // Hidden names are editors' lock files, and the bookkeeping of mounted volumes.
+      return readdirSync(folder)
+        .filter((name) => !name.startsWith('.'))
+        .sort(alphabetical);
+    } catch (error) {
+      findings.report({ code: 'bad-file', message: `The folder cannot be read: ${messageOf(error)}`, file: folder });
+      return [];
+    }
+  };
+  const below = (folder: string, wanted: string): string[] =>
+    list(folder)
+      .filter((name) => name.toLowerCase() === wanted)
+      .map((name) => join(folder, name));
+  const stray = (file: string, advice: string): void =>
+    findings.warn({ code: 'unused-file', message: `This file is not read. ${advice}`, file });
+
+  const readFolder = (folder: string, root: Root, into: ConfigFile[]): void => {
+    for (const name of list(folder)) {
+      const file = join(folder, name);
+      if (ENDING.test(name))
+        into.push({ file, name: name.replace(ENDING, ''), root, entries: readEntries(file, findings) });
+      else if (/\.(properties\.txt|prop\w*)$/i.test(name)) stray(file, 'Its name must end in .properties.');
+    }
+  };
+  const readRoot = (folder: string, root: Root): void => {
+    const declared = below(folder, 'dinistiq');
+    for (const path of declared) readFolder(path, root, layers.declarations);
+    for (const kind of ['defaults', 'beans'] as const) {
+      for (const path of [...declared, folder].flatMap((parent) => below(parent, kind)))
+        readFolder(path, root, layers[kind]);
+    }
+  };
+
+  for (const root of roots) {
+    if (!existsSync(root.folder) || !statSync(root.folder).isDirectory()) {
+      const message =
+        'There is no such configuration folder. Check the path; a relative one starts at the working directory.';
+      findings.report({ code: 'bad-file', message, file: root.folder });
+      continue;
+    }
+    readRoot(root.folder, root);
+    for (const folder of below(root.folder, 'profiles')) {
+      const names = list(folder);
+      for (const name of names) layers.profiles.add(name);
+      for (const profile of profiles.filter((name) => names.includes(name))) {
+        const path = join(folder, profile);
+        readRoot(path, root);
+        for (const name of list(path).filter((it) => ENDING.test(it))) {
+          stray(join(path, name), 'Move it into dinistiq/, defaults/ or beans/ beside it.');
+        }
+      }
+    }
+  }
+  return layers;
+}
+
+/** Lays entries over each other, key by key. A key keeps the place where it first stood. */
+export function overlay(settings: Map<string, Setting>, entries: readonly Entry[]): void {
+  for (const entry of entries) {
+    const earlier = settings.get(entry.key);
+    if (!earlier) settings.set(entry.key, { entry, beaten: NONE });
+    else {
+      if (earlier.beaten === NONE) earlier.beaten = [];
+      (earlier.beaten as Entry[]).push(earlier.entry);
+      earlier.entry = entry;
+    }
+  }
+}
+
+/** The winning settings of each bean. `beanOf` says which bean a file is for. */
+export function settingsByBean(
+  files: readonly ConfigFile[],
+  beanOf: (file: ConfigFile) => string,
+  { report }: Findings,
+  inherited?: ReadonlyMap<string, ReadonlyMap<string, Setting>>,
+): Map<string, ReadonlyMap<string, Setting>> {
+  const grouped = new Map<string, ConfigFile[]>();
+  for (const file of files) append(grouped, beanOf(file), file);
+  const result = new Map(inherited);
+  for (const [bean, group] of grouped) {
+    const settings = new Map<string, Setting>();
+    overlay(
+      settings,
+      [...(inherited?.get(bean)?.values() ?? [])].map((setting) => setting.entry),
+    );
+    for (const { entries } of group) {
+      const reset = entries.findLast((entry) => entry.key === '@reset');
+      const isReset = reset && toBoolean(reset.value);
+      if (reset && isReset === undefined) {
+        report({
+          code: 'bad-value',
+          message: '@reset takes a plain true or false.',
+          bean,
+          file: reset.file,
+          line: reset.line,
+        });
+      }
+      if (isReset) settings.clear();
+      overlay(
+        settings,
+        entries.filter((entry) => entry.key !== '@reset'),
+      );
+    }
+    result.set(bean, settings);
+  }
+  return result;
+}

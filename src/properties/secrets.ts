@@ -1,0 +1,88 @@
+import type { Entry } from '../model/values.js';
+
+export const MASK = '***';
+
+const STRONG = 'password|passwd|passphrase|secret|credential';
+const WEAK = '(?:token|(?:api|access|private)?key|(?<![a-z])(?:pwd|pass))';
+const ANY_WORD = new RegExp(`${STRONG}|token(?![a-z])|(?<![a-z])${WEAK}s?(?![a-z])`);
+const LAST_WORD = new RegExp(`(?:(?:${STRONG})s?|token|(?<![a-z])${WEAK})[\\d ]*$`);
+
+const words = (name: string): string => name.replace(/([a-z\d])([A-Z])/g, '$1 $2').toLowerCase();
+
+/** Whether values under this name are masked. It errs on the side of masking: `tokenTtl` counts. */
+export function looksSecret(name: string): boolean {
+  return ANY_WORD.test(words(name)) && name !== 'PWD';
+}
+
+/** Whether the value itself is a secret, and so stays text even if it is all digits: `apiKey`, but not `keyLength`. */
+export function namesSecret(name: string): boolean {
+  return LAST_WORD.test(words(name));
+}
+
+/** Up to the last `@`, because people leave `@` and `/` in passwords unescaped. */
+const URL_PASSWORD = /(:\/\/[^\s:/@]{0,200}:)(?!\d+(?:\/|$))(\S{1,500})(?=@)/g;
+const NAMED_VALUE = /([\w.-]{1,100})(\s?=\s?|(?<=\$[{<][\w.-]{1,100}):)/g;
+const ONLY_REFERENCE = /^(?:[\w.]+\()?(?:\$\{[\w.-]+\}|\$<[\w.-]+>)\)?\s*$/;
+const LONGEST = 200;
+
+/** Keeps secrets out of all that is printed. */
+export class Secrets {
+  readonly #known = new Set<string>();
+  readonly #entries = new WeakSet<Entry>();
+
+  /** Notes a secret's text, so that it is also masked where a foreign message or another key repeats it. */
+  remember(value: unknown): void {
+    // Masking every "a" or "42" would garble messages and hide nothing.
+    if ((typeof value === 'string' || typeof value === 'number') && String(value).length >= 4) {
+      this.#known.add(String(value));
+    }
+  }
+
+  /** Notes the password of a value that is a URL. */
+  rememberInUrl(text: string): void {
+    if (text.length > 4096 || !text.includes('@')) return;
+    for (const [, , password] of text.matchAll(URL_PASSWORD)) this.remember(password);
+  }
+
+  /** Notes that a line holds a secret although its key does not say so. */
+  conceal(entry: Entry): void {
+    this.#entries.add(entry);
+  }
+
+  isSecret(entry: Entry): boolean {
+    return this.#entries.has(entry) || looksSecret(entry.key);
+  }
+
+  /** Text that we did not write, with every known secret masked. */
+  scrub(text: string): string {
+    const present = [...this.#known].filter((secret) => text.includes(secret)).sort((a, b) => b.length - a.length);
+    return present.reduce((rest, secret) => rest.replaceAll(secret, MASK), text).replace(URL_PASSWORD, `$1${MASK}`);
+  }
+
+  /** A value on one short line. */
+  show(text: string): string {
+    let shown = this.scrub(text.slice(0, 20 * LONGEST));
+    for (const { 0: head, 1: name, index } of shown.matchAll(NAMED_VALUE)) {
+      const end = index + head.length;
+      if (!looksSecret(name!) || /^\$\{[\w.-]+\}[,)&;\s]*$/.test(shown.slice(end))) continue;
+      // Where such a secret ends cannot be told for sure, so the rest of the line goes.
+      shown = shown.slice(0, end) + MASK + (head.endsWith(':') ? '}' : '');
+      break;
+    }
+    return printable(shown.length > LONGEST ? `${shown.slice(0, LONGEST)}...` : shown);
+  }
+
+  /** An entry as `key=value`. A secret's value shows only if it is a bare reference. */
+  showEntry(entry: Entry): string {
+    const isHidden = this.isSecret(entry) && !ONLY_REFERENCE.test(entry.value.slice(0, 20 * LONGEST));
+    return `${printable(entry.key.slice(0, LONGEST))}=${isHidden ? MASK : this.show(entry.value)}`;
+  }
+}
+
+/** Escapes what a terminal would hide or obey. */
+export function printable(text: string): string {
+  return text.replace(/[\p{Cc}\p{Cf}\p{Zl}\p{Zp}\u00a0]/gu, (character) => {
+    const short = { '\n': '\\n', '\r': '\\r', '\t': '\\t' }[character];
+    return short ?? `\\u${character.codePointAt(0)!.toString(16).padStart(4, '0')}`;
+  });
+}

@@ -1,0 +1,48 @@
+import { isUtf8 } from 'node:buffer';
+import { readFileSync, statSync } from 'node:fs';
+import { DinistiqError, fail, messageOf, withCause } from '../model/problems.js';
+import { MAX_FILE } from './limits.js';
+
+/** Bytes 0x80 to 0x9F of Windows-1252. Some Node releases decode that name as Latin-1, which has no euro sign. */
+const WINDOWS_1252 = '€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’“”•–—˜™š›œ\x9džŸ';
+const UTF8_SEQUENCE = /[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}/;
+
+/** Reads a file as people save it: UTF-8, UTF-16 with a byte-order mark, or else Windows-1252. Lines end in `\n`. */
+export function readText(file: string): string {
+  const text = decode(readBytes(file), file).replace(/\r\n?/g, '\n');
+  const zero = text.indexOf('\0');
+  if (zero >= 0) {
+    const message = 'The file holds zero bytes, as UTF-16 without a byte-order mark and UTF-32 do. Save it as UTF-8.';
+    fail('bad-file', message, { file, line: text.slice(0, zero).split('\n').length });
+  }
+  return text;
+}
+
+function readBytes(file: string): Buffer {
+  try {
+    if (statSync(file).size <= MAX_FILE) return readFileSync(file);
+  } catch (error) {
+    const message = `The file cannot be read: ${messageOf(error)}`;
+    throw new DinistiqError([withCause({ code: 'bad-file', message, file }, error)]);
+  }
+  return fail('limit', 'The file is larger than 10 MB. Split it, or keep bulk data out of the configuration.', {
+    file,
+  });
+}
+
+function decode(bytes: Buffer, file: string): string {
+  const mark = bytes.subarray(0, 3).toString('hex');
+  if (mark.startsWith('fffe') || mark.startsWith('feff')) {
+    if (bytes.length % 2 === 1) fail('bad-file', 'The UTF-16 text is cut short. Save it again, as UTF-8.', { file });
+    return (mark.startsWith('feff') ? bytes.swap16() : bytes).toString('utf16le', 2);
+  }
+  if (isUtf8(bytes)) return bytes.toString('utf8', mark === 'efbbbf' ? 3 : 0);
+  const text = bytes.toString('latin1');
+  const lines = text.split(/\r\n?|\n/);
+  const isValid = (line: string): boolean => isUtf8(Buffer.from(line, 'latin1'));
+  if (mark === 'efbbbf' || lines.some((line) => UTF8_SEQUENCE.test(line) && isValid(line))) {
+    const message = 'This line is not UTF-8, but others in the file are. Retype it, and save the file as UTF-8.';
+    fail('bad-file', message, { file, line: lines.findIndex((line) => !isValid(line)) + 1 });
+  }
+  return text.replace(/[\x80-\x9f]/g, (character) => WINDOWS_1252[character.charCodeAt(0) - 0x80]!);
+}
