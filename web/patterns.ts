@@ -1,0 +1,114 @@
+import { match } from 'path-to-regexp';
+import type { UrlPattern } from './servlet.js';
+
+/** The app's `case sensitive routing` and `strict routing`. */
+export interface Routing {
+  sensitive: boolean;
+  strict: boolean;
+}
+
+/** Still percent-encoded. */
+export type RawParams = Record<string, string | string[] | undefined>;
+
+export interface Matcher {
+  kind: 'exact' | 'prefix' | 'extension' | 'parameters' | 'regexp';
+  match(path: string): RawParams | undefined;
+}
+
+/** Throws an error that says what is wrong with the pattern. */
+export function compilePattern(pattern: UrlPattern, { sensitive, strict }: Routing): Matcher {
+  if (pattern instanceof RegExp) {
+    // With these flags a pattern would remember where the last request matched.
+    const regexp = new RegExp(pattern.source, pattern.flags.replace(/[gy]/g, ''));
+    return {
+      kind: 'regexp',
+      match(path) {
+        const found = regexp.exec(path);
+        return found ? ({ ...found.slice(1), ...found.groups } as unknown as RawParams) : undefined;
+      },
+    };
+  }
+  if (typeof pattern !== 'string') throw new Error('It is neither a string nor a RegExp.');
+  if (/^\*\.[^/*]+$/.test(pattern)) {
+    const ending = new RegExp(
+      `${encode(pattern.slice(1)).replace(/\W/g, '\\$&')}${strict ? '' : '/?'}$`,
+      sensitive ? '' : 'i',
+    );
+    return { kind: 'extension', match: (path) => (ending.test(path) ? {} : undefined) };
+  }
+  if (!/^\{?\//.test(pattern))
+    throw new Error('A pattern starts with a slash, or is like *.json. For every path, write /*.');
+  if (pattern === '/*') return { kind: 'prefix', match: (path) => ({ 0: path.slice(1) }) };
+  const isPrefix = pattern.endsWith('/*');
+  const base = isPrefix ? pattern.slice(0, -2) : strict || pattern === '/' ? pattern : pattern.replace(/\/$/, '');
+  let test: ReturnType<typeof match>;
+  try {
+    test = match(base, {
+      sensitive,
+      end: !isPrefix,
+      trailing: !isPrefix && !strict,
+      encodePath: encode,
+      decode: (text) => text,
+    });
+  } catch (error) {
+    const advice = 'A * stands only in /prefix/*, *.ending or /*name. An optional part is written {/:name}.';
+    throw new Error(`${(error as Error).message.replace(/[:;] .*/s, '')}. ${advice}`, { cause: error });
+  }
+  return {
+    kind: isPrefix ? 'prefix' : /[:*]/.test(base) ? 'parameters' : 'exact',
+    match(path) {
+      const found = test(path);
+      if (!found) return undefined;
+      return isPrefix ? { ...found.params, 0: path.slice(found.path.length + 1) } : found.params;
+    },
+  };
+}
+
+/** Spells text as a client sends it. */
+function encode(text: string): string {
+  return text.replace(/[^!-~]+/g, encodeURI);
+}
+
+/** Decodes parameters in place. Throws an error with the status 400 for malformed percent-encoding. */
+export function decodeParams(params: RawParams, kind: Matcher['kind']): RawParams {
+  for (const name in params) {
+    const value = params[name];
+    try {
+      params[name] = Array.isArray(value)
+        ? value.map(decodeURIComponent)
+        : value?.includes('%')
+          ? decodeURIComponent(value)
+          : value;
+    } catch {
+      const refuse = (): never => {
+        throw badRequest(`The parameter ${name} has malformed percent-encoding.`);
+      };
+      // A filter on a prefix has to see such a request too, so the rest of the path fails only for one who reads it.
+      if (kind !== 'prefix' || name !== '0') refuse();
+      Object.defineProperty(params, name, { get: refuse, enumerable: false });
+    }
+  }
+  return params;
+}
+
+export function badRequest(message: string): Error {
+  return Object.assign(new URIError(message), { status: 400, statusCode: 400, expose: true });
+}
+
+/** Whether a path has another reading than its letters: by percent-encoding, doubled slashes, dots or backslashes. */
+export function isOddlySpelt(path: string): boolean {
+  return /%|\\|\/[./]/.test(path);
+}
+
+/** The path as something that decodes and resolves it, such as a file server, would understand it. */
+export function plainSpelling(path: string): string {
+  const decoded = path.replace(/(?:%[\da-f]{2})+/gi, (run) => Buffer.from(run.replaceAll('%', ''), 'hex').toString());
+  const parts = decoded.split(/[/\\]/);
+  const segments: string[] = [];
+  for (const part of parts) {
+    if (part === '..') segments.pop();
+    else if (part !== '' && part !== '.') segments.push(part);
+  }
+  const tail = segments.length > 0 && /^\.{0,2}$/.test(parts.at(-1)!) ? '/' : '';
+  return encode(`/${segments.join('/')}${tail}`.replaceAll('%', '%25'));
+}

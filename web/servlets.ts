@@ -1,0 +1,105 @@
+import type { Dinistiq } from 'dinistiq';
+import type { NextFunction, Request, RequestHandler, Response } from 'express';
+import { activityOf } from './activity.js';
+import { badRequest, decodeParams } from './patterns.js';
+import { registerServlets, type Handler } from './registry.js';
+import { visitsOf } from './request-scope.js';
+import { Routes } from './routes.js';
+
+/** Middleware that runs a container's servlets in their order. A servlet with a bad pattern makes this call throw. */
+export function servlets(container: Dinistiq): RequestHandler {
+  const registered = registerServlets(container);
+  const variants: Routes[] = [];
+  const run = runner(container);
+
+  return (req, res, done) => {
+    const sensitive = req.app.enabled('case sensitive routing');
+    const strict = req.app.enabled('strict routing');
+    const routes = (variants[Number(sensitive) + 2 * Number(strict)] ??= new Routes(registered, { sensitive, strict }));
+    const outerParams = req.params;
+    let index = 0;
+    let checkedPath: string | undefined;
+    let allowed: Set<string> | undefined;
+    let isHandled = false;
+
+    const leave = (error?: unknown): void => {
+      req.params = outerParams;
+      done(error);
+    };
+    const advance = (): void => {
+      // Read anew, since a servlet may have rewritten the URL.
+      const { path, method } = req;
+      if (path !== checkedPath && routes.skipsFilter(path))
+        throw badRequest('The path is spelt in a way that has two readings.');
+      checkedPath = path;
+      while (index < routes.list.length) {
+        const { matchers, handlers, fallback } = routes.list[index++]!;
+        for (const matcher of matchers) {
+          const params = matcher.match(path);
+          if (!params) continue;
+          const handler = handlers.get(method);
+          if (handler ?? fallback) {
+            isHandled ||= handler !== undefined;
+            req.params = decodeParams(params, matcher.kind) as Request['params'];
+            return run(handler ?? fallback!, req, res, next, leave);
+          }
+          allowed = new Set([...(allowed ?? []), ...handlers.keys(), 'OPTIONS']);
+          break;
+        }
+      }
+      if (!allowed || isHandled || res.headersSent) return leave();
+      res.setHeader('Allow', [...allowed].sort().join(', '));
+      res.sendStatus(method === 'OPTIONS' ? 204 : 405);
+    };
+    const next = (signal?: unknown): void => {
+      if (signal && signal !== 'route') return leave(signal === 'router' ? undefined : signal);
+      try {
+        advance();
+      } catch (error) {
+        leave(error);
+      }
+    };
+    next();
+  };
+}
+
+/** Gives the function that runs one servlet: inside the request's scope, which stays open until the servlet has ended. */
+function runner(container: Dinistiq) {
+  const hold = visitsOf(container);
+  const activity = activityOf(container);
+  return (handler: Handler, req: Request, res: Response, next: NextFunction, fail: (error: unknown) => void): void => {
+    const visit = hold(req, res);
+    let hasPassed = false;
+    const pass = (signal?: unknown): void => {
+      // A second next() would skip the servlet that the first one has started. An error still has to be heard.
+      if (hasPassed && !signal) return;
+      hasPassed = true;
+      next(signal);
+    };
+    const end = (): void => {
+      activity.running--;
+      visit?.release();
+    };
+    const failed = (error: unknown): void => {
+      try {
+        // Express takes a falsy error for none, and these two words for instructions.
+        fail(error && error !== 'route' && error !== 'router' ? error : new Error(`A servlet threw ${String(error)}.`));
+      } finally {
+        end();
+      }
+    };
+    const call = (): void => {
+      let result;
+      try {
+        result = handler(req, res, pass) as Partial<PromiseLike<unknown>> | undefined;
+      } catch (error) {
+        return failed(error);
+      }
+      if (typeof result?.then === 'function') result.then(end, failed);
+      else end();
+    };
+    activity.running++;
+    if (visit) visit.scope.run(call);
+    else call();
+  };
+}
