@@ -1,0 +1,25 @@
+import { EventEmitter } from 'node:events';
+import { Inject, PostConstruct, Singleton, token } from 'dinistiq';
+import { Log } from './log.js';
+
+/** What PGlite and pg's Pool have in common. The bean named `database` is one; `config/` says which. */
+export interface Database {
+  query<Row>(sql: string, parameters?: unknown[]): Promise<{ rows: Row[] }>;
+}
+
+export const Database = token<Database>('Database');
+
+/** A pool announces a lost idle connection with an event, and Node ends a process in which nobody hears it. */
+@Singleton
+export class ConnectionWatch {
+  constructor(
+    @Inject(Database) private readonly database: Database,
+    private readonly log: Log,
+  ) {}
+
+  @PostConstruct
+  watch(): void {
+    if (!(this.database instanceof EventEmitter)) return;
+    this.database.on('error', (error: Error) => this.log.write(`A database connection was lost: ${error.message}`));
+  }
+}
