@@ -1,0 +1,47 @@
+import { Dinistiq, DinistiqError } from 'dinistiq';
+import { expect } from 'vitest';
+import { folder, write } from './project.ts';
+
+function unexpected(problem) {
+  throw new Error(`Unexpected warning: ${problem.message}`);
+}
+
+/** The arguments of a container that sees only what the test gives it. `files` become its configuration root. */
+export function setUp(classes, { files, externals, ...options } = {}) {
+  const config = files ? write(folder(), files) : [];
+  return [
+    [],
+    externals,
+    { classes, config, env: {}, onWarning: classes.length > 0 || files ? unexpected : () => {}, ...options },
+  ];
+}
+
+export const wire = (classes, options) => new Dinistiq(...setUp(classes, options));
+export const create = (classes, options) => Dinistiq.create(...setUp(classes, options));
+export const plan = (classes, options) => Dinistiq.plan(...setUp(classes, { onWarning() {}, ...options }));
+
+/** The error that a call throws or rejects with. */
+export async function failure(call) {
+  const error = await (async () => void (await call()))().then(
+    () => undefined,
+    (thrown) => thrown,
+  );
+  expect(error).toBeInstanceOf(DinistiqError);
+  return error;
+}
+
+/** The one problem of a call, which must have this code. */
+export async function problem(call, code) {
+  const { problems } = await failure(call);
+  expect(
+    problems.map((it) => it.code),
+    problems.map((it) => it.message).join('\n'),
+  ).toEqual([code]);
+  return problems[0];
+}
+
+/** A container of declarations alone. */
+export const declare = (text, options = {}) =>
+  wire(options.classes ?? [], { ...options, files: { 'dinistiq/app.properties': text, ...options.files } });
+
+export const tick = (ms = 0) => new Promise((resolve) => setTimeout(resolve, ms));
