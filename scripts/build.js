@@ -17,5 +17,5 @@ const bundle = (input) =>
     transform: { target: 'node20.19' },
     output: { dir: 'dist', format: 'esm', chunkFileNames: 'chunk-[name].js', minifyInternalExports: false },
   });
-await bundle({ index: 'src/index.ts' });
+await bundle({ index: 'src/index.ts', cli: 'src/cli/main.ts', vite: 'src/vite/index.ts' });
 await bundle({ web: 'web/index.ts' });

@@ -48,7 +48,7 @@ export class ClassReader {
           listed,
           parameters,
           shared: NONE,
-          source,
+          source: source ?? this.found(owner)?.source?.parameters,
           emitted: types,
           file: this.found(owner)?.file,
         });

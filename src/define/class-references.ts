@@ -109,7 +109,7 @@ function dotted({ folders = [], name }: FoundClass): string {
   return [...folders, name].join('.');
 }
 
-function locate(specifier: string, folder: string): string | undefined {
+export function locate(specifier: string, folder: string): string | undefined {
   if (isPath(specifier)) {
     const file = specifier.startsWith('file:') ? resolvePath(specifier) : resolve(folder, specifier);
     if (existsSync(file)) return realpathSync(file);

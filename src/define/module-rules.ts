@@ -66,5 +66,8 @@ function replace(replacement: BeanDefinition, originals: BeanDefinition[], repor
   replacement.name = original.name;
   replacement.isPrivate = original.isPrivate;
   if (original.isPrivate) replacement.origin = { ...replacement.origin, module: original.origin.module };
+  // An instance is a test double like any other, which the settings of the real bean do not concern.
+  if (!replacement.shape && replacement.recipe.kind === 'value')
+    replacement.origin = { ...replacement.origin, kind: 'override' };
   return matches;
 }

@@ -21,6 +21,8 @@ export interface Choice {
   /** One, unless the type is missing or ambiguous. */
   candidates: readonly BeanDefinition[];
   reason: string;
+  /** All that fitted, if that was several. */
+  among?: readonly BeanDefinition[];
 }
 
 type Rule = [reason: string, keeps: (bean: BeanDefinition, query: Query, catalog: Catalog) => boolean];
@@ -147,7 +149,8 @@ export class Catalog {
   }
 
   choose(query: Query): Choice {
-    let candidates = this.matching(query);
+    const among = this.matching(query);
+    let candidates = among;
     let reason = query.qualifiers?.length ? 'it is the only one with that qualifier' : 'it is the only one of its type';
     if (candidates.length < 2) return { candidates, reason };
     if (query.except && candidates.includes(query.except)) {
@@ -159,7 +162,7 @@ export class Catalog {
       const kept = candidates.filter((bean) => keeps(bean, query, this));
       if (kept.length > 0) [candidates, reason] = [kept, why];
     }
-    return { candidates, reason };
+    return { candidates, reason, among };
   }
 
   #entry(name: string, module: string | undefined): BeanDefinition | undefined {

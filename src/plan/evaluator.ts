@@ -201,7 +201,7 @@ export class Evaluator {
     const { site, namespace, entry } = slot;
     const found = this.#lookup(name, slot);
     if (!found && !fallback) {
-      const why = explainUnknownName(name, this.planner, namespace.settings.keys());
+      const why = explainUnknownName(name, this.planner, keysBut(namespace, entry.key));
       const advice = /[?\n]/.test(why) ? '' : ` Set it in the environment, or give a fallback: \${${name}:value}.`;
       return site.report('unresolved-reference', why + advice);
     }
@@ -301,4 +301,8 @@ function concatenate(values: unknown[]): string {
   let text = '';
   for (const value of values) if ((text += textOf(value)).length > MAX_VALUE) throw tooLong();
   return text;
+}
+
+function* keysBut({ settings }: Namespace, own: string): Iterable<string> {
+  for (const key of settings.keys()) if (key !== own) yield key;
 }

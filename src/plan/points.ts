@@ -155,8 +155,8 @@ export class PointFiller {
       );
       return { step, wire: { label, reason: `it takes every ${type.name}` } };
     }
-    const { candidates, reason } = planner.choose(query, point.optional);
-    if (candidates.length === 1) return { step: planner.beanOf(candidates[0]!), wire: { label, reason } };
+    const { candidates, reason, among } = planner.choose(query, point.optional);
+    if (candidates.length === 1) return { step: planner.beanOf(candidates[0]!), wire: { label, reason, among } };
     if (candidates.length === 0 && point.optional)
       return absent(point, `it is optional, and no bean is ${showQuery(query)}`);
     if (candidates.some((it) => it.recipe.kind === 'unknown') || isEcho(query, planner)) return failed(point);
@@ -220,7 +220,7 @@ export class PointFiller {
         ...why,
         value,
         place: site.place,
-        isLate: late !== undefined && value.step.kind !== 'bean',
+        isLate: !type && late !== undefined && value.step.kind !== 'bean',
       },
       late: late && ((raw, current) => site.guarded(() => late(raw, current), value.isSecret)),
     };

@@ -82,7 +82,8 @@ export function planSettings(bean: PlannedBean, namespace: Namespace, used: read
       module: definition.origin.module,
     };
     const fitted = fit(value, demand, site, planner);
-    const isLate = (!isKnown && !isHelper) || (isKnown && fitted.late !== undefined && value.step.kind !== 'bean');
+    const isLate =
+      (!isKnown && !isHelper) || (isKnown && !demand.type && fitted.late !== undefined && value.step.kind !== 'bean');
     const wire = {
       label: key,
       reason: 'a setting gives it',

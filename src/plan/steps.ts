@@ -67,6 +67,8 @@ export interface Value {
 export interface Wire {
   readonly label: string;
   readonly reason: string;
+  /** All the beans that fitted, if there was a choice. */
+  readonly among?: readonly BeanDefinition[] | undefined;
   readonly place?: Place;
   readonly setting?: Setting;
   readonly value?: Value;

@@ -17,8 +17,13 @@ const MODULES = '**/*.{js,mjs,cjs,jsx,ts,mts,cts,tsx}';
 const SKIPPED_FOLDERS = ['**/node_modules/**', '**/__tests__/**', '**/__mocks__/**'];
 const SKIPPED_FILES = /\.d\.[cm]?ts$|\.(?:test|spec)\.\w+$/;
 
-/** The modules under some folders, each once, in a fixed order. */
-export function moduleFiles(roots: readonly string[], exclude: readonly string[], report: Report): ModuleFile[] {
+/** The modules under some folders, each once, in a fixed order. With `sources`, the TypeScript files, twins too. */
+export function moduleFiles(
+  roots: readonly string[],
+  exclude: readonly string[],
+  report: Report,
+  sources = false,
+): ModuleFile[] {
   const found = new Map<string, ModuleFile>();
   for (const root of roots) {
     if (!existsSync(root) || !statSync(root).isDirectory()) {
@@ -31,7 +36,9 @@ export function moduleFiles(roots: readonly string[], exclude: readonly string[]
       const realRoot = realpathSync.native(root) + sep;
       const paths = new Set(glob(root, exclude).sort(alphabetical));
       for (const path of paths) {
-        if (SKIPPED_FILES.test(path) || (/\.[cm]?tsx?$/.test(path) && paths.has(path.replace(/tsx?$/, 'js')))) continue;
+        const isTypeScript = /\.[cm]?tsx?$/.test(path);
+        const isWanted = sources ? isTypeScript : !isTypeScript || !paths.has(path.replace(/tsx?$/, 'js'));
+        if (!isWanted || SKIPPED_FILES.test(path)) continue;
         const file = realpathSync.native(join(root, path));
         const inside = file.startsWith(realRoot) ? file.slice(realRoot.length).split(sep) : path.split('/');
         if (!found.has(file)) found.set(file, { file, folders: inside.slice(0, -1) });

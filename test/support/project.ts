@@ -75,6 +75,12 @@ export function node(cwd, ...args) {
   return run(cwd, process.execPath, args);
 }
 
+export const cli = join(checkout, 'dist/cli.js');
+
+export function dinistiq(cwd, ...args) {
+  return node(cwd, cli, ...args);
+}
+
 /** Runs a program that has to succeed, and gives its output. */
 export function succeed(cwd, command, args, options) {
   const result = run(cwd, command, args, { timeout: 500_000, ...options });

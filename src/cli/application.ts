@@ -1,0 +1,98 @@
+import { existsSync, realpathSync, statSync } from 'node:fs';
+import { join, resolve } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { PLACEHOLDER } from '../define/define.js';
+import { isModule } from '../define/modules.js';
+import { checkOptions, type Dirs, type ExternalBeans, type Options } from '../define/options.js';
+import { didYouMean } from '../model/names.js';
+import { fail } from '../model/problems.js';
+import { runAwaiting } from '../model/task.js';
+import { isObject } from '../model/types.js';
+import { isClassResolver, type ClassResolver } from '../scan/class-resolver.js';
+import { Loader } from '../scan/loader.js';
+import { nearestManifest, resolvePackage } from '../scan/manifests.js';
+import { prepare, type Prepared } from '../stages.js';
+import { UsageError, type Flags } from './usage.js';
+
+/** The arguments of a container, as the command line and package.json give them. */
+export type Application = [dirs: Dirs, externalBeans: ExternalBeans, options: Options];
+
+const KEYS = ['scan', 'config', 'exclude', 'external', 'packages'];
+
+/** The `dinistiq` key of the nearest package.json, with its paths made absolute. */
+export function projectDefaults() {
+  const manifest = nearestManifest(process.cwd());
+  const given = manifest?.dinistiq ?? {};
+  for (const key of Object.keys(given).filter((it) => !KEYS.includes(it))) {
+    const file = join(manifest!.folder, 'package.json');
+    fail('bad-file', `The "dinistiq" key has no member ${key}.${didYouMean(key, KEYS)}`, { file });
+  }
+  const list = (value: unknown): string[] | undefined => (value === undefined ? undefined : [value].flat().map(String));
+  const paths = (value: unknown): string[] | undefined => list(value)?.map((path) => resolve(manifest!.folder, path));
+  return {
+    scan: paths(given.scan),
+    config: paths(given.config),
+    exclude: list(given['exclude']),
+    external: list(given['external']),
+    packages: given.packages,
+  };
+}
+
+export async function application(paths: string[], flags: Flags): Promise<Application> {
+  const defaults = projectDefaults();
+  const scan = paths.length > 0 ? paths : (defaults.scan ?? []);
+  if (scan.length === 0 && !(flags.config ?? defaults.config ?? defaults.packages ?? existsSync('config'))) {
+    throw new UsageError('Name the folders to scan, or add "dinistiq": { "scan": ["dist"] } to package.json.');
+  }
+  const isFile = (path: string): boolean => existsSync(path) && statSync(path).isFile();
+  const dirs = scan.filter((path) => !isFile(path));
+  let wiring: ClassResolver | undefined;
+  let options: Options = { config: defaults.config, exclude: defaults.exclude, packages: defaults.packages };
+  for (const file of scan.filter(isFile).map((path) => realpathSync(path))) {
+    const value = await defaultExport(file);
+    if (isModule(value)) options.modules = [...(options.modules ?? []), value];
+    else if (!isClassResolver(value)) options = { ...options, ...checkOptions(value) };
+    else if (wiring || dirs.length > 0)
+      throw new UsageError('A wiring module stands in place of the folders. Give just the one.');
+    else wiring = value;
+  }
+
+  const defined = (flags.define ?? []).map((pair) => {
+    const at = pair.indexOf('=');
+    if (at < 1) throw new UsageError('-D takes name=value.');
+    return [pair.slice(0, at), pair.slice(at + 1)];
+  });
+  options = {
+    ...options,
+    config: flags.config ?? options.config,
+    profiles: flags.profile ?? options.profiles,
+    exclude: [options.exclude ?? [], flags.exclude ?? []].flat(),
+    properties: [options.properties ?? [], Object.fromEntries(defined)].flat(),
+  };
+  const externals = [...(defaults.external ?? []), ...(flags.external ?? [])].map(
+    (name) => [name, PLACEHOLDER] as const,
+  );
+  return [wiring ?? dirs, new Map(externals), options];
+}
+
+/** Runs the three stages that construct nothing. */
+export function planned([dirs, externals, options]: Application): Promise<Prepared> {
+  return runAwaiting(prepare(dirs, externals, { ...options, onWarning() {} }));
+}
+
+async function defaultExport(file: string): Promise<object> {
+  if (/\.[cm]?ts$/.test(file)) await registerTsx();
+  const { default: value } = await new Loader().load(file, true);
+  if (isObject(value) && typeof value !== 'function') return value;
+  return fail(
+    'load-failed',
+    'The default export of this module should be compiled wiring, a module from defineModule, or options.',
+    { file },
+  );
+}
+
+/** Lets Node load TypeScript, if the project has tsx. */
+async function registerTsx(): Promise<void> {
+  const tsx = process.execArgv.join().includes('tsx') ? undefined : resolvePackage('tsx', process.cwd());
+  if (tsx) await import(pathToFileURL(tsx).href);
+}

@@ -1,0 +1,70 @@
+import { existsSync, watch, type FSWatcher } from 'node:fs';
+import { join, resolve } from 'node:path';
+import { compileWiring, type CompileOptions, type Compiled } from '../compile/compile.js';
+import { counted, problemsOf, shortPath } from '../model/problems.js';
+import { projectDefaults } from './application.js';
+import { complain, print, printJson } from './output.js';
+import { UsageError, type Flags } from './usage.js';
+
+export async function compile(dirs: string[], flags: Flags): Promise<number> {
+  if (dirs.length === 0) throw new UsageError('Name the source folders, like: dinistiq compile src');
+  if (flags.check && flags.watch) throw new UsageError('Use either --check or --watch.');
+  const out = resolve(flags.out ?? join(dirs[0]!, 'wiring.gen.ts'));
+  if (!/(?<!\.d)\.[cm]?ts$/.test(out)) throw new UsageError('--out takes a TypeScript file.');
+  const defaults = projectDefaults();
+  const options: CompileOptions = {
+    dirs: dirs.map((dir) => resolve(dir)),
+    out,
+    project: flags.project && resolve(flags.project),
+    config: (flags.config ?? defaults.config ?? (existsSync('config') ? ['config'] : [])).map((dir) => resolve(dir)),
+    exclude: [...(defaults.exclude ?? []), ...(flags.exclude ?? [])],
+    isCheck: Boolean(flags.check),
+  };
+  const once = async (): Promise<Compiled> => {
+    const result = await compileWiring(options).catch((error) => ({
+      problems: problemsOf(error),
+      classes: 0,
+      isWritten: false,
+      folders: [],
+    }));
+    const { problems, classes, isWritten } = result;
+    if (flags.json) printJson({ ok: problems.length === 0, out, written: isWritten, classes, problems });
+    else if (problems.length > 0) complain(problems);
+    else
+      print(
+        `${shortPath(out)} ${isWritten ? 'written' : 'is up to date'}: ${counted(classes, 'class').replace('classs', 'classes')}.`,
+      );
+    return result;
+  };
+  if (flags.watch) return keepFresh(options, once);
+  return (await once()).problems.length > 0 ? 1 : 0;
+}
+
+/** Compiles after each change to a source or a declaration, until a signal comes. */
+async function keepFresh({ dirs, config, out }: CompileOptions, once: () => Promise<Compiled>): Promise<number> {
+  const watchers = new Map<string, FSWatcher>();
+  let timer: NodeJS.Timeout | undefined;
+  let running = Promise.resolve();
+  const follow = (folder: string, recursive: boolean): void => {
+    if (watchers.has(folder) || !existsSync(folder)) return;
+    const watcher = watch(folder, { recursive }, (_, name) => {
+      const isSource = !name || /\.(?:[cm]?tsx?|json|properties)$|(?:^|[\\/])[^.]+$/i.test(name);
+      if (!isSource || (name && join(folder, name) === out && existsSync(out))) return;
+      clearTimeout(timer);
+      timer = setTimeout(() => (running = running.then(round)), 100);
+    });
+    // A watched folder may be deleted. The next round watches it again if it is back.
+    watchers.set(
+      folder,
+      watcher.on('error', () => (watcher.close(), watchers.delete(folder))),
+    );
+  };
+  const round = async (): Promise<void> => {
+    for (const folder of [...dirs, ...config]) follow(folder, true);
+    for (const folder of (await once()).folders) if (!dirs.some((dir) => folder.startsWith(dir))) follow(folder, false);
+  };
+  const signalled = new Promise((done) => process.on('SIGTERM', done).on('SIGINT', done));
+  await (running = round());
+  await signalled;
+  return 0;
+}

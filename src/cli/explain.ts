@@ -1,0 +1,104 @@
+import { didYouMean } from '../model/names.js';
+import { counted, fail } from '../model/problems.js';
+import { printable } from '../properties/secrets.js';
+import { application, planned } from './application.js';
+import {
+  describeAll,
+  describeLeftOut,
+  type BeanDescription,
+  type InputDescription,
+  type Line,
+} from './descriptions.js';
+import { divertOutput, print, printJson, showProblem, styled } from './output.js';
+import { UsageError, type Flags } from './usage.js';
+
+export async function explain([wanted, ...paths]: string[], flags: Flags): Promise<number> {
+  if (wanted === undefined) throw new UsageError('Name the bean to explain.');
+  divertOutput();
+  const { planner, problems, warnings } = await planned(await application(paths, flags));
+  const all = describeAll(planner);
+  const named = all.filter((bean) => bean.name === wanted || bean.aliases.includes(wanted));
+  const beans =
+    named.length > 0
+      ? named
+      : all.filter((bean) => bean.types.includes(wanted) || bean.name === `${bean.origin.module}.${wanted}`);
+  const names = new Set([wanted, ...beans.map((bean) => bean.name)]);
+  const leftOut = describeLeftOut(planner).filter((it) => names.has(it.name) || it.class === wanted);
+  if (beans.length + leftOut.length === 0) {
+    const others =
+      problems.length > 0 ? ` The wiring has ${counted(problems.length, 'problem')}, which dinistiq check shows.` : '';
+    fail(
+      'missing-bean',
+      `No bean has the name or type ${wanted}.${didYouMean(
+        wanted,
+        all.map((bean) => bean.name),
+      )}${others}`,
+    );
+  }
+  const [own, ownWarnings] = [problems, warnings].map((list) => list.filter((it) => names.has(it.bean ?? '')));
+  if (flags.json) printJson({ beans, leftOut, problems: own, warnings: ownWarnings });
+  else {
+    const elsewhere = problems.length - own!.length;
+    const blocks = [
+      ...beans.map(showBean),
+      ...leftOut.map((it) => `${it.name}, ${it.origin}, was left out: ${it.reason}.`),
+      ...ownWarnings!.map((it) => showProblem(it, true)),
+      ...own!.map((it) => showProblem(it)),
+      ...(elsewhere > 0
+        ? [`Elsewhere the wiring has ${counted(elsewhere, 'problem')}, which dinistiq check shows.`]
+        : []),
+    ];
+    print(blocks.join('\n\n'));
+  }
+  return problems.length > 0 ? 1 : 0;
+}
+
+function showBean(bean: BeanDescription): string {
+  const facts = Object.entries({
+    aliases: bean.aliases.join(', '),
+    class: bean.class,
+    types: bean.types.filter((type) => type !== bean.class).join(', '),
+    scope: [bean.scope, ...bean.traits].join(', '),
+    origin: bean.origin.text,
+    declared: bean.declaration?.text,
+    value: bean.value,
+    then: bean.steps.join(', '),
+    'used by': bean.dependents.join(', '),
+  }).flatMap(([label, text]) => (text ? `  ${label.padEnd(9)} ${text}` : []));
+  const section = (title: string, inputs: InputDescription[]): string[] =>
+    inputs.length > 0 ? ['', title, ...inputs.flatMap(showInput)] : [];
+  return [
+    styled('bold', printable(bean.name)),
+    ...facts,
+    ...bean.beaten.map((line) => `  beat      ${showLine(line)}`),
+    ...section('Dependencies', bean.dependencies),
+    ...section('Settings', bean.settings),
+  ].join('\n');
+}
+
+function showLine({ place, text }: Line): string {
+  return `${place}  ${text}`;
+}
+
+function showInput({
+  label,
+  reason,
+  beans,
+  passedOver,
+  value,
+  sources,
+  line,
+  beaten,
+  checkedAtStart,
+}: InputDescription): string[] {
+  const names = beans.map(({ name, viaProvider }) => (viaProvider ? `${name} (through a provider)` : name)).join(', ');
+  const given = value === undefined ? names : names ? `${value}, from ${names}` : value;
+  const details = [
+    line ? `set in ${showLine(line)}` : `because ${reason}`,
+    ...sources,
+    ...beaten.map((it) => `beat   ${showLine(it)}`),
+    ...(passedOver.length > 0 ? [`passed over: ${passedOver.join(', ')}`] : []),
+    ...(checkedAtStart ? ['checked and converted at the start'] : []),
+  ];
+  return [`  ${printable(label)}${given && `: ${given}`}`, ...details.map((it) => styled('dim', `    ${it}`))];
+}

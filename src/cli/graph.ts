@@ -1,0 +1,99 @@
+import { didYouMean } from '../model/names.js';
+import { showPlace } from '../model/problems.js';
+import { printable } from '../properties/secrets.js';
+import { application, planned } from './application.js';
+import { describeAll, describeLeftOut, edgesOf } from './descriptions.js';
+import { graphPage } from './graph-page.js';
+import { complain, divertOutput, print } from './output.js';
+import type { Prepared } from '../stages.js';
+import { UsageError, type Flags } from './usage.js';
+
+export type Graph = ReturnType<typeof graphOf>;
+
+const FORMATS: Record<string, (graph: Graph) => string> = {
+  mermaid,
+  dot,
+  json: (graph) => JSON.stringify(graph, undefined, 2),
+  html: graphPage,
+};
+
+/** The graph is printed even if there are problems, since it helps to find them. */
+export async function graph(paths: string[], flags: Flags): Promise<number> {
+  const format = flags.format ?? (flags.json ? 'json' : 'mermaid');
+  const names = Object.keys(FORMATS);
+  if (!names.includes(format))
+    throw new UsageError(`There is no format ${format}.${didYouMean(format, names) || ` Use ${names.join(', ')}.`}`);
+  divertOutput();
+  const prepared = await planned(await application(paths, flags));
+  print(FORMATS[format]!(graphOf(prepared)));
+  complain(prepared.warnings, true);
+  complain(prepared.problems);
+  return prepared.problems.length > 0 ? 1 : 0;
+}
+
+function graphOf({ planner, problems, warnings }: Prepared) {
+  const beans = describeAll(planner);
+  const names = new Set(beans.map((bean) => bean.name));
+  const edges = beans.flatMap((bean) =>
+    [...edgesOf(bean)]
+      .filter(([to]) => names.has(to))
+      .map(([to, viaProvider]) => ({ from: bean.name, to, viaProvider })),
+  );
+  // A page is passed around, so it shows no more of the machine's paths than the terminal does.
+  const placed = (list: typeof problems) =>
+    list.map(({ code, message, bean, source, ...place }) => ({ code, message, bean, source, place: showPlace(place) }));
+  return { beans, edges, leftOut: describeLeftOut(planner), problems: placed(problems), warnings: placed(warnings) };
+}
+
+/** Numbered nodes, grouped by module or package. Names appear only inside labels. */
+function numbered({ beans, edges, problems }: Graph) {
+  const ids = new Map(beans.map((bean, index) => [bean.name, `b${index}`]));
+  const broken = new Set(problems.map((problem) => problem.bean));
+  const groups = new Map<string, { id: string; label: string; isBroken: boolean }[]>();
+  for (const { name, scope, origin } of beans) {
+    const owner = printable(origin.module ?? origin.package ?? '');
+    const label = printable(scope === 'singleton' ? name : `${name} (${scope})`);
+    (groups.get(owner) ?? groups.set(owner, []).get(owner)!).push({
+      id: ids.get(name)!,
+      label,
+      isBroken: broken.has(name),
+    });
+  }
+  return {
+    groups: [...groups],
+    edges: edges.map((edge) => ({ ...edge, from: ids.get(edge.from)!, to: ids.get(edge.to)! })),
+  };
+}
+
+function mermaid(source: Graph): string {
+  const { groups, edges } = numbered(source);
+  const quote = (text: string): string =>
+    `"${text.replace(/[^\p{L}\p{N} .()-]/gu, (character) => `#${character.codePointAt(0)};`)}"`;
+  const nodes = groups.flatMap(([owner, members], index) => {
+    const lines = members.map(({ id, label, isBroken }) => `  ${id}[${quote(label)}]${isBroken ? ':::problem' : ''}`);
+    return owner ? [`  subgraph g${index}[${quote(owner)}]`, ...lines.map((line) => `  ${line}`), '  end'] : lines;
+  });
+  const style = source.problems.length > 0 ? ['  classDef problem stroke:#c00,stroke-width:3px'] : [];
+  return [
+    'flowchart LR',
+    ...nodes,
+    ...edges.map(({ from, to, viaProvider }) => `  ${from} ${viaProvider ? '-.->' : '-->'} ${to}`),
+    ...style,
+  ].join('\n');
+}
+
+function dot(source: Graph): string {
+  const { groups, edges } = numbered(source);
+  // Graphviz reads HTML entities even in a plain label.
+  const quote = (text: string): string => `"${text.replace(/["\\]/g, '\\$&').replaceAll('&', '&amp;')}"`;
+  const nodes = groups.flatMap(([owner, members], index) => {
+    const lines = members.map(
+      ({ id, label, isBroken }) => `  ${id} [label=${quote(label)}${isBroken ? ', color=red' : ''}];`,
+    );
+    return owner
+      ? [`  subgraph cluster_${index} {`, `    label=${quote(owner)};`, ...lines.map((line) => `  ${line}`), '  }']
+      : lines;
+  });
+  const arrows = edges.map(({ from, to, viaProvider }) => `  ${from} -> ${to}${viaProvider ? ' [style=dashed]' : ''};`);
+  return ['digraph beans {', '  rankdir=LR;', '  node [shape=box];', ...nodes, ...arrows, '}'].join('\n');
+}

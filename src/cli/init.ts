@@ -1,0 +1,103 @@
+import { mkdirSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
+import { basename, dirname, join, resolve, sep } from 'node:path';
+import { fail, messageOf } from '../model/problems.js';
+import { nearestManifest } from '../scan/manifests.js';
+import { print, printJson } from './output.js';
+import { self } from './package-files.js';
+import { UsageError, type Flags } from './usage.js';
+
+const SCRIPTS = {
+  start: 'tsc && node dist/src/main.js',
+  test: 'tsc && dinistiq check && node --test dist/test/greeter.test.js',
+};
+const TOOLS = ['typescript', '@types/node', '@types/express'];
+
+export async function init([dir = '.', ...rest]: string[], flags: Flags): Promise<number> {
+  if (rest.length > 0) throw new UsageError('init takes one folder.');
+  const starter = join(self.folder, 'assets/starter');
+  const paths = (readdirSync(starter, { recursive: true }) as string[]).filter((path) =>
+    statSync(join(starter, path)).isFile(),
+  );
+  // npm leaves a file named .gitignore out of a package.
+  const files = new Map(
+    paths.sort().map((path) => [path.replace(/^gitignore$/, '.gitignore'), readFileSync(join(starter, path), 'utf8')]),
+  );
+  files.set('package.json', `${JSON.stringify(manifest(dir), undefined, 2)}\n`);
+  const written = [...files].filter(([path, text]) => create(resolve(dir, path), text)).map(([path]) => path);
+  const kept = [...files.keys()].filter((path) => !written.includes(path));
+  const commands = [
+    ...(resolve(dir) === process.cwd()
+      ? []
+      : [`cd ${/^[\w./][\w./-]*$/.test(dir) ? dir : `'${resolve(dir).replaceAll("'", "'\\''")}'`}`]),
+    ...(kept.includes('package.json') ? additions(dir) : ['npm install']),
+    'npm test',
+    'npm start',
+  ];
+  if (flags.json) printJson({ written, kept, commands });
+  else {
+    const lines = [...written.map((path) => `wrote ${path}`), ...kept.map((path) => `kept  ${path}, which was there`)];
+    print([...lines, '', 'Next:', ...commands.map((command) => `  ${command}`)].join('\n'));
+  }
+  return 0;
+}
+
+function create(file: string, text: string): boolean {
+  try {
+    mkdirSync(dirname(file), { recursive: true });
+    writeFileSync(file, text, { flag: 'wx' });
+    return true;
+  } catch (error) {
+    const { code, syscall } = error as NodeJS.ErrnoException;
+    if (code === 'EEXIST' && syscall === 'open') return false;
+    return fail('bad-file', `The file cannot be written: ${messageOf(error)}`, { file });
+  }
+}
+
+function manifest(dir: string): object {
+  return {
+    name:
+      basename(resolve(dir))
+        .toLowerCase()
+        .replace(/[^a-z\d]+/g, '-')
+        .replace(/^-|-$/g, '') || 'app',
+    private: true,
+    type: 'module',
+    scripts: SCRIPTS,
+    dinistiq: { scan: ['dist/src'] },
+    dependencies: { dinistiq: ownSource(), express: self.devDependencies['express'] },
+    devDependencies: Object.fromEntries(TOOLS.map((name) => [name, self.devDependencies[name]])),
+  };
+}
+
+/** Where this very copy came from, so that the project gets the same: a tarball, a repository or a version. */
+function ownSource(): string {
+  const at = self.folder.indexOf(`${sep}node_modules${sep}`);
+  if (at < 0) return `file:${self.folder}`;
+  const host = nearestManifest(self.folder.slice(0, at));
+  const source = host?.dependencies?.['dinistiq'];
+  return source?.startsWith('file:')
+    ? `file:${resolve(host!.folder, source.slice(5))}`
+    : (source ?? `^${self.version}`);
+}
+
+/** The commands that give an existing package.json what it lacks. A script of the user's own stays. */
+function additions(dir: string): string[] {
+  const { scripts = {}, dependencies = {} } = nearestManifest(resolve(dir)) as {
+    scripts?: Record<string, string>;
+    dependencies?: object;
+  };
+  const missing = Object.entries(SCRIPTS).filter(
+    ([name]) => !scripts[name] || scripts[name].includes('no test specified'),
+  );
+  const settings = [
+    'type=module',
+    'dinistiq.scan=dist/src',
+    ...missing.map(([name, script]) => `scripts.${name}="${script}"`),
+  ];
+  const own = 'dinistiq' in dependencies ? '' : ` "dinistiq@${ownSource()}"`;
+  return [
+    `npm pkg set ${settings.join(' ')}`,
+    `npm install express${own}`,
+    `npm install --save-dev ${TOOLS.join(' ')}`,
+  ];
+}

@@ -1,0 +1,49 @@
+#!/usr/bin/env node
+import { DinistiqError } from '../model/problems.js';
+import { check } from './check.js';
+import { compile } from './compile.js';
+import { explain } from './explain.js';
+import { graph } from './graph.js';
+import { init } from './init.js';
+import { complain, flushed, print, printJson } from './output.js';
+import { self } from './package-files.js';
+import { run } from './run.js';
+import { commandNamed, helpText, parseFlags, UsageError, type CommandName, type Flags } from './usage.js';
+
+const COMMANDS: Record<CommandName, (args: string[], flags: Flags) => Promise<number>> = {
+  check,
+  explain,
+  graph,
+  run,
+  init,
+  compile,
+};
+
+async function main([name, ...args]: string[]): Promise<number> {
+  let command: CommandName | undefined;
+  try {
+    if (name === undefined) return (console.error(helpText()), 2);
+    if (name === '--version' || name === '-v') return (print(self.version), 0);
+    if (['help', '--help', '-h'].includes(name))
+      return (print(helpText(args[0] === undefined ? undefined : commandNamed(args[0]))), 0);
+    const { flags, positionals } = parseFlags((command = commandNamed(name)), args);
+    if (flags.help) return (print(helpText(command)), 0);
+    return await COMMANDS[command](positionals, flags);
+  } catch (error) {
+    if (error instanceof UsageError)
+      return (console.error(`${error.message}\nSee: dinistiq ${command ? `${command} ` : ''}--help`), 2);
+    if (!(error instanceof DinistiqError)) throw error;
+    if (args.includes('--json')) printJson({ ok: false, problems: error.problems });
+    else complain(error.problems);
+    return 1;
+  }
+}
+
+// The reader of a pipe, such as `head`, may leave early.
+process.stdout.on('error', (error: NodeJS.ErrnoException) => {
+  if (error.code !== 'EPIPE') throw error;
+});
+const code = await main(process.argv.slice(2));
+await flushed();
+// A scanned module may have left a timer or a socket open.
+process.exit(code);

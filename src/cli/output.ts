@@ -1,0 +1,43 @@
+import { formatProblem, type Problem } from '../model/problems.js';
+
+const toStdout = process.stdout.write.bind(process.stdout);
+
+/** Prints to standard output, also while the application's own output is diverted. */
+export function print(text: string): void {
+  toStdout(`${text}\n`);
+}
+
+export function printJson(value: unknown): void {
+  print(JSON.stringify(value, undefined, 2));
+}
+
+/** Sends what the application's modules print to standard error, so that it cannot spoil JSON or a graph. */
+export function divertOutput(): void {
+  process.stdout.write = process.stderr.write.bind(process.stderr);
+}
+
+export function flushed(): Promise<unknown> {
+  return Promise.all(
+    [toStdout, process.stderr.write.bind(process.stderr)].map((write) => new Promise((resolve) => write('', resolve))),
+  );
+}
+
+const CODES = { red: 31, green: 32, yellow: 33, bold: 1, dim: 2 };
+
+/** Colour only on a terminal, and never against `NO_COLOR`. */
+export function styled(style: keyof typeof CODES, text: string, stream: NodeJS.WriteStream = process.stdout): string {
+  const hasColour = stream.isTTY && !process.env['NO_COLOR'] && process.env['TERM'] !== 'dumb';
+  return hasColour ? `\u001b[${CODES[style]}m${text}\u001b[0m` : text;
+}
+
+export function showProblem(problem: Problem, isWarning = false, stream?: NodeJS.WriteStream): string {
+  const text = formatProblem(problem);
+  return text.replace(/.*/, (head) =>
+    styled(isWarning ? 'yellow' : 'red', isWarning ? `${head} (warning)` : head, stream),
+  );
+}
+
+/** For commands whose standard output is something else. */
+export function complain(problems: readonly Problem[], areWarnings = false): void {
+  for (const problem of problems) console.error(`${showProblem(problem, areWarnings, process.stderr)}\n`);
+}

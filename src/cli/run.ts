@@ -1,0 +1,31 @@
+import { Dinistiq } from '../dinistiq.js';
+import { counted, type Problem } from '../model/problems.js';
+import { application } from './application.js';
+import { complain, print } from './output.js';
+import type { Flags } from './usage.js';
+
+export async function run(paths: string[], flags: Flags): Promise<number> {
+  const [dirs, externals, options] = await application(paths, flags);
+  // A signal during the start is honoured after it, so that what has started is closed. A later one ends the process.
+  let signalledAt: number | undefined;
+  const signalled = new Promise<void>((resolve) => {
+    const onSignal = (): void => {
+      if (Date.now() - (signalledAt ??= Date.now()) > 1000) process.exit(1);
+      resolve();
+    };
+    process.on('SIGTERM', onSignal).on('SIGINT', onSignal);
+  });
+  const onWarning = (warning: Problem): void => complain([warning], true);
+  const container = await Dinistiq.create(dirs, externals, { onWarning, ...options });
+  const beans = container.plan.beans.length;
+  print(
+    flags.json
+      ? JSON.stringify({ started: true, beans })
+      : `Started ${counted(beans, 'bean')}. SIGTERM or Ctrl+C closes them.`,
+  );
+  // Waiting for a signal does not keep Node running by itself.
+  setInterval(() => {}, 2 ** 30);
+  await signalled;
+  await container.close();
+  return 0;
+}

@@ -1,0 +1,93 @@
+import { parseArgs, type ParseArgsConfig } from 'node:util';
+import { didYouMean } from '../model/names.js';
+
+/** A wrong use of the command, which exits with 2. */
+export class UsageError extends Error {}
+
+// prettier-ignore
+const FLAGS = {
+  config: { type: 'string', multiple: true, value: '<dir>', help: 'a configuration root; repeat it, and a later one wins' },
+  profile: { type: 'string', multiple: true, value: '<name>', help: 'an active profile; default: DINISTIQ_PROFILES' },
+  external: { type: 'string', multiple: true, value: '<name>', help: 'a bean that the application itself passes in' },
+  exclude: { type: 'string', multiple: true, value: '<glob>', help: 'files not to scan' },
+  define: { type: 'string', multiple: true, short: 'D', value: '<name=value>', help: 'a flat property' },
+  json: { type: 'boolean', help: 'print JSON' },
+  start: { type: 'boolean', help: 'also start and close the container, which checks the rest' },
+  format: { type: 'string', value: '<format>', help: 'mermaid (default), dot, json or html' },
+  out: { type: 'string', value: '<file>', help: 'the module to write; default: wiring.gen.ts in the first folder' },
+  project: { type: 'string', value: '<file>', help: 'the tsconfig.json; default: the nearest one' },
+  check: { type: 'boolean', help: 'write nothing, and fail if the module is stale' },
+  watch: { type: 'boolean', help: 'write again at each change' },
+  help: { type: 'boolean', short: 'h', help: 'show this text' },
+} as const;
+
+type Flag = keyof typeof FLAGS;
+
+export type Flags = {
+  [K in Flag]?: (typeof FLAGS)[K] extends { multiple: true }
+    ? string[]
+    : (typeof FLAGS)[K]['type'] extends 'string'
+      ? string
+      : boolean;
+};
+
+const WIRING: Flag[] = ['config', 'profile', 'external', 'exclude', 'define', 'json'];
+
+// prettier-ignore
+const COMMANDS = {
+  check: { args: '[dirs...]', flags: [...WIRING, 'start'], help: 'Plan the wiring and print every problem. No bean is constructed.' },
+  explain: { args: '<bean> [dirs...]', flags: WIRING, help: 'Show where a bean comes from, why it gets what it gets, or why it was left out.' },
+  graph: { args: '[dirs...]', flags: [...WIRING, 'format'], help: 'Print the beans and their dependencies.' },
+  run: { args: '[dirs...]', flags: WIRING, help: 'Start the container, and close it on SIGTERM or SIGINT.' },
+  init: { args: '[dir]', flags: ['json'], help: 'Write a small working project. No file is overwritten.' },
+  compile: { args: '<dirs...>', flags: ['out', 'project', 'config', 'exclude', 'check', 'watch', 'json'], help: 'Write wiring from the types in TypeScript sources.' },
+} satisfies Record<string, { args: string; flags: Flag[]; help: string }>;
+
+export type CommandName = keyof typeof COMMANDS;
+
+export function commandNamed(name: string): CommandName {
+  if (Object.hasOwn(COMMANDS, name)) return name as CommandName;
+  throw new UsageError(`There is no command ${name}.${didYouMean(name, Object.keys(COMMANDS))}`);
+}
+
+export function parseFlags(command: CommandName, args: string[]): { flags: Flags; positionals: string[] } {
+  const names: Flag[] = [...COMMANDS[command].flags, 'help'];
+  const options: ParseArgsConfig['options'] = Object.fromEntries(names.map((name) => [name, FLAGS[name]]));
+  try {
+    const { values, positionals } = parseArgs({ args, options, allowPositionals: true });
+    return { flags: values as Flags, positionals };
+  } catch (error) {
+    const { code, message } = error as NodeJS.ErrnoException;
+    if (code !== 'ERR_PARSE_ARGS_UNKNOWN_OPTION') throw new UsageError(message);
+    const flag = /'([^']*)'/.exec(message)![1]!;
+    throw new UsageError(
+      `${command} has no option ${flag}.${didYouMean(
+        flag,
+        names.map((name) => `--${name}`),
+      )}`,
+    );
+  }
+}
+
+function table(rows: string[][]): string {
+  const width = Math.max(...rows.map(([left]) => left!.length));
+  return rows.map(([left, right]) => `  ${left!.padEnd(width)}  ${right}`).join('\n');
+}
+
+const EXIT = 'Exit code: 0 when sound, 1 on problems, 2 on wrong use.';
+
+export function helpText(name?: CommandName): string {
+  if (!name) {
+    const rows = Object.entries(COMMANDS).map(([it, { help }]) => [it, help]);
+    return `Usage: dinistiq <command> [options]\n\n${table(rows)}\n\ndinistiq <command> --help shows a command's options.\n${EXIT}`;
+  }
+  const { args, flags, help } = COMMANDS[name];
+  const rows = [...flags, 'help' as const].map((it) => {
+    const flag: { short?: string; value?: string; help: string } = FLAGS[it];
+    return [`${flag.short ? `-${flag.short}, ` : ''}--${it} ${flag.value ?? ''}`, flag.help];
+  });
+  const defaults = args.includes('[dirs...]')
+    ? 'In place of a folder, name a module that exports wiring, a module or options as its default.\nDefaults come from the "dinistiq" key of package.json.\n'
+    : '';
+  return `Usage: dinistiq ${name} ${args} [options]\n\n${help}\n\n${table(rows)}\n\n${defaults}${EXIT}`;
+}
