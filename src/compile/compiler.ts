@@ -1,0 +1,203 @@
+import { existsSync, readFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { dirname, join, resolve } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import type * as Ast from 'typescript/ast';
+import type * as Api from 'typescript/sync';
+import { DinistiqError, fail, type Place, type Problem } from '../model/problems.js';
+import { installedManifest, resolvePackage } from '../scan/manifests.js';
+
+export type TsType = Api.Type;
+export type TsSymbol = Api.Symbol;
+
+/** The parts of a syntax node that are read, whatever its kind. They are named alike in all versions. */
+export interface TsNode extends Ast.Node {
+  readonly name?: TsNode;
+  readonly text?: string;
+  readonly type?: TsNode;
+  readonly expression?: TsNode;
+  readonly initializer?: TsNode;
+  readonly moduleSpecifier?: TsNode;
+  readonly dotDotDotToken?: TsNode;
+  readonly questionToken?: TsNode;
+  readonly modifiers?: readonly TsNode[];
+  readonly members?: readonly TsNode[];
+  readonly parameters?: readonly TsNode[];
+  readonly arguments?: readonly TsNode[];
+  readonly typeParameters?: readonly TsNode[];
+  readonly heritageClauses?: readonly { readonly types: readonly TsNode[] }[];
+}
+
+/** The project's own TypeScript. 7.1 and the earlier versions have much the same checker; this hides the rest. */
+export interface Compiler {
+  checker: Api.Checker;
+  program: Api.Program;
+  options: {
+    outDir?: string | undefined;
+    rootDir?: string | undefined;
+    allowImportingTsExtensions?: boolean | undefined;
+    rewriteRelativeImportExtensions?: boolean | undefined;
+  };
+  TypeFlags: typeof Api.TypeFlags;
+  SymbolFlags: typeof Api.SymbolFlags;
+  SignatureKind: typeof Api.SignatureKind;
+  SyntaxKind: typeof Ast.SyntaxKind;
+  files(): string[];
+  declarations(symbol: TsSymbol): TsNode[];
+  alias(type: TsType): { symbol: TsSymbol; args: readonly TsType[] } | undefined;
+  /** The members of a union or intersection. */
+  parts(type: TsType): readonly TsType[];
+  typeArguments(type: TsType): readonly TsType[];
+  syntaxErrors(file: string): Problem[];
+  close(): void;
+}
+
+export function placeOf(node: TsNode): Required<Place> {
+  const source = node.getSourceFile();
+  return {
+    file: resolve(source.fileName),
+    line: source.getLineAndCharacterOfPosition((node.name ?? node).getStart()).line + 1,
+  };
+}
+
+export function nearestConfig(from: string): string {
+  for (let folder = from; folder !== dirname(folder); folder = dirname(folder)) {
+    if (existsSync(join(folder, 'tsconfig.json'))) return join(folder, 'tsconfig.json');
+  }
+  return fail('load-failed', 'There is no tsconfig.json in or above this folder. Add one, or name it with --project.', {
+    file: from,
+  });
+}
+
+/** Opens a project, with `sources` in it even if its tsconfig.json leaves them out. */
+export async function openCompiler(config: string, sources: string[]): Promise<Compiler> {
+  if (!existsSync(config)) fail('load-failed', 'There is no such tsconfig.json.', { file: config });
+  const folder = dirname(config);
+  const manifest = installedManifest('typescript', folder) as { folder: string; version: string } | undefined;
+  const version = Number.parseFloat(manifest?.version ?? '0');
+  if (version < 5 || version === 7) {
+    fail(
+      'load-failed',
+      'dinistiq compile needs TypeScript 5, 6, or 7.1 and later in the project: npm install --save-dev typescript',
+      { file: config },
+    );
+  }
+  return version < 7
+    ? openClassic(createRequire(config)('typescript'), config, sources)
+    : openNative(folder, config, sources);
+}
+
+/** 18003 says that the file's own list of sources is empty, which ours makes up for. */
+function refuseConfig(config: string, errors: { code: number; text: string }[]): void {
+  const problems = errors
+    .filter(({ code }) => code !== 18_003)
+    .map(({ text }): Problem => ({ code: 'bad-file', message: text, file: config }));
+  if (problems.length > 0) throw new DinistiqError(problems);
+}
+
+function syntaxError(file: string, position: number, text: string): Problem {
+  return {
+    code: 'load-failed',
+    message: `The source does not parse: ${text}`,
+    file,
+    line: readFileSync(file, 'utf8').slice(0, position).split('\n').length,
+  };
+}
+
+async function openNative(folder: string, config: string, sources: string[]): Promise<Compiler> {
+  const load = (name: string) => import(pathToFileURL(resolvePackage(name, folder)!).href);
+  const { API, TypeFlags, SymbolFlags, SignatureKind }: typeof Api = await load('typescript/sync');
+  const { SyntaxKind }: typeof Ast = await load('typescript/ast');
+  const api = new API({ cwd: folder });
+  try {
+    const { options, fileNames, errors, projectReferences } = api.parseConfigFile(config);
+    refuseConfig(config, errors);
+    const program = api.createProgram([...new Set([...fileNames, ...sources])], options as never, {
+      projectReferences,
+    });
+    const project = program.getProject();
+    const { checker } = project;
+    return {
+      checker,
+      program,
+      options,
+      TypeFlags,
+      SymbolFlags,
+      SignatureKind,
+      SyntaxKind,
+      files: () => [...program.getSourceFileNames()],
+      declarations: (symbol) =>
+        symbol.declarations.flatMap((handle) => (handle.resolve(project) as TsNode | undefined) ?? []),
+      alias(type) {
+        const symbol = type.getAliasSymbol();
+        return symbol && { symbol, args: type.getAliasTypeArguments() };
+      },
+      parts: (type) => (type.isUnionType() || type.isIntersectionType() ? type.getTypes() : []),
+      typeArguments: (type) => (type.isTypeReference() ? checker.getTypeArguments(type) : []),
+      syntaxErrors: (file) =>
+        program.getSyntacticDiagnostics(file).map(({ pos, text }) => syntaxError(file, pos, text)),
+      close: () => api.close(),
+    };
+  } catch (error) {
+    api.close();
+    throw error;
+  }
+}
+
+interface Diagnostic {
+  code: number;
+  start: number;
+  messageText: unknown;
+}
+
+/** What is used of TypeScript 5 and 6, whose own declarations are not at hand when this is built. */
+interface Classic extends Pick<Compiler, 'TypeFlags' | 'SymbolFlags' | 'SignatureKind' | 'SyntaxKind'> {
+  sys: object;
+  getParsedCommandLineOfConfigFile(
+    file: string,
+    options: object,
+    host: object,
+  ): { options: object; fileNames: string[]; errors: Diagnostic[]; projectReferences: unknown };
+  flattenDiagnosticMessageText(text: unknown, newLine: string): string;
+  createProgram(options: object): Omit<Api.Program, 'getSyntacticDiagnostics'> & {
+    getTypeChecker(): Api.Checker;
+    getSourceFiles(): { fileName: string }[];
+    getSyntacticDiagnostics(file: unknown): Diagnostic[];
+  };
+}
+
+function openClassic(ts: Classic, config: string, sources: string[]): Compiler {
+  const textOf = ({ messageText }: Diagnostic): string => ts.flattenDiagnosticMessageText(messageText, '\n');
+  const refuse = (errors: Diagnostic[]): void =>
+    refuseConfig(
+      config,
+      errors.map((it) => ({ code: it.code, text: textOf(it) })),
+    );
+  const host = { ...ts.sys, onUnRecoverableConfigFileDiagnostic: (error: Diagnostic) => refuse([error]) };
+  const { options, fileNames, errors, projectReferences } = ts.getParsedCommandLineOfConfigFile(config, {}, host);
+  refuse(errors);
+  const program = ts.createProgram({ rootNames: [...fileNames, ...sources], options, projectReferences });
+  const checker = program.getTypeChecker();
+  const raw = (type: TsType) =>
+    type as unknown as { aliasSymbol?: TsSymbol; aliasTypeArguments?: TsType[]; types?: TsType[]; target?: unknown };
+  const { TypeFlags, SymbolFlags, SignatureKind, SyntaxKind } = ts;
+  return {
+    checker,
+    program: program as unknown as Api.Program,
+    options,
+    TypeFlags,
+    SymbolFlags,
+    SignatureKind,
+    SyntaxKind,
+    files: () => program.getSourceFiles().map((source) => source.fileName),
+    declarations: (symbol) => (symbol.declarations ?? []) as unknown as TsNode[],
+    alias: (type) =>
+      raw(type).aliasSymbol && { symbol: raw(type).aliasSymbol!, args: raw(type).aliasTypeArguments ?? [] },
+    parts: (type) => raw(type).types ?? [],
+    typeArguments: (type) =>
+      raw(type).target && type.flags & TypeFlags.Object ? checker.getTypeArguments(type as Api.TypeReference) : [],
+    syntaxErrors: (file) =>
+      program.getSyntacticDiagnostics(program.getSourceFile(file)).map((it) => syntaxError(file, it.start, textOf(it))),
+    close() {},
+  };
+}

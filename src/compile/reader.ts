@@ -1,0 +1,306 @@
+import { setterKey } from '../model/names.js';
+import type { Report } from '../model/problems.js';
+import type { SourceType } from '../model/source-types.js';
+import { placeOf, type Compiler, type TsNode, type TsSymbol, type TsType } from './compiler.js';
+import { declaredName, type ExportIndex, type Importable } from './exports.js';
+import { heritageOf, type Identities, type Identity } from './identities.js';
+import { collectionOf, globalName, presentParts, valueTypeOf } from './value-types.js';
+
+/** A type that a point, a member or a result has, before it is decided what stands for it at run time. */
+export interface Use {
+  identity: Identity;
+  node: TsNode;
+  /** `required`: the wiring needs it. `wanted`: of use if it can be imported. `own`: of use if it is a class of the project. */
+  need: 'required' | 'wanted' | 'own';
+}
+
+/** A `SourceType` whose types are still those of the compiler. */
+export interface ReadType extends Omit<SourceType, 'type' | 'implements' | 'parameters'> {
+  use?: Use;
+  /** A global class, such as `Date`. */
+  global?: string;
+  supertypes?: Identity[];
+  parameters?: ReadType[];
+}
+
+export interface ReadClass {
+  importable: Importable;
+  /** Its own name, which may differ from that of its export. */
+  className: string;
+  symbol: TsSymbol;
+  file: string;
+  line: number;
+  folders: string[];
+  isAbstract: boolean;
+  supertypes: Identity[];
+  parameters: ReadType[] | undefined;
+  members: Map<string, ReadType>;
+  statics: Map<string, ReadType>;
+}
+
+interface Decoration {
+  /** Its name, if it is one of dinistiq's. */
+  name: string | undefined;
+  args: number;
+}
+
+const GLOBAL_CLASSES = new Set(['Date', 'RegExp', 'Promise', 'Function']);
+const WRAPPERS: Record<string, string> = {
+  String: 'String',
+  Number: 'Number',
+  Boolean: 'Boolean',
+  BigInt: 'BigInt',
+  URL: 'URL',
+};
+
+/** Reads what the source says of a class. What it cannot understand, and the wiring needs, it reports. */
+export class SourceReader {
+  constructor(
+    readonly compiler: Compiler,
+    readonly exports: ExportIndex,
+    readonly identities: Identities,
+    readonly report: Report,
+  ) {}
+
+  /** `isDeclared` says that a configuration file names the class. */
+  read(symbol: TsSymbol, importable: Importable, folders: string[], isDeclared: boolean): ReadClass {
+    const { checker, SignatureKind, SyntaxKind } = this.compiler;
+    const node = this.compiler.declarations(symbol).find((it) => it.kind === SyntaxKind.ClassDeclaration)!;
+    const instance = checker.getDeclaredTypeOfSymbol(symbol);
+    const statics = checker.getTypeOfSymbol(symbol);
+    const decorations = this.#decorations(node);
+    const className = declaredName(symbol, this.compiler);
+    const isAbstract = node.modifiers?.some((it) => it.kind === SyntaxKind.AbstractKeyword) ?? false;
+    // The type arguments of an abstract class are its subclasses' to give, and they are read with those.
+    const isBean = decorations.length > 0 && !isAbstract;
+    for (const base of decorations.length > 0 ? heritageOf(node) : [])
+      this.#isResolved(checker.getTypeAtLocation(base), base, base.getText());
+
+    const signatures = checker.getSignaturesOfType(statics, SignatureKind.Construct);
+    const listed = decorations.find((it) => it.name === 'Inject')?.args ?? 0;
+    if (
+      signatures.length > 1 &&
+      isBean &&
+      listed === 0 &&
+      node.members!.some((it) => it.kind === SyntaxKind.Constructor)
+    ) {
+      this.#complain(
+        node,
+        `${className} has several constructor signatures. Say which with @Inject(...) on the class.`,
+      );
+    }
+    const symbols = signatures.length === 1 ? signatures[0]!.getParameters() : undefined;
+    // The constructor of a package's class, such as EventEmitter, is not for the container to fill.
+    const isOwn = symbols?.every((it) => !this.compiler.declarations(it)[0]?.getSourceFile().isDeclarationFile);
+    const need = isBean ? 'required' : isDeclared ? 'wanted' : 'own';
+    return {
+      importable,
+      className,
+      symbol,
+      ...placeOf(node),
+      folders,
+      isAbstract,
+      supertypes: this.identities.withSupertypes(instance),
+      parameters: isOwn ? this.#parameters(symbols!, listed, need, `the constructor of ${className}`) : undefined,
+      members: this.#members(instance, !isAbstract, false),
+      statics: this.#members(statics, true, true),
+    } as ReadClass;
+  }
+
+  hasScope(node: TsNode): boolean {
+    return this.#decorations(node).some(({ name }) =>
+      /^(?:Singleton|Prototype|RequestScoped|Factory)$/.test(name ?? ''),
+    );
+  }
+
+  #members(owner: TsType, isStrict: boolean, isStatic: boolean): Map<string, ReadType> {
+    const { checker, SymbolFlags, SignatureKind } = this.compiler;
+    const members = new Map<string, ReadType>();
+    for (const symbol of checker.getPropertiesOfType(owner)) {
+      const nodes = this.compiler.declarations(symbol);
+      const node = nodes.at(-1);
+      const name = node?.name?.text;
+      if (!node || name === undefined) continue;
+      const decorations = nodes.flatMap((it) => this.#decorations(it));
+      const has = (decorator: string): Decoration | undefined => decorations.find((it) => it.name === decorator);
+      const isDecorated = decorations.length > 0 || node.parameters?.some((it) => this.#decorations(it).length > 0);
+      if (!isDecorated && (isStatic || name.startsWith('#'))) continue;
+      const type = checker.getTypeOfSymbol(symbol);
+      const line = node.getSourceFile().isDeclarationFile ? {} : { line: placeOf(node).line };
+      const need = isStrict && (has('Inject') ?? has('Bean')) ? 'required' : isDecorated ? 'wanted' : 'own';
+      if (symbol.flags & SymbolFlags.Method) {
+        const signatures = checker.getSignaturesOfType(type, SignatureKind.Call);
+        const isCalled = Boolean(
+          has('Inject') ??
+          has('Bean') ??
+          has('Params') ??
+          (node.parameters?.some((it) => this.#decorations(it).length > 0) || undefined),
+        );
+        if (!isCalled && !setterKey(name) && !has('Property')) continue;
+        const listed = (has('Params') ?? has('Inject'))?.args ?? 0;
+        const isNamed = Boolean(has('Named') && !has('Bean'));
+        if (signatures.length !== 1 && need === 'required' && listed === 0)
+          this.#complain(node, `${name}() has several signatures. List its dependencies with @Inject(...).`);
+        const symbols = signatures.length === 1 ? signatures[0]!.getParameters() : [];
+        const parameters = isCalled
+          ? this.#parameters(symbols, listed, isNamed ? 'wanted' : need, `${name}()`)
+          : symbols.slice(0, 1).map((it) => this.#setting(checker.getTypeOfSymbol(it), node, need));
+        const result =
+          has('Bean')?.args === 0 && signatures[0]
+            ? this.#result(checker.getReturnTypeOfSignature(signatures[0]), node, name)
+            : {};
+        if (signatures.length === 1 || !isCalled) members.set(name, { ...line, parameters, ...result });
+      } else if (decorations.some((it) => it.name !== 'Property') && node.kind !== this.compiler.SyntaxKind.Parameter) {
+        const isOptional = Boolean(symbol.flags & SymbolFlags.Optional);
+        members.set(name, { ...line, ...this.#point(type, node, decorations, isOptional, need, `the member ${name}`) });
+      } else if (!(symbol.flags & SymbolFlags.GetAccessor) || symbol.flags & SymbolFlags.SetAccessor) {
+        // `readonly port = 80` has the type 80, which nobody meant as the only choice.
+        members.set(
+          name,
+          this.#setting(node.type || node.parameters ? type : checker.getBaseTypeOfLiteralType(type), node, need),
+        );
+      }
+    }
+    return members;
+  }
+
+  #parameters(symbols: readonly TsSymbol[], listed: number, need: Use['need'], owner: string): ReadType[] {
+    return symbols.flatMap((symbol, index) => {
+      const node = this.compiler.declarations(symbol)[0]!;
+      if (node.dotDotDotToken) return [];
+      const decorations = [...this.#decorations(node), ...(index < listed ? [{ name: 'Inject', args: 1 }] : [])];
+      const type = this.compiler.checker.getTypeOfSymbol(symbol);
+      const point = this.#point(
+        type,
+        node,
+        decorations,
+        Boolean(node.questionToken ?? node.initializer),
+        need,
+        `the parameter ${symbol.name} of ${owner}`,
+      );
+      const name = node.name?.text;
+      return { ...(name !== undefined && { name }), line: placeOf(node).line, ...point };
+    });
+  }
+
+  #point(
+    full: TsType,
+    node: TsNode,
+    decorations: Decoration[],
+    hasDefault: boolean,
+    wanted: Use['need'],
+    label: string,
+  ): ReadType {
+    const { compiler } = this;
+    const { checker, TypeFlags } = compiler;
+    const isOptional = (type: TsType): boolean => compiler.parts(type).some((part) => part.flags & TypeFlags.Undefined);
+    const point: ReadType = hasDefault || isOptional(full) ? { optional: true } : {};
+    const isStated = decorations.some((it) => it.name === 'Inject' && it.args > 0);
+    // A name, or an annotation that an extension may supply, can fill a point whose type says nothing.
+    const isPlain = decorations.every((it) => it.name === 'Inject' || it.name === 'Optional' || it.name === 'Live');
+    const need = wanted === 'required' && (!isPlain || hasDefault) ? 'wanted' : wanted;
+    let type = presentParts(full, compiler).length > 0 ? checker.getNonNullableType(full) : full;
+    const wrapper = this.exports.ofDinistiq(type.getSymbol());
+    if (wrapper === 'Provider' || wrapper === 'Locator') {
+      const inner = compiler.typeArguments(type)[0]!;
+      Object.assign(point, wrapper === 'Provider' ? { provider: true } : { form: 'locator' });
+      type = checker.getNonNullableType(inner);
+    }
+    const value = valueTypeOf(type, compiler);
+    if (value) point.value = value;
+    if (isStated || (wanted === 'required' && !this.#isResolved(full, node, label))) return point;
+    const collection = point.form ? undefined : collectionOf(type, compiler);
+    const item = collection?.item ?? type;
+    if (collection ? valueTypeOf(item, compiler) : value)
+      return { ...point, ...(!collection && typeof value === 'string' && { global: WRAPPERS[value] }) } as ReadType;
+    const typed = this.#typed(item, node, need);
+    if (typed) return { ...point, ...(collection && { form: collection.form }), ...typed };
+    if (item.flags & TypeFlags.Object) return collection ? point : { ...point, value: 'Object' };
+    if (need === 'required') {
+      const text = checker.typeToString(full);
+      this.#complain(
+        node,
+        `The type of ${label}, ${text}, is not one class or interface. Give it one, or say what it gets with @Inject(...) or @Named.`,
+      );
+    }
+    return point;
+  }
+
+  /** A plain member, as the target of a setting. */
+  #setting(full: TsType, node: TsNode, need: Use['need']): ReadType {
+    const value = valueTypeOf(full, this.compiler);
+    if (value) return { value };
+    const [type, other] = presentParts(full, this.compiler);
+    if (!type || other || !(type.flags & this.compiler.TypeFlags.Object)) return {};
+    const typed = this.#typed(type, node, need === 'required' ? 'wanted' : need);
+    const isClass = typed?.global ?? (typed?.use?.identity.symbol?.flags ?? 0) & this.compiler.SymbolFlags.Class;
+    return isClass ? typed! : { value: 'Object' };
+  }
+
+  #result(returned: TsType, node: TsNode, name: string): ReadType {
+    const type = this.compiler.checker.getAwaitedType(returned) ?? returned;
+    if (!this.#isResolved(type, node, `the result of ${name}()`)) return {};
+    const value = valueTypeOf(this.compiler.checker.getBaseTypeOfLiteralType(type), this.compiler);
+    if (value)
+      return {
+        global:
+          typeof value === 'string'
+            ? value === 'List'
+              ? 'Array'
+              : value
+            : Array.isArray(value)
+              ? 'Array'
+              : 'setOf' in value
+                ? 'Set'
+                : 'String',
+      };
+    const typed = this.#typed(type, node, 'required');
+    if (typed) return { ...typed, supertypes: this.identities.withSupertypes(type) };
+    const text = this.compiler.checker.typeToString(type);
+    this.#complain(
+      node,
+      `The result of ${name}(), ${text}, is not one class or interface. State its type, or write @Bean(Object) to find it by name only.`,
+    );
+    return {};
+  }
+
+  #typed(type: TsType, node: TsNode, need: Use['need']): Pick<ReadType, 'use' | 'global'> | undefined {
+    const global = globalName(type, this.compiler);
+    if (global !== undefined && GLOBAL_CLASSES.has(global)) return { global };
+    const identity = this.identities.of(type);
+    // `Record<string, string>` and its kin describe data, and name no service.
+    const isData =
+      identity.symbol &&
+      this.compiler.alias(type) &&
+      /\/lib\.[\w.]+\.d\.ts$/.test(this.compiler.declarations(identity.symbol)[0]!.getSourceFile().fileName);
+    return identity.symbol && !isData ? { use: { identity, node, need } } : undefined;
+  }
+
+  #isResolved(type: TsType, node: TsNode, label: string): boolean {
+    const isError = (it: TsType, depth: number): boolean =>
+      Reflect.get(it, 'intrinsicName') === 'error' ||
+      Reflect.get(it, 'intrinsicName') === 'unresolved' ||
+      (depth < 4 &&
+        [...this.compiler.typeArguments(it), ...this.compiler.parts(it)].some((inner) => isError(inner, depth + 1)));
+    if (!isError(type, 0)) return true;
+    this.#complain(node, `The compiler cannot resolve the type of ${label}. Mend what tsc reports there.`);
+    return false;
+  }
+
+  #decorations(node: TsNode): Decoration[] {
+    const { SyntaxKind, checker } = this.compiler;
+    return [...(node.modifiers ?? [])]
+      .filter((modifier) => modifier.kind === SyntaxKind.Decorator)
+      .map(({ expression }) => {
+        const isCall = expression!.kind === SyntaxKind.CallExpression;
+        const name = this.exports.ofDinistiq(
+          checker.getSymbolAtLocation(isCall ? expression!.expression! : expression!),
+        );
+        return { name, args: isCall ? expression!.arguments!.length : 0 };
+      });
+  }
+
+  #complain(node: TsNode, message: string): void {
+    this.report({ code: 'unknown-type', message, ...placeOf(node) });
+  }
+}
