@@ -62,7 +62,7 @@ function showBean(bean: BeanDescription): string {
     origin: bean.origin.text,
     declared: bean.declaration?.text,
     value: bean.value,
-    then: bean.steps.join(', '),
+    lifecycle: bean.steps.join(', '),
     'used by': bean.dependents.join(', '),
   }).flatMap(([label, text]) => (text ? `  ${label.padEnd(9)} ${text}` : []));
   const section = (title: string, inputs: InputDescription[]): string[] =>

@@ -1,0 +1,65 @@
+import { execFileSync } from 'node:child_process';
+import { mkdirSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+
+export const here = import.meta.dirname;
+const work = join(here, '.work');
+
+export function resetWork() {
+  rmSync(work, { recursive: true, force: true });
+  mkdirSync(join(work, 'node_modules'), { recursive: true });
+  symlinkSync(dirname(here), join(work, 'node_modules/dinistiq'), 'junction');
+}
+
+/** Compiles TypeScript files with tsc, as an application would be, and gives the folder of the output. */
+export function build(name, files, emitDecoratorMetadata = false) {
+  const root = join(work, name.replace(/\W+/g, '-'));
+  const compilerOptions = { target: 'es2023', module: 'nodenext', noCheck: true, types: [], experimentalDecorators: true, emitDecoratorMetadata, rootDir: 'src', outDir: 'dist' };
+  const all = { ...files, '../package.json': '{ "type": "module" }', '../tsconfig.json': JSON.stringify({ compilerOptions, include: ['src'] }) };
+  for (const [path, text] of Object.entries(all)) {
+    mkdirSync(dirname(join(root, 'src', path)), { recursive: true });
+    writeFileSync(join(root, 'src', path), text);
+  }
+  execFileSync(process.execPath, [join(here, '../node_modules/typescript/bin/tsc'), '--project', root], { stdio: 'inherit' });
+  return join(root, 'dist');
+}
+
+/** Runs a program in a process of its own, and gives the JSON that it prints. */
+export function node(cwd, ...args) {
+  return JSON.parse(execFileSync(process.execPath, args, { cwd, encoding: 'utf8', timeout: 300_000 }));
+}
+
+export function median(values) {
+  return values.toSorted((a, b) => a - b)[Math.floor(values.length / 2)];
+}
+
+/** Takes each measure once a round, starting at another each time, so that a change in the machine's load hits all alike. */
+export async function interleaved(rounds, measures) {
+  const entries = Object.entries(measures);
+  const samples = Object.fromEntries(entries.map(([name]) => [name, []]));
+  for (let round = 0; round < rounds; round++) {
+    for (let index = 0; index < entries.length; index++) {
+      const [name, measure] = entries[(round + index) % entries.length];
+      samples[name].push(await measure());
+    }
+  }
+  return samples;
+}
+
+export function figure(value) {
+  return Number(value.toPrecision(value >= 1000 ? 4 : 3)).toLocaleString('en-US');
+}
+
+export function printTable(title, head, rows) {
+  console.log(`\n## ${title}\n\n${[head, head.map(() => '---'), ...rows].map((cells) => `| ${cells.join(' | ')} |`).join('\n')}`);
+}
+
+/** Medians, and the median of each round's ratio to the first entry. */
+export function printRatios(title, unit, samples) {
+  const [[baseName, base]] = Object.entries(samples);
+  const rows = Object.entries(samples).map(([name, values]) => {
+    const ratios = values.map((value, round) => value / base[round]);
+    return [name, figure(median(values)), `${median(ratios).toFixed(2)}x`, `${Math.min(...ratios).toFixed(2)} to ${Math.max(...ratios).toFixed(2)}`];
+  });
+  printTable(title, ['', unit, `against ${baseName}`, 'range of rounds'], rows);
+}

@@ -1,0 +1,80 @@
+// The works that every container can do: start an application, look a singleton up, and make a tree of objects.
+import assert from 'node:assert/strict';
+import { CONTENDERS } from './contenders.js';
+import { build, interleaved, node, printRatios } from './harness.js';
+
+/** Each needs up to three earlier ones, picked by a fixed sequence. */
+export function graphOf(count) {
+  let seed = 1;
+  const random = (bound) => (seed = (seed * 48_271) % 2_147_483_647) % bound;
+  return Array.from({ length: count }, (_, index) => {
+    const needs = index === 0 ? [] : Array.from({ length: random(4) }, () => `Bean${random(index)}`);
+    return { name: `Bean${index}`, needs: [...new Set(needs)] };
+  });
+}
+
+const each = (make) => Object.fromEntries(Object.entries(CONTENDERS).flatMap(([name, contender]) => [[name, make(name, contender)]].filter(([, it]) => it)));
+
+export async function start(rounds) {
+  const beans = graphOf(1000);
+  const importsOf = (names, folder) => names.map((name) => `import { ${name} } from '${folder}/${name}.js';`).join('\n');
+  const measures = each((name, { first = '', imports, declare, wire, key, scans, needsMetadata }) => {
+    const files = Object.fromEntries(beans.map((bean) => [`beans/${bean.name}.ts`, `${imports}\n${importsOf(bean.needs, '.')}\n${declare(bean)}`]));
+    const names = beans.map((bean) => bean.name);
+    files['main.ts'] = `${first}${imports}\n${scans ? '' : importsOf(names, './beans')}\n${wire(beans, 'beans')}
+      const all = new Set([${names.map((it) => (scans ? `'${it.toLowerCase()}'` : key(it))).join(', ')}].map(get));
+      console.log(JSON.stringify([all.size, [...all].flatMap(Object.values).filter((it) => all.has(it)).length]));`;
+    const folder = build(`start ${name}`, files, needsMetadata);
+    return () => {
+      const began = performance.now();
+      const result = node(folder, 'main.js');
+      const time = performance.now() - began;
+      assert.deepEqual(result, [beans.length, beans.flatMap((bean) => bean.needs).length], name);
+      return time;
+    };
+  });
+  printRatios('Load and wire 1,000 modules, whole process', 'ms', await interleaved(2 * rounds + 1, measures));
+}
+
+/** Times an expression of `i`. Results go into a ring, so that the optimiser cannot drop the work. */
+function timed(work, name, contender, beans, expression, check) {
+  const { first = '', imports, declare, wire, key, needsMetadata } = contender;
+  const main = `${first}${imports}\nimport assert from 'node:assert/strict';\n${beans.map((bean) => declare(bean)).join('\n')}\n${wire(beans)}
+    const keys = [${beans.map((bean) => key(bean.name)).join(', ')}];
+    const ring = new Array(64).fill(null);
+    function batch(count) {
+      const began = performance.now();
+      for (let i = 0; i < count; i++) ring[i & 63] = ${expression};
+      return performance.now() - began;
+    }
+    let count = 1024;
+    while (batch(count) < 40) count *= 2;
+    const times = [0, 1, 2, 3, 4].map(() => batch(count)).sort((a, b) => a - b);
+    ${check}
+    console.log((times[2] * 1e6) / count);`;
+  const folder = build(`${work} ${name}`, { 'main.ts': main }, needsMetadata);
+  return () => node(folder, 'main.js');
+}
+
+export async function lookup(rounds) {
+  const beans = graphOf(8);
+  const check = "assert.equal(new Set(ring).size, 8); ring.forEach((it, i) => assert.equal(it.constructor.name, 'Bean' + (i & 7)));";
+  const measures = each((name, contender) => timed('lookup', name, contender, beans, 'get(keys[i & 7])', check));
+  printRatios('Look up a singleton (by hand: Map.get)', 'ns', await interleaved(rounds, measures));
+}
+
+export async function create(rounds) {
+  const part = (name, ...needs) => ({ name, needs, isPrototype: true });
+  const beans = [
+    { name: 'Shared', needs: [] },
+    ...[0, 1, 2, 3, 4, 5].map((n) => part(`Leaf${n}`, 'Shared')),
+    ...[0, 1, 2].map((n) => part(`Branch${n}`, `Leaf${2 * n}`, `Leaf${2 * n + 1}`)),
+    part('Root', 'Branch0', 'Branch1', 'Branch2'),
+  ];
+  const check = 'const parts = (it) => [it, ...Object.values(it).flatMap(parts)]; assert.equal(new Set(ring.flatMap(parts)).size, 64 * 10 + 1);';
+  const measures = each((name, contender) => {
+    const { create: call = (root) => `get(${contender.key(root)})` } = contender;
+    return call && timed('create', name, contender, beans, call('Root'), check);
+  });
+  printRatios('Make a tree of 10 prototypes over one singleton', 'ns', await interleaved(rounds, measures));
+}
