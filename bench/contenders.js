@@ -21,7 +21,11 @@ export const CONTENDERS = {
     imports: '',
     declare: plainClass,
     wire(beans) {
-      const make = (name) => `new ${name}(${beans.find((it) => it.name === name).needs.map(use).join(', ')})`;
+      const make = (name) =>
+        `new ${name}(${beans
+          .find((it) => it.name === name)
+          .needs.map(use)
+          .join(', ')})`;
       const use = (name) => (beans.find((it) => it.name === name).isPrototype ? make(name) : variable(name));
       const singletons = beans.filter((it) => !it.isPrototype);
       return `${lines(singletons, ({ name }) => `const ${variable(name)} = ${make(name)};`)}
@@ -34,10 +38,14 @@ export const CONTENDERS = {
   },
   dinistiq: {
     imports: "import { Dinistiq, Inject, Prototype, Singleton } from 'dinistiq';",
-    declare: (bean) => `@${bean.isPrototype ? 'Prototype' : 'Singleton'} @Inject(${bean.needs.join(', ')}) ${plainClass(bean)}`,
+    declare: (bean) =>
+      `@${bean.isPrototype ? 'Prototype' : 'Singleton'} @Inject(${bean.needs.join(', ')}) ${plainClass(bean)}`,
     /** With a folder it scans, and the main module imports no class. */
     scans: true,
-    wire: (beans, folder) => `const container = ${folder ? `await Dinistiq.create(new URL('${folder}', import.meta.url))` : `new Dinistiq([], {}, { classes: [${beans.map((it) => it.name).join(', ')}] })`};
+    wire: (
+      beans,
+      folder,
+    ) => `const container = ${folder ? `await Dinistiq.create(new URL('${folder}', import.meta.url))` : `new Dinistiq([], {}, { classes: [${beans.map((it) => it.name).join(', ')}] })`};
       const get = (key) => container.getBean(key);`,
     key: byClass,
     create: (name) => `container.createBean(${name})`,

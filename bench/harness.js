@@ -1,5 +1,5 @@
 import { execFileSync } from 'node:child_process';
-import { mkdirSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
+import { cpSync, mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 
 export const here = import.meta.dirname;
@@ -7,20 +7,38 @@ const work = join(here, '.work');
 
 export function resetWork() {
   rmSync(work, { recursive: true, force: true });
-  mkdirSync(join(work, 'node_modules'), { recursive: true });
-  symlinkSync(dirname(here), join(work, 'node_modules/dinistiq'), 'junction');
+  // Installed beside the peers, as a copy: Node takes longer to find a package through a link.
+  const installed = join(here, 'node_modules/dinistiq');
+  rmSync(installed, { recursive: true, force: true });
+  for (const path of ['package.json', 'dist'])
+    cpSync(join(here, '..', path), join(installed, path), { recursive: true });
 }
 
 /** Compiles TypeScript files with tsc, as an application would be, and gives the folder of the output. */
 export function build(name, files, emitDecoratorMetadata = false) {
   const root = join(work, name.replace(/\W+/g, '-'));
-  const compilerOptions = { target: 'es2023', module: 'nodenext', noCheck: true, types: [], experimentalDecorators: true, emitDecoratorMetadata, rootDir: 'src', outDir: 'dist' };
-  const all = { ...files, '../package.json': '{ "type": "module" }', '../tsconfig.json': JSON.stringify({ compilerOptions, include: ['src'] }) };
+  const compilerOptions = {
+    target: 'es2023',
+    module: 'nodenext',
+    noCheck: true,
+    types: [],
+    experimentalDecorators: true,
+    emitDecoratorMetadata,
+    rootDir: 'src',
+    outDir: 'dist',
+  };
+  const all = {
+    ...files,
+    '../package.json': '{ "type": "module" }',
+    '../tsconfig.json': JSON.stringify({ compilerOptions, include: ['src'] }),
+  };
   for (const [path, text] of Object.entries(all)) {
     mkdirSync(dirname(join(root, 'src', path)), { recursive: true });
     writeFileSync(join(root, 'src', path), text);
   }
-  execFileSync(process.execPath, [join(here, '../node_modules/typescript/bin/tsc'), '--project', root], { stdio: 'inherit' });
+  execFileSync(process.execPath, [join(here, '../node_modules/typescript/bin/tsc'), '--project', root], {
+    stdio: 'inherit',
+  });
   return join(root, 'dist');
 }
 
@@ -51,7 +69,9 @@ export function figure(value) {
 }
 
 export function printTable(title, head, rows) {
-  console.log(`\n## ${title}\n\n${[head, head.map(() => '---'), ...rows].map((cells) => `| ${cells.join(' | ')} |`).join('\n')}`);
+  console.log(
+    `\n## ${title}\n\n${[head, head.map(() => '---'), ...rows].map((cells) => `| ${cells.join(' | ')} |`).join('\n')}`,
+  );
 }
 
 /** Medians, and the median of each round's ratio to the first entry. */
@@ -59,7 +79,12 @@ export function printRatios(title, unit, samples) {
   const [[baseName, base]] = Object.entries(samples);
   const rows = Object.entries(samples).map(([name, values]) => {
     const ratios = values.map((value, round) => value / base[round]);
-    return [name, figure(median(values)), `${median(ratios).toFixed(2)}x`, `${Math.min(...ratios).toFixed(2)} to ${Math.max(...ratios).toFixed(2)}`];
+    return [
+      name,
+      figure(median(values)),
+      `${median(ratios).toFixed(2)}x`,
+      `${Math.min(...ratios).toFixed(2)} to ${Math.max(...ratios).toFixed(2)}`,
+    ];
   });
   printTable(title, ['', unit, `against ${baseName}`, 'range of rounds'], rows);
 }

@@ -10,7 +10,10 @@ import { web } from './web.js';
 import { create, lookup, start } from './wiring.js';
 
 const WORKS = { start, lookup, create, web, beans, keys };
-const { values, positionals } = parseArgs({ options: { rounds: { type: 'string', default: '7' } }, allowPositionals: true });
+const { values, positionals } = parseArgs({
+  options: { rounds: { type: 'string', default: '7' } },
+  allowPositionals: true,
+});
 if (positionals.some((name) => !Object.hasOwn(WORKS, name)) || !(values.rounds > 0)) {
   console.error(`Usage: npm run bench -- [${Object.keys(WORKS).join(' ')}] [--rounds 7]`);
   process.exit(2);

@@ -11,7 +11,13 @@ const CASES = {
   beans(count) {
     const classes = new Map();
     for (const { name, needs } of graphOf(count)) {
-      const type = { [name]: class { constructor(...given) { assert.equal(given.length, needs.length); } } }[name];
+      const type = {
+        [name]: class {
+          constructor(...given) {
+            assert.equal(given.length, needs.length);
+          }
+        },
+      }[name];
       Inject(...needs.map((it) => classes.get(it)))(type);
       Singleton(type);
       classes.set(name, type);
@@ -20,11 +26,23 @@ const CASES = {
   },
   keys(count) {
     const config = join(import.meta.dirname, `.work/keys-${count}`);
-    const values = [(n) => `text ${n}`, (n) => `Integer(${n})`, (n) => `\${key${n - 1}}`, (n) => `\${key${n - 3}} and \${UNSET:${n}}`];
+    const values = [
+      (n) => `text ${n}`,
+      (n) => `Integer(${n})`,
+      (n) => `\${key${n - 1}}`,
+      (n) => `\${key${n - 3}} and \${UNSET:${n}}`,
+    ];
     for (const folder of ['dinistiq', 'beans']) mkdirSync(join(config, folder), { recursive: true });
     writeFileSync(join(config, 'dinistiq/app.properties'), 'table=Map');
-    writeFileSync(join(config, 'beans/table.properties'), Array.from({ length: count }, (_, n) => `key${n}=${values[n % 4](n)}`).join('\n'));
-    return [{ config }, (container) => assert.equal(container.getBean('table').get(`key${count - 1}`), `text ${count - 4} and ${count - 1}`)];
+    writeFileSync(
+      join(config, 'beans/table.properties'),
+      Array.from({ length: count }, (_, n) => `key${n}=${values[n % 4](n)}`).join('\n'),
+    );
+    return [
+      { config },
+      (container) =>
+        assert.equal(container.getBean('table').get(`key${count - 1}`), `text ${count - 4} and ${count - 1}`),
+    ];
   },
 };
 

@@ -4,8 +4,13 @@ import { figure, here, interleaved, median, node, printTable } from './harness.j
 const SIZES = [1000, 10_000, 100_000];
 
 async function growth(kind, title, rounds) {
-  const samples = await interleaved(rounds, Object.fromEntries(SIZES.map((size) => [size, () => node(here, '--expose-gc', 'scale-worker.js', kind, size)])));
-  const medians = SIZES.map((size) => ['time', 'bytes'].map((what) => median(samples[size].map((sample) => sample[what]))));
+  const samples = await interleaved(
+    rounds,
+    Object.fromEntries(SIZES.map((size) => [size, () => node(here, '--expose-gc', 'scale-worker.js', kind, size)])),
+  );
+  const medians = SIZES.map((size) =>
+    ['time', 'bytes'].map((what) => median(samples[size].map((sample) => sample[what]))),
+  );
   const rows = medians.map(([time, bytes], index) => {
     const step = (value, column) => (index === 0 ? '' : `${(value / medians[index - 1][column]).toFixed(1)}x`);
     return [figure(SIZES[index]), figure(time), step(time, 0), figure(bytes / SIZES[index]), step(bytes, 1)];

@@ -29,7 +29,11 @@ const SERVERS = {
     ${each((n) => `app.get('/route${n}/:id', (req, res) => { res.send('#' + req.params.id); });`)}
     const server = app.listen(0, '127.0.0.1', () => { ${READY} });`,
   dinistiq: dinistiq('', '', "'#' + req.params.id"),
-  'dinistiq, 3 request-scoped beans': dinistiq(scoped('@RequestScoped'), '@Inject(provider(Third)) third;', "'#' + (+req.params.id + this.third.get().first.zero)"),
+  'dinistiq, 3 request-scoped beans': dinistiq(
+    scoped('@RequestScoped'),
+    '@Inject(provider(Third)) third;',
+    "'#' + (+req.params.id + this.third.get().first.zero)",
+  ),
   'NestJS, 3 request-scoped beans': `import 'reflect-metadata';
     import { Controller, Get, Injectable, Module, Param, Scope } from '@nestjs/common';
     import { NestFactory } from '@nestjs/core';
@@ -72,7 +76,10 @@ export async function web(rounds) {
   const measures = {};
   try {
     for (const [name, main] of Object.entries(SERVERS)) {
-      const child = spawn(process.execPath, ['main.js'], { cwd: build(`web ${name}`, { 'main.ts': main }, true), stdio: ['ignore', 'pipe', 'inherit'] });
+      const child = spawn(process.execPath, ['main.js'], {
+        cwd: build(`web ${name}`, { 'main.ts': main }, true),
+        stdio: ['ignore', 'pipe', 'inherit'],
+      });
       children.push(child);
       const port = Number(await once(child.stdout, 'data', { signal: AbortSignal.timeout(30_000) }));
       measures[name] = () => load(port);

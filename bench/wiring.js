@@ -13,15 +13,22 @@ export function graphOf(count) {
   });
 }
 
-const each = (make) => Object.fromEntries(Object.entries(CONTENDERS).flatMap(([name, contender]) => [[name, make(name, contender)]].filter(([, it]) => it)));
+const each = (make) =>
+  Object.fromEntries(
+    Object.entries(CONTENDERS).flatMap(([name, contender]) => [[name, make(name, contender)]].filter(([, it]) => it)),
+  );
 
 export async function start(rounds) {
   const beans = graphOf(1000);
-  const importsOf = (names, folder) => names.map((name) => `import { ${name} } from '${folder}/${name}.js';`).join('\n');
-  const measures = each((name, { first = '', imports, declare, wire, key, scans, needsMetadata }) => {
-    const files = Object.fromEntries(beans.map((bean) => [`beans/${bean.name}.ts`, `${imports}\n${importsOf(bean.needs, '.')}\n${declare(bean)}`]));
+  const importsOf = (names, folder) =>
+    names.map((name) => `import { ${name} } from '${folder}/${name}.js';`).join('\n');
+  const measure = (name, { first = '', imports, declare, wire, key, scans, needsMetadata }) => {
+    const files = Object.fromEntries(
+      beans.map((bean) => [`beans/${bean.name}.ts`, `${imports}\n${importsOf(bean.needs, '.')}\n${declare(bean)}`]),
+    );
     const names = beans.map((bean) => bean.name);
-    files['main.ts'] = `${first}${imports}\n${scans ? '' : importsOf(names, './beans')}\n${wire(beans, 'beans')}
+    files['main.ts'] =
+      `${first}${imports}\n${scans ? '' : importsOf(names, './beans')}\n${wire(beans, scans && 'beans')}
       const all = new Set([${names.map((it) => (scans ? `'${it.toLowerCase()}'` : key(it))).join(', ')}].map(get));
       console.log(JSON.stringify([all.size, [...all].flatMap(Object.values).filter((it) => all.has(it)).length]));`;
     const folder = build(`start ${name}`, files, needsMetadata);
@@ -32,7 +39,16 @@ export async function start(rounds) {
       assert.deepEqual(result, [beans.length, beans.flatMap((bean) => bean.needs).length], name);
       return time;
     };
-  });
+  };
+  // What Node alone charges for classes that each import a decorator, before any container does anything.
+  const { imports, declare } = CONTENDERS.dinistiq;
+  const floor = 'by hand, with decorated classes';
+  const listed = 'dinistiq, classes listed';
+  const measures = {
+    ...each(measure),
+    [listed]: measure(listed, { ...CONTENDERS.dinistiq, scans: false }),
+    [floor]: measure(floor, { ...CONTENDERS['by hand'], imports, declare }),
+  };
   printRatios('Load and wire 1,000 modules, whole process', 'ms', await interleaved(2 * rounds + 1, measures));
 }
 
@@ -58,7 +74,8 @@ function timed(work, name, contender, beans, expression, check) {
 
 export async function lookup(rounds) {
   const beans = graphOf(8);
-  const check = "assert.equal(new Set(ring).size, 8); ring.forEach((it, i) => assert.equal(it.constructor.name, 'Bean' + (i & 7)));";
+  const check =
+    "assert.equal(new Set(ring).size, 8); ring.forEach((it, i) => assert.equal(it.constructor.name, 'Bean' + (i & 7)));";
   const measures = each((name, contender) => timed('lookup', name, contender, beans, 'get(keys[i & 7])', check));
   printRatios('Look up a singleton (by hand: Map.get)', 'ns', await interleaved(rounds, measures));
 }
@@ -71,7 +88,8 @@ export async function create(rounds) {
     ...[0, 1, 2].map((n) => part(`Branch${n}`, `Leaf${2 * n}`, `Leaf${2 * n + 1}`)),
     part('Root', 'Branch0', 'Branch1', 'Branch2'),
   ];
-  const check = 'const parts = (it) => [it, ...Object.values(it).flatMap(parts)]; assert.equal(new Set(ring.flatMap(parts)).size, 64 * 10 + 1);';
+  const check =
+    'const parts = (it) => [it, ...Object.values(it).flatMap(parts)]; assert.equal(new Set(ring.flatMap(parts)).size, 64 * 10 + 1);';
   const measures = each((name, contender) => {
     const { create: call = (root) => `get(${contender.key(root)})` } = contender;
     return call && timed('create', name, contender, beans, call('Root'), check);

@@ -15,7 +15,14 @@ const bundle = (input) =>
     platform: 'node',
     external: (id) => !id.startsWith('.') && !isAbsolute(id),
     transform: { target: 'node20.19' },
-    output: { dir: 'dist', format: 'esm', chunkFileNames: 'chunk-[name].js', minifyInternalExports: false },
+    output: {
+      dir: 'dist',
+      format: 'esm',
+      chunkFileNames: 'chunk-[name].js',
+      minifyInternalExports: false,
+      comments: false,
+    },
   });
-await bundle({ index: 'src/index.ts', cli: 'src/cli/main.ts', vite: 'src/vite/index.ts' });
+await bundle({ index: 'src/index.ts', cli: 'src/cli/main.ts' });
+await bundle({ vite: 'src/vite/index.ts' });
 await bundle({ web: 'web/index.ts' });

@@ -15,7 +15,8 @@ import type { PlannedBean } from './plan/steps.js';
 import { Engine } from './runtime/engine.js';
 import { startAwaiting, startNow, stop } from './runtime/lifecycle.js';
 import type { OpenScope } from './runtime/scopes.js';
-import { starterInScan } from './scan/loader.js';
+import type { Shortcut } from './runtime/shortcuts.js';
+import { starterInScan } from './scan/starters.js';
 import { containerTypes, prepare, type Prepared } from './stages.js';
 import { Transients } from './transients.js';
 
@@ -44,6 +45,8 @@ export class Dinistiq {
   readonly #singletons = new Map<unknown, unknown>();
   /** The steps that plain lookups have found. */
   readonly #steps = new Map<unknown, PlannedBean>();
+  /** The generated code for classes that `createBean` is often asked for. */
+  #creations = new WeakMap<Class, Shortcut>();
   #closing: Promise<void> | undefined;
   #sharedAs: string | undefined;
   #properties: Reader | undefined;
@@ -181,8 +184,15 @@ export class Dinistiq {
    * files, by default those of the class's own bean name. `args` fill its `assisted()` parameters.
    */
   createBean<T>(type: Class<T>, name?: string | null, ...args: unknown[]): T {
+    const isPlain = name == null && args.length === 0;
+    const shortcut = isPlain ? this.#creations.get(type) : undefined;
+    if (shortcut) return shortcut(NONE) as T;
     this.#open();
-    return this.#engine.now(this.#transients.creation(type, name, args.length), args) as T;
+    const step = this.#transients.creation(type, name, args.length);
+    const made = this.#engine.now(step, args) as T;
+    const generated = isPlain ? this.#engine.shortcuts.peek(step) : undefined;
+    if (generated) this.#creations.set(type, generated);
+    return made;
   }
 
   /** Like `createBean`, and waits for asynchronous hooks and dependencies. */
@@ -302,6 +312,7 @@ export class Dinistiq {
 
   #forgetSingletons(): void {
     this.#singletons.clear();
+    this.#creations = new WeakMap();
     this.#engine.shortcuts.forget();
     for (const child of this.#children) child.#forgetSingletons();
   }

@@ -12,6 +12,8 @@ export type RawParams = Record<string, string | string[] | undefined>;
 
 export interface Matcher {
   kind: 'exact' | 'prefix' | 'extension' | 'parameters' | 'regexp';
+  /** The `headOf` every path that matches, if that is fixed. */
+  head?: string | undefined;
   match(path: string): RawParams | undefined;
 }
 
@@ -56,12 +58,19 @@ export function compilePattern(pattern: UrlPattern, { sensitive, strict }: Routi
   }
   return {
     kind: isPrefix ? 'prefix' : /[:*]/.test(base) ? 'parameters' : 'exact',
+    head: /^\/[\w.-]+(?:\/|$)/.test(base) ? headOf(base) : undefined,
     match(path) {
       const found = test(path);
       if (!found) return undefined;
       return isPrefix ? { ...found.params, 0: path.slice(found.path.length + 1) } : found.params;
     },
   };
+}
+
+/** A path's first segment, in small letters. */
+export function headOf(path: string): string {
+  const end = path.indexOf('/', 1);
+  return (end < 0 ? path : path.slice(0, end)).toLowerCase();
 }
 
 /** Spells text as a client sends it. */

@@ -1,3 +1,4 @@
+import type { Socket } from 'node:net';
 import { RequestScoped, token, type Dinistiq, type OpenScope, type Token } from 'dinistiq';
 import type { Request, RequestHandler, Response } from 'express';
 
@@ -19,60 +20,87 @@ export type HttpResponse = Response;
 /** The scope of one request. It closes when the response is over and no servlet is running. */
 export class Visit {
   readonly scope: OpenScope;
-  holds = 0;
-  isOver = false;
+  #holds = 0;
+  #isAnswering: boolean;
 
-  constructor(container: Dinistiq, req: Request, res: Response) {
+  /** `open` lists the visits of the connection, and this one while it lasts. */
+  constructor(
+    container: Dinistiq,
+    readonly req: Request,
+    readonly res: Response,
+    readonly open: Visit[],
+  ) {
     this.scope = container.openScope(RequestScoped, [
       [HttpRequest, req],
       [HttpResponse, res],
     ]);
-    const { socket } = req;
-    if (res.closed || socket.destroyed) return;
-    this.holds++;
-    // A pipelined response that is still waiting for its turn hears nothing when the client goes away.
-    const isQueued = !res.socket;
-    const end = (): void => {
-      res.off('close', end);
-      if (isQueued) socket.off('close', end);
-      this.release();
-    };
-    res.on('close', end);
-    if (isQueued) socket.on('close', end);
+    open.push(this);
+    this.#isAnswering = !res.closed && !req.socket.destroyed;
+    if (!this.#isAnswering) return;
+    res.on('close', () => this.#answered());
+    const { headers } = req;
+    if (!req.readableEnded && (headers['content-length'] ?? headers['transfer-encoding'])) this.#emitInside(req);
+  }
+
+  hold(): this {
+    this.#holds++;
+    return this;
   }
 
   release(): void {
-    if (--this.holds > 0) return;
+    this.#holds--;
+    this.#closeIfIdle();
+  }
+
+  /** The client has gone. A pipelined response that is still waiting for its turn would never hear of it. */
+  abort(): void {
+    this.#emitInside(this.req);
+    this.#emitInside(this.res);
+    this.#answered();
+  }
+
+  #answered(): void {
+    this.#isAnswering = false;
+    this.#closeIfIdle();
+  }
+
+  #closeIfIdle(): void {
+    if (this.#holds > 0 || this.#isAnswering) return;
     // The listeners that come after ours, and error handlers, may still use the beans in this turn.
     setImmediate(() => {
-      if (this.holds > 0 || this.isOver) return;
-      this.isOver = true;
+      const index = this.open.indexOf(this);
+      if (this.#holds > 0 || index < 0) return;
+      this.open.splice(index, 1);
       void this.scope.closeOrWarn();
     });
   }
+
+  /**
+   * A body and an abort arrive from the socket, which is older than the scope, so `req.on('end', next)` would lose it.
+   * Adding a member to a request is slow, which is why this is done only in those two cases.
+   */
+  #emitInside(emitter: NodeJS.EventEmitter): void {
+    const { emit } = emitter;
+    emitter.emit = (...args) => this.scope.run(() => emit.apply(emitter, args));
+  }
 }
 
-const keys = new WeakMap<Dinistiq, symbol>();
+const connections = new WeakMap<Dinistiq, WeakMap<Socket, Visit[]>>();
 
 /** Gives the function that finds or opens a request's scope and holds it open; nothing if no bean needs one. */
 export function visitsOf(container: Dinistiq): (req: Request, res: Response) => Visit | undefined {
-  const key = keys.get(container) ?? keys.set(container, Symbol('request scope')).get(container)!;
+  const sockets = connections.get(container) ?? connections.set(container, new WeakMap()).get(container)!;
+  const watch = (socket: Socket): Visit[] => {
+    const open: Visit[] = [];
+    sockets.set(socket, open);
+    socket.prependListener('close', () => open.forEach((visit) => visit.abort()));
+    return open;
+  };
   return (req, res) => {
     if (!container.usesScope(RequestScoped)) return undefined;
-    const holder = req as unknown as Record<symbol, Visit | undefined>;
-    let visit = holder[key];
-    if (!visit) for (const emitter of [req, res]) emitInside(emitter, () => holder[key]!.scope);
-    if (!visit || visit.isOver) visit = holder[key] = new Visit(container, req, res);
-    visit.holds++;
-    return visit;
+    const open = sockets.get(req.socket) ?? watch(req.socket);
+    return (open.find((visit) => visit.req === req) ?? new Visit(container, req, res, open)).hold();
   };
-}
-
-/** Events come from the socket, which is older than the scope. Without this, `req.on('end', next)` would lose it. */
-function emitInside(emitter: NodeJS.EventEmitter, scope: () => OpenScope): void {
-  const { emit } = emitter;
-  emitter.emit = (...args) =>
-    emitter.listenerCount(args[0]) > 0 ? scope().run(() => emit.apply(emitter, args)) : emit.apply(emitter, args);
 }
 
 /** Middleware that opens the request scope for all that follows it, plain routes too. */

@@ -1,4 +1,4 @@
-import { compilePattern, isOddlySpelt, plainSpelling, type Matcher, type Routing } from './patterns.js';
+import { compilePattern, headOf, isOddlySpelt, plainSpelling, type Matcher, type Routing } from './patterns.js';
 import type { Registered } from './registry.js';
 
 export interface Route extends Registered {
@@ -8,6 +8,8 @@ export interface Route extends Registered {
 /** The servlets with their patterns compiled for one app's settings. */
 export class Routes {
   readonly list: Route[];
+  /** For each first segment, the positions of the servlets that may match. */
+  readonly #byHead = new Map<string | undefined, number[]>();
   readonly #hasRegExp: boolean;
 
   constructor(
@@ -19,6 +21,21 @@ export class Routes {
       matchers: servlet.patterns.map((pattern) => compilePattern(pattern, routing)),
     }));
     this.#hasRegExp = this.list.some(({ matchers }) => matchers.some(({ kind }) => kind === 'regexp'));
+    for (const wanted of new Set([
+      undefined,
+      ...this.list.flatMap(({ matchers }) => matchers.map(({ head }) => head)),
+    ])) {
+      this.#byHead.set(
+        wanted,
+        this.list.flatMap(({ matchers }, index) =>
+          matchers.some(({ head }) => head === undefined || head === wanted) ? index : [],
+        ),
+      );
+    }
+  }
+
+  candidates(path: string): readonly number[] {
+    return this.#byHead.get(headOf(path)) ?? this.#byHead.get(undefined)!;
   }
 
   /**

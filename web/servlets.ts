@@ -17,7 +17,7 @@ export function servlets(container: Dinistiq): RequestHandler {
     const strict = req.app.enabled('strict routing');
     const routes = (variants[Number(sensitive) + 2 * Number(strict)] ??= new Routes(registered, { sensitive, strict }));
     const outerParams = req.params;
-    let index = 0;
+    let position = -1;
     let checkedPath: string | undefined;
     let allowed: Set<string> | undefined;
     let isHandled = false;
@@ -32,8 +32,9 @@ export function servlets(container: Dinistiq): RequestHandler {
       if (path !== checkedPath && routes.skipsFilter(path))
         throw badRequest('The path is spelt in a way that has two readings.');
       checkedPath = path;
-      while (index < routes.list.length) {
-        const { matchers, handlers, fallback } = routes.list[index++]!;
+      for (const index of routes.candidates(path)) {
+        if (index <= position) continue;
+        const { matchers, handlers, fallback } = routes.list[(position = index)]!;
         for (const matcher of matchers) {
           const params = matcher.match(path);
           if (!params) continue;

@@ -106,7 +106,7 @@ export class ClassReader {
 
   #read(type: AbstractClass): Shape {
     const chain = lineage(type);
-    const types: Type[] = [...chain];
+    const types: Type[] = chain.slice();
     // Compiled wiring lists the inherited interfaces too, with the type arguments of this very class.
     const compiled = chain.map((owner) => this.found(owner)?.source).findLast(Boolean)?.implements ?? NONE;
     for (const other of [...chain.flatMap((owner) => implemented(classMarks(owner))), ...compiled]) {

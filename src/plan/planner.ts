@@ -174,6 +174,7 @@ export class Planner {
     if (queue.length === 0) return;
     for (const bean of queue) {
       assemble(bean, this.#namespaces.get(bean.definition) ?? this.#namespaceOf(bean.definition), this);
+      bean.seal();
       this.#namespaces.delete(bean.definition);
       this.scopes.add(bean.definition.scope);
     }

@@ -14,6 +14,12 @@ export interface OpenScope {
   closeOrWarn(): Promise<void>;
 }
 
+const CLOSED = Promise.resolve();
+
+function throwAll(problems: Problem[]): void {
+  if (problems.length > 0) throw new DinistiqError(problems);
+}
+
 /** Knows which opening of each scope the running code is in. A container shares it with its children. */
 export class Scopes {
   readonly #current = new Map<string, AsyncLocalStorage<Store>>();
@@ -31,18 +37,17 @@ export class Scopes {
     // Made on first use: on some Node releases each one slows every promise of the process.
     const storage = this.#current.get(scope) ?? this.#current.set(scope, new AsyncLocalStorage()).get(scope)!;
     const store = new Store(++this.#serial, given);
-    const close = async (): Promise<Problem[]> => {
-      if (store.state === 'open') return storage.run(store, () => this.#close(store));
-      await this.#unclosed.get(store);
-      return [];
+    const close = (report: (problems: Problem[]) => void): Promise<void> => {
+      const closing =
+        store.state === 'open'
+          ? storage.run(store, () => this.#close(store))?.then(report)
+          : this.#unclosed.get(store)?.then(() => {});
+      return closing ?? CLOSED;
     };
     return {
       run: (work) => storage.run(store, work),
-      close: async () => {
-        const problems = await close();
-        if (problems.length > 0) throw new DinistiqError(problems);
-      },
-      closeOrWarn: async () => (await close()).forEach((problem) => warn(problem)),
+      close: () => close(throwAll),
+      closeOrWarn: () => close((problems) => problems.forEach((problem) => warn(problem))),
     };
   }
 
@@ -53,7 +58,7 @@ export class Scopes {
   /** Closes the scopes that are still open, the newest first, and waits for those that are closing. */
   async closeAll(problems: Problem[]): Promise<void> {
     for (const [store, closing] of [...this.#unclosed].sort(([a], [b]) => b.serial - a.serial)) {
-      if (store.state === 'open') problems.push(...(await this.#close(store)));
+      if (store.state === 'open') problems.push(...((await this.#close(store)) ?? []));
       else await closing;
     }
   }
@@ -62,14 +67,15 @@ export class Scopes {
     for (const storage of this.#current.values()) storage.disable();
   }
 
-  #close(store: Store): Problem[] | Promise<Problem[]> {
-    const problems: Problem[] = [];
+  /** Gives no promise if there is nothing to close, as for most requests. */
+  #close(store: Store): Promise<Problem[]> | undefined {
     if (!store.needsClosing) {
       store.state = 'closed';
       store.beans.clear();
       this.#unclosed.delete(store);
-      return problems;
+      return undefined;
     }
+    const problems: Problem[] = [];
     store.state = 'closing';
     const closing = store
       .settle()

@@ -33,7 +33,7 @@ export class Shortcuts {
 
   constructor(
     readonly planner: Planner,
-    readonly peek: (bean: PlannedBean) => unknown,
+    readonly singleton: (bean: PlannedBean) => unknown,
     parent: Shortcuts | undefined,
   ) {
     this.#replacements = parent ? parent.#replacements : { count: 0 };
@@ -46,6 +46,12 @@ export class Shortcuts {
     if (known === null) return undefined;
     this.#known.set(bean, (known ?? 0) < USES_BEFORE ? (known ?? 0) + 1 : this.#generate(bean));
     return undefined;
+  }
+
+  /** A shortcut that exists already. Asking does not count as a use. */
+  peek(bean: PlannedBean): Shortcut | undefined {
+    const known = this.#seen === this.#replacements.count ? this.#known.get(bean) : undefined;
+    return typeof known === 'function' ? known : undefined;
   }
 
   forget(): void {
@@ -68,7 +74,7 @@ export class Shortcuts {
       if (step.kind === 'constant') return hold(step.value);
       if (step.kind === 'argument') return `args[${step.index}]`;
       if (step.kind === 'bean' && step.definition.scope !== 'prototype') {
-        const singleton = step.definition.scope === 'singleton' ? this.peek(step) : undefined;
+        const singleton = step.definition.scope === 'singleton' ? this.singleton(step) : undefined;
         return singleton === undefined ? undefined : hold(singleton);
       }
       const inputs = step.inputs.map(write);

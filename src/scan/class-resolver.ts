@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import type { Marked } from '../model/marks.js';
 import { resolvePaths, type PathLike } from '../model/paths.js';
-import { DinistiqError, messageOf, problemsOf, type Problem, type Report } from '../model/problems.js';
+import { DinistiqError, messageOf, type Problem, type Report } from '../model/problems.js';
 import type { FoundClass } from '../model/source-types.js';
 import { perform, runAwaiting, runNow, type Task } from '../model/task.js';
 import { isClass, type AbstractClass } from '../model/types.js';
@@ -60,11 +60,16 @@ function* scan(dirs: readonly string[], exclude: readonly string[], report: Repo
   const entry = entryModule();
   const found = new Map<AbstractClass, FoundClass>();
   const failures = new Set<unknown>();
-  for (const { file, folders } of moduleFiles(dirs, exclude, report)) {
-    if (file === entry) continue;
+  const modules = moduleFiles(dirs, exclude, report)
+    .map(({ file, folders }) => ({
+      file,
+      folders,
+      lines: file === entry ? new Map<string, number>() : classLines(file, report),
+    }))
+    .filter(({ lines }) => lines.size > 0);
+  yield (canWait) => canWait && loader.preload(modules.map(({ file }) => file));
+  for (const { file, folders, lines } of modules) {
     try {
-      const lines = classesIn(readFileSync(file, 'utf8'));
-      if (lines.size === 0) continue;
       const exports = yield* perform((canWait) => loader.load(file, canWait));
       for (const [name, type] of exportedClasses(exports, file)) {
         const line = lines.get(type.name) ?? lines.get(name);
@@ -74,17 +79,23 @@ function* scan(dirs: readonly string[], exclude: readonly string[], report: Repo
         }
       }
     } catch (error) {
-      if (!(error instanceof DinistiqError)) {
-        report({ code: 'load-failed', message: `The module cannot be read: ${messageOf(error)}`, file });
-        continue;
-      }
+      if (!(error instanceof DinistiqError)) throw error;
       // Every module that imports a broken one fails with its error, and one mistake is one problem.
       const kind = error.cause ?? (error.problems[0]!.code === 'async-required' ? 'async' : error);
-      if (!failures.has(kind)) problemsOf(error).forEach((problem) => report(problem));
+      if (!failures.has(kind)) error.problems.forEach((problem) => report(problem));
       failures.add(kind);
     }
   }
   return [...found.values()];
+}
+
+function classLines(file: string, report: Report): Map<string, number> {
+  try {
+    return classesIn(readFileSync(file, 'utf8'));
+  } catch (error) {
+    report({ code: 'load-failed', message: `The module cannot be read: ${messageOf(error)}`, file });
+    return new Map();
+  }
 }
 
 function exportedClasses(exports: Exports, file: string): [string, AbstractClass][] {

@@ -8,6 +8,8 @@ import { shared } from '../model/shared.js';
 import { unlessStalled } from '../model/stall.js';
 import { isObject } from '../model/types.js';
 import { nearestManifest } from './manifests.js';
+import { TYPESCRIPT } from './module-files.js';
+import { loads, starterError, type Load } from './starters.js';
 
 /** A module's exports by name, with `default` for the whole of a CommonJS module. */
 export type Exports = Readonly<Record<string, unknown>>;
@@ -18,54 +20,69 @@ const runnerModules = shared(
   () => new Map<string, { exports?: Exports; load(): Promise<Exports> }>(),
 );
 
-/** The modules being loaded now. `interrupt` ends the wait for one. */
-const loading = shared('loading', () => new Map<string, { isSync: boolean; interrupt?: () => void }>());
-
-/** Modules that were caught making a container. They stay half loaded, and are never tried again. */
-const starters = shared('starters', () => new Set<string>());
-
 /** A top-level await that lasts this long is taken for one that never ends, even though timers keep the process alive. */
 const PATIENCE = 60_000;
+/** Node parses the importer's URL for each import, and a batch's URL holds its whole text, so a larger one is slower. */
+const BATCH = 50;
 const NEEDS_IMPORT = new Set<unknown>(['ERR_REQUIRE_ASYNC_MODULE', 'ERR_REQUIRE_CYCLE_MODULE', 'ERR_REQUIRE_ESM']);
-const TYPESCRIPT = /\.[cm]?tsx?$/;
 
 /** Loads modules so that their classes are the ones that the application itself imports. */
 export class Loader {
   readonly #isModuleFolder = new Map<string, boolean>();
+  readonly #preloaded = new Map<string, Exports>();
   #require: NodeJS.Require | undefined;
-  /** `require` is faster than `import`, but passes by loader hooks. */
-  readonly #hasHooks = /(?:^|\s)(?:-r|--require|--import|--(?:experimental-)?loader)\b/.test(
-    [...process.execArgv, process.env['NODE_OPTIONS']].join(' '),
-  );
+
+  /**
+   * Imports the ES modules among these files in batches, in their order, which takes half the time of one by one.
+   * If that fails, `load` meets the same failure again, and can then name the file.
+   */
+  async preload(candidates: readonly string[]): Promise<void> {
+    const files = candidates.filter((file) => this.#isEsm(file) && !runnerModules.has(file) && !starterError(file));
+    for (let from = 0; from < files.length; from += BATCH) {
+      const batch = files.slice(from, from + BATCH);
+      const lines = batch.map(
+        (file, index) => `export * as m${index} from ${JSON.stringify(pathToFileURL(file).href)};`,
+      );
+      const url = `data:text/javascript,${encodeURIComponent(lines.join(''))}`;
+      const all = await awaited(batch, () => import(/* @vite-ignore */ url)).catch(() => undefined);
+      if (!all) return;
+      batch.forEach((file, index) => this.#preloaded.set(file, all[`m${index}`] as Exports));
+    }
+  }
 
   /** Throws or rejects with a problem that names the file. */
   load(file: string, canWait: boolean): Exports | Promise<Exports> {
-    if (starters.has(file)) throw starterError(file);
     const viaRunner = runnerModules.get(file);
-    if (viaRunner?.exports) return viaRunner.exports;
-    if (viaRunner) return canWait ? loadAwaiting(file, viaRunner.load) : needsCreate(file, 'has to be awaited');
-    const viaImport = (): Promise<Exports> =>
-      loadAwaiting(file, () => import(/* @vite-ignore */ pathToFileURL(file).href));
-    const isTypeScript = TYPESCRIPT.test(file);
-    if ((isTypeScript || (canWait && this.#hasHooks)) && this.#isEsm(file)) {
+    const ready = starterError(file) ?? this.#preloaded.get(file) ?? viaRunner?.exports;
+    if (ready instanceof DinistiqError) throw ready;
+    if (ready) return ready;
+    const later = (why: string): Promise<Exports> => {
+      const load = viaRunner?.load ?? (() => import(/* @vite-ignore */ pathToFileURL(file).href));
       return canWait
-        ? viaImport()
-        : needsCreate(file, 'is TypeScript in an ES module project, which only import() loads as one copy');
+        ? awaited([file], () => load().catch((error: unknown) => Promise.reject(loadError(file, error))))
+        : needsCreate(file, why);
+    };
+    if (viaRunner) return later('has to be awaited');
+    // require() passes by loader hooks, such as those of tsx, and would then give a second copy of each class.
+    if ((canWait || TYPESCRIPT.test(file)) && this.#isEsm(file)) {
+      return later('is TypeScript in an ES module project, which only import() loads as one copy');
     }
-    loading.set(file, { isSync: true });
-    let result;
+    return this.#required(file) ?? later('uses top-level await, or imports a module that is still loading');
+  }
+
+  #required(file: string): Exports | undefined {
+    const load = { files: [file] };
+    loads.add(load);
     try {
-      result = exportsOf((this.#require ??= createRequire(import.meta.url))(file));
+      const loaded: unknown = (this.#require ??= createRequire(import.meta.url))(file);
+      if (starterError(file)) throw starterError(file);
+      return exportsOf(loaded);
     } catch (error) {
-      if (!NEEDS_IMPORT.has((error as NodeJS.ErrnoException | undefined)?.code)) throw loadError(file, error);
+      if (NEEDS_IMPORT.has((error as NodeJS.ErrnoException | undefined)?.code)) return undefined;
+      throw loadError(file, error);
     } finally {
-      loading.delete(file);
+      loads.delete(load);
     }
-    if (starters.has(file)) throw starterError(file);
-    return (
-      result ??
-      (canWait ? viaImport() : needsCreate(file, 'uses top-level await, or imports a module that is still loading'))
-    );
   }
 
   #isEsm(file: string): boolean {
@@ -84,52 +101,24 @@ function exportsOf(loaded: unknown): Exports {
   });
 }
 
-async function loadAwaiting(file: string, load: () => Promise<Exports>): Promise<Exports> {
+/** Waits for an import, unless it can never end or one of its modules makes a container. */
+async function awaited(files: readonly string[], start: () => Promise<Exports>): Promise<Exports> {
   const stuck = (): Error => {
     const message =
       'Loading this module never ends: it imports a module that is waiting for the container. ' +
       'Move what they share into a third module, or leave this one out with the option exclude.';
-    return new DinistiqError([{ code: 'load-failed', message, file }]);
+    return new DinistiqError([{ code: 'load-failed', message, file: files[0] }]);
   };
-  let timer;
-  const given = new Promise<never>((_, reject) => {
-    loading.set(file, { isSync: false, interrupt: () => reject(starterError(file)) });
-    timer = setTimeout(() => reject(stuck()), PATIENCE).unref();
-  });
-  const loaded = load().catch((error: unknown) => Promise.reject(loadError(file, error)));
+  const load: Load = { files };
+  const interrupted = new Promise<never>((_, reject) => (load.interrupt = reject));
+  const timer = setTimeout(() => load.interrupt!(stuck()), PATIENCE).unref();
+  loads.add(load);
   try {
-    return await unlessStalled(Promise.race([loaded, given]), stuck);
+    return await unlessStalled(Promise.race([start(), interrupted]), stuck);
   } finally {
     clearTimeout(timer);
-    loading.delete(file);
+    loads.delete(load);
   }
-}
-
-/**
- * To be asked before a container is made. If the caller is a module that a scan is loading, such as an application's
- * main module under `check`, that scan is told, and the error for the caller is returned.
- */
-export function starterInScan(): DinistiqError | undefined {
-  if (loading.size === 0) return undefined;
-  // Under import() other code runs meanwhile, and may make containers of its own.
-  const { stackTraceLimit } = Error;
-  Error.stackTraceLimit = 100;
-  const stack = new Error().stack ?? '';
-  Error.stackTraceLimit = stackTraceLimit;
-  for (const [file, { isSync, interrupt }] of [...loading].reverse()) {
-    if (!isSync && !stack.includes(`${file}:`) && !stack.includes(`${pathToFileURL(file).href}:`)) continue;
-    starters.add(file);
-    interrupt?.();
-    return starterError(file);
-  }
-  return undefined;
-}
-
-function starterError(file: string): DinistiqError {
-  const message =
-    'This module creates a container when it is loaded, and the scan loads it because it defines a class. ' +
-    'Leave it out with the option exclude (--exclude for the command), or move the class to a file of its own.';
-  return new DinistiqError([{ code: 'load-failed', message, file }]);
 }
 
 function needsCreate(file: string, why: string): never {
@@ -138,7 +127,6 @@ function needsCreate(file: string, why: string): never {
 }
 
 function loadError(file: string, error: unknown): DinistiqError {
-  if (starters.has(file)) return starterError(file);
   if (error instanceof DinistiqError)
     return new DinistiqError(
       error.problems.map((it) => ({ file, ...it })),

@@ -1,6 +1,6 @@
 import { existsSync, readdirSync, realpathSync, statSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { dirname, isAbsolute, join, relative, sep } from 'node:path';
+import { isAbsolute, relative, resolve, sep } from 'node:path';
 import type FastGlob from 'fast-glob';
 import { alphabetical } from '../model/names.js';
 import { messageOf, withCause, type Report } from '../model/problems.js';
@@ -13,9 +13,9 @@ export interface ModuleFile {
   folders: string[];
 }
 
-const MODULES = '**/*.{js,mjs,cjs,jsx,ts,mts,cts,tsx}';
-const SKIPPED_FOLDERS = ['**/node_modules/**', '**/__tests__/**', '**/__mocks__/**'];
-const SKIPPED_FILES = /\.d\.[cm]?ts$|\.(?:test|spec)\.\w+$/;
+export const TYPESCRIPT = /\.[cm]?tsx?$/;
+const JAVASCRIPT = /\.[cm]?jsx?$/;
+const SKIPPED = /^\.|^(?:node_modules|__tests__|__mocks__)$|\.d\.[cm]?ts$|\.(?:test|spec)\.\w+$/;
 
 /** The modules under some folders, each once, in a fixed order. With `sources`, the TypeScript files, twins too. */
 export function moduleFiles(
@@ -24,7 +24,9 @@ export function moduleFiles(
   report: Report,
   sources = false,
 ): ModuleFile[] {
-  const found = new Map<string, ModuleFile>();
+  const found: ModuleFile[] = [];
+  /** Real paths. Taking each once also ends a loop of links. */
+  const seen = new Set<string>();
   for (const root of roots) {
     if (!existsSync(root) || !statSync(root).isDirectory()) {
       const message =
@@ -33,16 +35,8 @@ export function moduleFiles(
       continue;
     }
     try {
-      const realRoot = realpathSync.native(root) + sep;
-      const paths = new Set(glob(root, exclude).sort(alphabetical));
-      for (const path of paths) {
-        const isTypeScript = /\.[cm]?tsx?$/.test(path);
-        const isWanted = sources ? isTypeScript : !isTypeScript || !paths.has(path.replace(/tsx?$/, 'js'));
-        if (!isWanted || SKIPPED_FILES.test(path)) continue;
-        const file = realpathSync.native(join(root, path));
-        const inside = file.startsWith(realRoot) ? file.slice(realRoot.length).split(sep) : path.split('/');
-        if (!found.has(file)) found.set(file, { file, folders: inside.slice(0, -1) });
-      }
+      for (const file of excluded(root, exclude)) seen.add(file);
+      walk(realpathSync.native(root), seen, sources, found);
     } catch (error) {
       report(
         withCause(
@@ -52,30 +46,57 @@ export function moduleFiles(
       );
     }
   }
-  return [...found.values()];
+  return found;
 }
 
-function glob(root: string, exclude: readonly string[]): string[] {
-  // Loaded on first use: compiled wiring and `classes` need no scan.
-  const fastGlob = createRequire(import.meta.url)('fast-glob') as typeof FastGlob;
-  const seen = new Set<string>();
-  // Reading each real folder once ends a loop of links.
-  const readOnce = (folder: string, options: { withFileTypes: true }): unknown[] => {
-    const real = realpathSync.native(folder);
-    return seen.size < seen.add(real).size ? readdirSync(folder, options) : [];
+/** Takes real entries before links, so that a class has the folders that its file is really in. */
+function walk(root: string, seen: Set<string>, sources: boolean, found: ModuleFile[]): void {
+  const later: [path: string, folders: string[]][] = [[root, []]];
+  const take = (path: string, folders: string[], isFolder: boolean): void => {
+    if (seen.size === seen.add(path).size) return;
+    if (!isFolder) return void found.push({ file: path, folders: folders.slice(0, -1) });
+    const entries = readdirSync(path, { withFileTypes: true }).sort((a, b) => alphabetical(a.name, b.name));
+    const names = new Set(entries.map((entry) => entry.name));
+    for (const entry of entries) {
+      const { name } = entry;
+      const child = path + sep + name;
+      const target = entry.isSymbolicLink() ? existsSync(child) && statSync(child) : entry;
+      const isModule = TYPESCRIPT.test(name)
+        ? sources || !names.has(name.replace(/tsx?$/, 'js'))
+        : !sources && JAVASCRIPT.test(name);
+      if (!target || SKIPPED.test(name) || !(target.isDirectory() || (isModule && target.isFile()))) continue;
+      if (target === entry) take(child, [...folders, name], entry.isDirectory());
+      else later.push([realpathSync.native(child), [...folders, name]]);
+    }
   };
-  return fastGlob.sync(MODULES, {
-    cwd: root,
-    ignore: [...SKIPPED_FOLDERS, ...exclude.flatMap((pattern) => belowRoot(pattern, root))],
-    fs: { readdirSync: readOnce as unknown as FastGlob.FileSystemAdapter['readdirSync'] },
-  });
+  for (const [path, folders] of later) take(path, folders, statSync(path).isDirectory());
 }
 
-/** A glob may start at the scan root, at the working directory or at the top. */
-function belowRoot(pattern: string, root: string): string[] {
-  const plain = pattern.replace(/^\.\//, '');
-  const prefix = `${isAbsolute(plain) ? root : relative(process.cwd(), root)}/`.replaceAll(sep, '/');
-  return plain.startsWith(prefix) ? [plain, plain.slice(prefix.length)] : [plain];
+/** The real paths that globs match. A glob may start at the scan root, at the working directory or at the top. */
+function excluded(root: string, globs: readonly string[]): string[] {
+  if (globs.length === 0) return [];
+  // Loading fast-glob takes longer than walking a thousand files, so only those who have globs pay for it.
+  const fastGlob = createRequire(import.meta.url)('fast-glob') as typeof FastGlob;
+  const patterns = globs.flatMap((glob) => {
+    const plain = glob.replace(/^\.\/|\/$/g, '');
+    const prefix = `${isAbsolute(plain) ? root : relative(process.cwd(), root)}/`.replaceAll(sep, '/');
+    return plain.startsWith(prefix) ? [plain, plain.slice(prefix.length)] : [plain];
+  });
+  const seen = new Set<string>();
+  const readOnce = (folder: string, options: { withFileTypes: true }): unknown[] =>
+    seen.size < seen.add(realpathSync.native(folder)).size ? readdirSync(folder, options) : [];
+  const fs = { readdirSync: readOnce as unknown as FastGlob.FileSystemAdapter['readdirSync'] };
+  return patterns
+    .filter((pattern) => !isAbsolute(pattern))
+    .flatMap(
+      (pattern) => (
+        seen.clear(),
+        fastGlob.sync(pattern, { cwd: root, onlyFiles: false, ignore: ['**/node_modules/**'], fs })
+      ),
+    )
+    .map((path) => resolve(root, path))
+    .filter(existsSync)
+    .map((path) => realpathSync.native(path));
 }
 
 /** The module that Node was started with. Loading it again would wait for itself. */
@@ -83,7 +104,7 @@ export function entryModule(): string | undefined {
   const path = process.argv[1];
   if (path === undefined) return undefined;
   try {
-    return createRequire(join(dirname(path), 'entry')).resolve(path);
+    return createRequire(import.meta.url).resolve(path);
   } catch {
     // `node --eval` puts its first argument here, which need not be a module.
     return undefined;

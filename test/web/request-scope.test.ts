@@ -54,13 +54,14 @@ describe.each(EXPRESS)('on Express %s', (_, express) => {
       .use(servlets(container))
       .use((error, req, res, _next) => res.json([error.message, container.getBean(HttpRequest) === req]));
     await request(app).post('/').send('x'.repeat(300_000)).expect(['true', true]);
-    await expect.poll(() => log).toEqual(['closed /']);
+    await request(app).get('/').expect(['true', true]);
+    await expect.poll(() => log).toEqual(['closed /', 'closed /']);
   });
 
   test('beans are closed only when the servlet has ended, though the response was over before', async () => {
     const { log, classes } = fixture(async (visitor, req, res) => {
       visitor.get();
-      const over = new Promise((resolve) => res.on('close', resolve));
+      const over = new Promise((resolve) => res.on('close', () => resolve(visitor.get())));
       if (req.url === '/abort') abort.abort();
       else res.end();
       await over;
@@ -90,7 +91,7 @@ describe.each(EXPRESS)('on Express %s', (_, express) => {
     const plain = { getUrlPatterns: () => ['/'], service: (req, res) => res.json(Object.hasOwn(req, 'emit')) };
     const app = express();
     await mount(app, ...setUp([], { externals: { plain } }));
-    await request(app).get('/').expect('false');
+    await request(app).post('/').send('body').expect('false');
   });
 });
 

@@ -1,0 +1,46 @@
+import { pathToFileURL } from 'node:url';
+import { DinistiqError } from '../model/problems.js';
+import { shared } from '../model/shared.js';
+
+/** Modules that a scan is loading now. `interrupt` ends the wait for them; a synchronous load has none. */
+export interface Load {
+  files: readonly string[];
+  interrupt?: (error: Error) => void;
+}
+
+export const loads = shared('loads', () => new Set<Load>());
+
+/** Modules that were caught making a container. They stay half loaded, and are never tried again. */
+const starters = shared('starters', () => new Set<string>());
+
+/**
+ * To be asked before a container is made. If the caller is a module that a scan is loading, such as an application's
+ * main module under `check`, that scan is told, and the error for the caller is returned.
+ */
+export function starterInScan(): DinistiqError | undefined {
+  if (loads.size === 0) return undefined;
+  // Under import() other code runs meanwhile, and may make containers of its own. The stack tells them apart.
+  const { stackTraceLimit } = Error;
+  Error.stackTraceLimit = 100;
+  const stack = new Error().stack ?? '';
+  Error.stackTraceLimit = stackTraceLimit;
+  const depthOf = (file: string): number =>
+    Math.max(stack.lastIndexOf(`${file}:`), stack.lastIndexOf(`${pathToFileURL(file).href}:`));
+  for (const { files, interrupt } of [...loads].reverse()) {
+    const [file] = interrupt ? files.filter((it) => depthOf(it) >= 0).sort((a, b) => depthOf(b) - depthOf(a)) : files;
+    if (file === undefined) continue;
+    starters.add(file);
+    interrupt?.(starterError(file)!);
+    return starterError(file);
+  }
+  return undefined;
+}
+
+/** The problem with a module, if it has been caught making a container. */
+export function starterError(file: string): DinistiqError | undefined {
+  if (!starters.has(file)) return undefined;
+  const message =
+    'This module creates a container when it is loaded, and the scan loads it because it defines a class. ' +
+    'Leave it out with the option exclude (--exclude for the command), or move the class to a file of its own.';
+  return new DinistiqError([{ code: 'load-failed', message, file }]);
+}
