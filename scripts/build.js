@@ -1,6 +1,6 @@
 // Builds dist/: the declarations with tsc, and the code as a few readable files, since Node pays for each one it loads.
 import { execFileSync } from 'node:child_process';
-import { rmSync } from 'node:fs';
+import { chmodSync, rmSync } from 'node:fs';
 import { isAbsolute } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build } from 'rolldown';
@@ -24,5 +24,6 @@ const bundle = (input) =>
     },
   });
 await bundle({ index: 'src/index.ts', cli: 'src/cli/main.ts' });
+chmodSync('dist/cli.js', 0o755);
 await bundle({ vite: 'src/vite/index.ts' });
 await bundle({ web: 'web/index.ts' });

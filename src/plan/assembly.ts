@@ -2,11 +2,12 @@ import { at, isAsyncFunction, type Injection, type Point } from '../model/defini
 import type { Provider } from '../model/dependencies.js';
 import { markOf, NONE } from '../model/marks.js';
 import type { Expression } from '../model/values.js';
+import { isDirective } from './directives.js';
 import { isFilledBySettings, type Namespace } from './evaluator.js';
 import { callMethod, planHooks } from './hooks.js';
 import type { Planner } from './planner.js';
 import { PointFiller } from './points.js';
-import { checkRequired, isDirective, planEntries, planSettings } from './settings.js';
+import { checkRequired, planEntries, planSettings } from './settings.js';
 import { ABSENT, argument, FAILED, type PlannedBean } from './steps.js';
 
 /** Plans one bean: what it is made from, and what is then done to it, in that order. */

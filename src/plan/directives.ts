@@ -3,10 +3,13 @@ import { didYouMean } from '../model/names.js';
 import { convert } from '../properties/conversion.js';
 import type { Namespace } from './evaluator.js';
 import type { Planner } from './planner.js';
-import { isDirective } from './settings.js';
 import { FAILED } from './steps.js';
 
 const KEYS = ['@init', '@destroy', '@scope', '@lazy', '@primary', '@reset'];
+
+export function isDirective(key: string): boolean {
+  return key.startsWith('@');
+}
 
 /** The value of an `@` key. It must be known at planning, since it shapes the plan. */
 export function directive(

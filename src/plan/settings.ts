@@ -7,6 +7,7 @@ import type { Setting } from '../model/values.js';
 import type { BadValue } from '../properties/bad-value.js';
 import { nest, valueType } from '../properties/conversion.js';
 import { looksSecret, printable } from '../properties/secrets.js';
+import { isDirective } from './directives.js';
 import { asEntry, collect, type Namespace } from './evaluator.js';
 import { fit, type Fitted } from './fitting.js';
 import { inTurn } from './hooks.js';
@@ -26,10 +27,6 @@ interface Assignment {
   write: ((bean: object, value: unknown) => unknown) | undefined;
   /** Another setting refers to it, so it may well have no target. */
   isHelper: boolean;
-}
-
-export function isDirective(key: string): boolean {
-  return key.startsWith('@');
 }
 
 /** Marks the lines of secrets that their keys do not give away. This comes before any of them is evaluated. */
