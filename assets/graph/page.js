@@ -16,7 +16,7 @@ function fill(node, attributes, children) {
     if (name === 'onclick') node.addEventListener('click', value);
     else node.setAttribute(name, value);
   }
-  node.append(...children.flat(3).filter(Boolean));
+  node.append(...children.flat(Infinity).filter(Boolean));
   return node;
 }
 const html = (tag, attributes, ...children) => fill(document.createElement(tag), attributes, children);

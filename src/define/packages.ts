@@ -1,3 +1,4 @@
+import { existsSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { components } from '../model/graph.js';
 import { alphabetical } from '../model/names.js';
@@ -37,6 +38,6 @@ export function findPackages(wanted: readonly string[] | 'auto' | undefined, rep
     .flat()
     .map(({ name, folder, dinistiq }) => {
       const paths = (list: string | string[] = []): string[] => [list].flat().map((path) => resolve(folder, path));
-      return { name, scan: paths(dinistiq!.scan), config: paths(dinistiq!.config) };
+      return { name, scan: paths(dinistiq!.scan), config: paths(dinistiq!.config ?? (existsSync(join(folder, 'config')) ? 'config' : [])) };
     });
 }

@@ -47,7 +47,7 @@ test.each(samples)('%s, %s', async (_page, _title, blocks) => {
 
 describe('the docs', () => {
   test("show the example's graph as it is", () => {
-    expect(read('README.md')).toContain(`\`\`\`mermaid\n${dinistiq(checkout, 'graph').stdout}\`\`\``);
+    expect(read('README.md')).toContain(`\`\`\`mermaid\n${dinistiq(checkout, 'graph', 'example/dist').stdout}\`\`\``);
   });
 
   test('have a fix for each problem code', () => {

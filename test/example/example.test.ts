@@ -5,8 +5,8 @@ import { checkout, dinistiq, folder, run } from '../support/project.ts';
 describeExample('the example on PGlite', () => ({ DATA_DIR: folder() }));
 
 test("the example's wiring is sound in both profiles", () => {
-  expect(dinistiq(checkout, 'check').status).toBe(0);
-  expect(dinistiq(checkout, 'check', '--profile', 'postgres', '-DDATABASE_URL=postgres://127.0.0.1/links').status).toBe(
+  expect(dinistiq(checkout, 'check', 'example/dist').status).toBe(0);
+  expect(dinistiq(checkout, 'check', 'example/dist', '--profile', 'postgres', '-DDATABASE_URL=postgres://127.0.0.1/links').status).toBe(
     0,
   );
 });

@@ -7,12 +7,12 @@ import { checkout, dinistiq, folder, project, write } from '../support/project.t
 
 const MARKUP = '<img src=x onerror=alert(1)></script>';
 
-async function graphPage(root) {
+async function graphPage(root, dir) {
   const opened = await openPage();
   const requests = [];
   opened.page.on('request', (request) => requests.push(request.url()));
   const url = pathToFileURL(
-    join(write(folder(), { 'graph.html': dinistiq(root, 'graph', '--format', 'html').stdout }), 'graph.html'),
+    join(write(folder(), { 'graph.html': dinistiq(root, 'graph', dir, '--format', 'html').stdout }), 'graph.html'),
   ).href;
   await opened.page.goto(url);
   expect(requests).toEqual([url]);
@@ -30,13 +30,12 @@ test('the graph page is usable at 500 beans', async () => {
       `@Singleton @Inject(${n === 300 ? "token('Absent')" : needs(n)}) export class Service${n} { timeout = 1; }`,
   );
   const root = project({
-    'package.json': JSON.stringify({ type: 'module', dinistiq: { scan: 'app' } }),
     'app/beans.js': classes.join('\n'),
     'config/dinistiq/a.properties': `${MARKUP.replace(/[ =]/g, '\\$&')}=String("${MARKUP}")`,
     'config/defaults/service120.properties': 'timeout=5',
     'config/beans/service120.properties': 'timeout=30',
   });
-  const { page, incidents, picture } = await graphPage(root);
+  const { page, incidents, picture } = await graphPage(root, 'app');
   const texts = (selector) => page.locator(selector).allTextContents();
   expect([await page.textContent('#count'), await texts('#beans .problem')]).toEqual([
     '500 of 500 beans, 1 problem',
@@ -72,7 +71,7 @@ test('the graph page is usable at 500 beans', async () => {
 });
 
 test('the graph page starts with the whole of a small application', async () => {
-  const { page, incidents, picture } = await graphPage(checkout);
+  const { page, incidents, picture } = await graphPage(checkout, 'example/dist');
   await page.click('.node:has-text("codes")');
   await picture('graph-example');
   expect([await page.locator('.node').count(), incidents]).toEqual([await page.locator('#beans li').count(), []]);
