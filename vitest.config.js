@@ -16,7 +16,18 @@ const legacyDecorators = { decorator: { legacy: true, emitDecoratorMetadata: tru
 function project(name, include, options) {
   // The tests load the built package as users do, and not through Vite.
   const server = { deps: { external: [/\/dist\//] } };
-  return { ...options, test: { name, include, server, testTimeout: 60_000, hookTimeout: 120_000, ...options.test } };
+  return {
+    ...options,
+    test: {
+      name,
+      include,
+      server,
+      testTimeout: 60_000,
+      hookTimeout: 120_000,
+      expect: { poll: { timeout: 10_000 } },
+      ...options.test,
+    },
+  };
 }
 
 export default defineConfig({

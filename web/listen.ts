@@ -1,9 +1,10 @@
 import { once } from 'node:events';
-import { createServer, type RequestListener, type Server, type ServerResponse } from 'node:http';
-import { Server as NetServer, type Socket } from 'node:net';
+import { createServer, type RequestListener, type Server } from 'node:http';
+import { Server as NetServer } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { DinistiqError, type Dinistiq } from 'dinistiq';
 import { activityOf } from './activity.js';
+import { Connections } from './connections.js';
 import { closeAfter } from './mount.js';
 
 export interface ListenOptions {
@@ -11,7 +12,7 @@ export interface ListenOptions {
   port: number | string;
   /** Default: every interface. */
   host?: string | undefined;
-  /** How long requests in flight may take after a signal, in milliseconds. Default 10,000. */
+  /** How long requests in flight may take after a signal, and then how long the beans may take to close, in milliseconds. Default 10,000. */
   deadline?: number | undefined;
 }
 
@@ -20,8 +21,8 @@ const SIGNALS = ['SIGTERM', 'SIGINT'] as const;
 /** An idle connection may have a request on the wire already. It gets this long to arrive. */
 const GRACE = 250;
 
-/** Each server's way of stopping, which gives the exit code. One signal stops them all before any container closes. */
-const running = new Set<{ container: Dinistiq; drain(): Promise<boolean> }>();
+/** Each server's way of stopping, which tells whether all went well. One signal stops them all before any container closes. */
+const running = new Set<{ container: Dinistiq; deadline: number; drain(): Promise<boolean> }>();
 
 /**
  * Serves the app. On SIGTERM or SIGINT it stops accepting, lets requests in flight finish, closes the container and exits.
@@ -29,17 +30,9 @@ const running = new Set<{ container: Dinistiq; drain(): Promise<boolean> }>();
  */
 export async function listen(app: RequestListener, container: Dinistiq, options: ListenOptions): Promise<Server> {
   const { port, host, deadline = 10_000 } = options ?? {};
-  const latest = new Map<Socket, ServerResponse | undefined>();
+  const server = createServer((req, res) => connections.accept(res) && app(req, res));
+  const connections: Connections = new Connections(server);
   let isDraining = false;
-  const server = createServer((req, res) => {
-    if (isDraining) res.shouldKeepAlive = false;
-    latest.set(req.socket, res);
-    app(req, res);
-  });
-  server.on('connection', (socket) => {
-    latest.set(socket, undefined);
-    socket.once('close', () => latest.delete(socket));
-  });
   try {
     // Node would take other text for the path of a socket file.
     if (!/^\d+$/.test(String(port))) throw new Error('The port must be a number from 0 to 65535.');
@@ -54,21 +47,20 @@ export async function listen(app: RequestListener, container: Dinistiq, options:
   const drain = async (): Promise<boolean> => {
     isDraining = true;
     const start = Date.now();
-    for (const res of latest.values()) if (res && !res.headersSent) res.shouldKeepAlive = false;
+    connections.drain();
     // Not server.close(), which drops idle connections at once, with the requests that are on their way.
     NetServer.prototype.close.call(server);
-    const isBusy = (): boolean => latest.size > 0 || activityOf(container).running > 0;
+    const isBusy = (): boolean => connections.size > 0 || activityOf(container).running > 0;
     while (isBusy() && Date.now() - start < deadline) {
       await sleep(10);
-      if (Date.now() - start < Math.min(GRACE, deadline / 2)) continue;
-      for (const [socket, res] of latest) if (res ? res.writableFinished : socket.bytesRead === 0) socket.destroySoon();
+      connections.endIdle(Math.min(GRACE, deadline / 2));
     }
     const isClean = !isBusy();
     if (!isClean) console.error(`Requests were still running ${deadline} ms after the signal, and were cut off.`);
-    for (const socket of latest.keys()) socket.destroy();
+    connections.destroy();
     return isClean;
   };
-  const entry = { container, drain };
+  const entry = { container, deadline, drain };
   if (running.size === 0) for (const signal of SIGNALS) process.on(signal, shutDown);
   running.add(entry);
   server.once('close', () => {
@@ -84,12 +76,14 @@ async function shutDown(): Promise<void> {
   // Ctrl+C under npm arrives twice, from the terminal and from npm. Only a later signal means "now".
   if (signalledAt !== undefined) return Date.now() - signalledAt > 1000 ? process.exit(1) : undefined;
   signalledAt = Date.now();
-  // Holds the process, so that a hook that waits for an unreferenced timer is not cut short.
-  setInterval(() => {}, 1000);
   const entries = [...running];
   let isClean = (await Promise.all(entries.map((entry) => entry.drain()))).every(Boolean);
-  for (const { container } of entries.reverse()) {
-    await container.close().catch((error: Error) => {
+  for (const { container, deadline } of entries.reverse()) {
+    // A pool, say, may wait for the very request that was cut off.
+    const late = sleep(deadline).then(() =>
+      Promise.reject(new Error(`The beans had not closed after ${deadline} ms.`)),
+    );
+    await Promise.race([container.close(), late]).catch((error: Error) => {
       console.error(error.message);
       isClean = false;
     });

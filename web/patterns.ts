@@ -11,10 +11,12 @@ export interface Routing {
 export type RawParams = Record<string, string | string[] | undefined>;
 
 export interface Matcher {
-  kind: 'exact' | 'prefix' | 'extension' | 'parameters' | 'regexp';
+  kind: 'exact' | 'prefix' | 'wildcard' | 'extension' | 'parameters' | 'regexp';
   /** The `headOf` every path that matches, if that is fixed. */
   head?: string | undefined;
   match(path: string): RawParams | undefined;
+  /** For a regular expression: whether it would match if it followed the app's settings, as strings do. */
+  matchLoosely?(path: string): boolean;
 }
 
 /** Throws an error that says what is wrong with the pattern. */
@@ -22,8 +24,10 @@ export function compilePattern(pattern: UrlPattern, { sensitive, strict }: Routi
   if (pattern instanceof RegExp) {
     // With these flags a pattern would remember where the last request matched.
     const regexp = new RegExp(pattern.source, pattern.flags.replace(/[gy]/g, ''));
+    const loose = sensitive || regexp.ignoreCase ? regexp : new RegExp(regexp, `${regexp.flags}i`);
     return {
       kind: 'regexp',
+      matchLoosely: (path) => loose.test(path) || (!strict && loose.test(path.replace(/\/$/, ''))),
       match(path) {
         const found = regexp.exec(path);
         return found ? ({ ...found.slice(1), ...found.groups } as unknown as RawParams) : undefined;
@@ -57,7 +61,7 @@ export function compilePattern(pattern: UrlPattern, { sensitive, strict }: Routi
     throw new Error(`${(error as Error).message.replace(/[:;] .*/s, '')}. ${advice}`, { cause: error });
   }
   return {
-    kind: isPrefix ? 'prefix' : /[:*]/.test(base) ? 'parameters' : 'exact',
+    kind: isPrefix ? 'prefix' : base.includes('*') ? 'wildcard' : base.includes(':') ? 'parameters' : 'exact',
     head: /^\/[\w.-]+(?:\/|$)/.test(base) ? headOf(base) : undefined,
     match(path) {
       const found = test(path);
@@ -109,15 +113,11 @@ export function isOddlySpelt(path: string): boolean {
   return /%|\\|\/[./]/.test(path);
 }
 
-/** The path as something that decodes and resolves it, such as a file server, would understand it. */
+/** The path as something that decodes and tidies it, such as a file server, would understand it. */
 export function plainSpelling(path: string): string {
   const decoded = path.replace(/(?:%[\da-f]{2})+/gi, (run) => Buffer.from(run.replaceAll('%', ''), 'hex').toString());
   const parts = decoded.split(/[/\\]/);
-  const segments: string[] = [];
-  for (const part of parts) {
-    if (part === '..') segments.pop();
-    else if (part !== '' && part !== '.') segments.push(part);
-  }
+  const segments = parts.filter((part) => part !== '' && part !== '.');
   const tail = segments.length > 0 && /^\.{0,2}$/.test(parts.at(-1)!) ? '/' : '';
   return encode(`/${segments.join('/')}${tail}`.replaceAll('%', '%25'));
 }

@@ -17,29 +17,34 @@ export type HttpRequest = Request;
 export const HttpResponse = sharedToken<Response>('HttpResponse');
 export type HttpResponse = Response;
 
+/** How long a callback or a plain route, whose end cannot be seen, may still use its beans after the client has gone. */
+const GRACE = 1000;
+
 /** The scope of one request. It closes when the response is over and no servlet is running. */
 export class Visit {
   readonly scope: OpenScope;
   #holds = 0;
-  #isAnswering: boolean;
+  #isAnswering = true;
+  /** A servlet has dealt with the request, so nothing further will. */
+  #isSettled = false;
+  #grace: NodeJS.Timeout | undefined;
 
-  /** `open` lists the visits of the connection, and this one while it lasts. */
+  /** `forget` is called when the scope closes, and told whether the request may still go on. */
   constructor(
     container: Dinistiq,
     readonly req: Request,
     readonly res: Response,
-    readonly open: Visit[],
+    readonly forget: (visit: Visit, mayGoOn: boolean) => void,
   ) {
     this.scope = container.openScope(RequestScoped, [
       [HttpRequest, req],
       [HttpResponse, res],
     ]);
-    open.push(this);
-    this.#isAnswering = !res.closed && !req.socket.destroyed;
-    if (!this.#isAnswering) return;
-    res.on('close', () => this.#answered());
+    if (res.closed || req.socket.destroyed) this.abort();
+    else res.on('close', () => this.#grace ?? this.#answered());
     const { headers } = req;
     if (!req.readableEnded && (headers['content-length'] ?? headers['transfer-encoding'])) this.#emitInside(req);
+    if (!res.socket) this.#emitInside(res);
   }
 
   hold(): this {
@@ -47,19 +52,26 @@ export class Visit {
     return this;
   }
 
-  release(): void {
+  release(isSettled = false): void {
     this.#holds--;
-    this.#closeIfIdle();
+    this.#isSettled ||= isSettled;
+    if (isSettled && this.#grace) this.#answered();
+    else this.#closeIfIdle();
   }
 
   /** The client has gone. A pipelined response that is still waiting for its turn would never hear of it. */
   abort(): void {
-    this.#emitInside(this.req);
-    this.#emitInside(this.res);
-    this.#answered();
+    const { req, res } = this;
+    this.#emitInside(req);
+    this.#emitInside(res);
+    if (this.#isSettled || res.writableEnded) return this.#answered();
+    this.#grace = setTimeout(() => this.#answered(), GRACE).unref();
+    const { end } = res;
+    res.end = (...args: unknown[]) => (this.#answered(), Reflect.apply(end, res, args));
   }
 
   #answered(): void {
+    clearTimeout(this.#grace);
     this.#isAnswering = false;
     this.#closeIfIdle();
   }
@@ -68,16 +80,15 @@ export class Visit {
     if (this.#holds > 0 || this.#isAnswering) return;
     // The listeners that come after ours, and error handlers, may still use the beans in this turn.
     setImmediate(() => {
-      const index = this.open.indexOf(this);
-      if (this.#holds > 0 || index < 0) return;
-      this.open.splice(index, 1);
+      if (this.#holds > 0) return;
+      this.forget(this, !this.#isSettled);
       void this.scope.closeOrWarn();
     });
   }
 
   /**
-   * A body and an abort arrive from the socket, which is older than the scope, so `req.on('end', next)` would lose it.
-   * Adding a member to a request is slow, which is why this is done only in those two cases.
+   * A body, an abort and the turn of a pipelined response come from outside the scope, so `req.on('end', next)` would lose
+   * it. Adding a member to a request is slow, which is why this is done only in those cases.
    */
   #emitInside(emitter: NodeJS.EventEmitter): void {
     const { emit } = emitter;
@@ -85,21 +96,36 @@ export class Visit {
   }
 }
 
-const connections = new WeakMap<Dinistiq, WeakMap<Socket, Visit[]>>();
+type Holder = (req: Request, res: Response) => Visit | undefined;
 
-/** Gives the function that finds or opens a request's scope and holds it open; nothing if no bean needs one. */
-export function visitsOf(container: Dinistiq): (req: Request, res: Response) => Visit | undefined {
-  const sockets = connections.get(container) ?? connections.set(container, new WeakMap()).get(container)!;
-  const watch = (socket: Socket): Visit[] => {
-    const open: Visit[] = [];
-    sockets.set(socket, open);
-    socket.prependListener('close', () => open.forEach((visit) => visit.abort()));
-    return open;
+const holders = new WeakMap<Dinistiq, Holder>();
+
+/** Gives the function that finds or opens a request's scope and holds it open; that gives nothing if no bean needs one. */
+export function visitsOf(container: Dinistiq): Holder {
+  return holders.get(container) ?? holders.set(container, newHolder(container)).get(container)!;
+}
+
+function newHolder(container: Dinistiq): Holder {
+  const open = new WeakMap<Socket, Set<Visit>>();
+  /** A request that goes on after its scope has closed meets that scope, and not an empty new one. */
+  const closed = new WeakMap<Request, Visit>();
+  const watch = (socket: Socket): Set<Visit> => {
+    const visits = new Set<Visit>();
+    open.set(socket, visits);
+    socket.prependListener('close', () => visits.forEach((visit) => visit.abort()));
+    return visits;
   };
   return (req, res) => {
     if (!container.usesScope(RequestScoped)) return undefined;
-    const open = sockets.get(req.socket) ?? watch(req.socket);
-    return (open.find((visit) => visit.req === req) ?? new Visit(container, req, res, open)).hold();
+    const visits = open.get(req.socket) ?? watch(req.socket);
+    for (const visit of visits) if (visit.req === req) return visit.hold();
+    if (closed.has(req)) return closed.get(req)!.hold();
+    const visit = new Visit(container, req, res, (over, mayGoOn) => {
+      visits.delete(over);
+      if (mayGoOn) closed.set(req, over);
+    });
+    visits.add(visit);
+    return visit.hold();
   };
 }
 

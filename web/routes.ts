@@ -12,10 +12,7 @@ export class Routes {
   readonly #byHead = new Map<string | undefined, number[]>();
   readonly #hasRegExp: boolean;
 
-  constructor(
-    servlets: readonly Registered[],
-    readonly routing: Routing,
-  ) {
+  constructor(servlets: readonly Registered[], routing: Routing) {
     this.list = servlets.map((servlet) => ({
       ...servlet,
       matchers: servlet.patterns.map((pattern) => compilePattern(pattern, routing)),
@@ -25,11 +22,10 @@ export class Routes {
       undefined,
       ...this.list.flatMap(({ matchers }) => matchers.map(({ head }) => head)),
     ])) {
+      const mayMatch = ({ head }: Matcher): boolean => head === undefined || head === wanted;
       this.#byHead.set(
         wanted,
-        this.list.flatMap(({ matchers }, index) =>
-          matchers.some(({ head }) => head === undefined || head === wanted) ? index : [],
-        ),
+        this.list.flatMap(({ matchers }, index) => (matchers.some(mayMatch) ? index : [])),
       );
     }
   }
@@ -40,27 +36,36 @@ export class Routes {
 
   /**
    * Paths are matched as they are spelt, like Express does, so that Express's own middleware and the servlets agree. But a
-   * servlet sees decoded parameters, and may resolve dots and slashes. This tells whether that reading of the path has a
-   * filter which the spelling would skip.
+   * servlet sees decoded parameters, and may tidy dots and slashes. This tells whether that reading of the path could have
+   * a filter which the spelling skips.
    */
   skipsFilter(path: string): boolean {
     const isOdd = isOddlySpelt(path);
     if (!isOdd && !this.#hasRegExp) return false;
+    const matched = this.list.filter(({ matchers }) => matchers.some((matcher) => matcher.match(path)));
     const plain = isOdd ? plainSpelling(path) : path;
-    // A regular expression does not follow the app's settings, so it is also shown the path as they would have it.
-    const cased = this.routing.sensitive ? plain : plain.toLowerCase();
-    const folded = this.routing.strict ? cased : cased.replace(/(?<=.)\/$/, '');
-    if (plain === path && folded === path) return false;
-    const matched = this.list.map(({ matchers }) => matchers.some((matcher) => matcher.match(path)));
-    const last = matched.lastIndexOf(true);
-    return this.list.some(({ matchers, order }, index) => {
-      if (matched[index]) return false;
-      return matchers.some((matcher) => {
-        const { kind } = matcher;
-        if (!matcher.match(plain) && !(kind === 'regexp' && matcher.match(folded))) return false;
-        // A prefix also guards the plain routes behind the servlets. Patterns with parameters and one order are siblings.
-        return kind === 'prefix' || (index < last && (kind !== 'parameters' || order < this.list[last]!.order));
-      });
-    });
+    // What `..` leads to depends on who resolves it, and from where.
+    if (plain.split('/').includes('..')) return this.list.length > 0;
+    const readings = isOdd ? [plain, plain.replace(/(?<=.)\/$/, '')] : [path];
+    const fits = (matcher: Matcher): boolean =>
+      (isOdd || matcher.kind === 'regexp') && readings.some(matcher.matchLoosely ?? matcher.match);
+    return this.list.some(
+      (route) =>
+        !matched.includes(route) &&
+        route.matchers.some((matcher) => fits(matcher) && this.#guards(route, matcher, matched)),
+    );
+  }
+
+  /** Whether a servlet would have stood in the way of those that match, and is not just their sibling. */
+  #guards(route: Route, { kind }: Matcher, matched: Route[]): boolean {
+    const isEndpoint = ({ fallback, order }: Route): boolean => !fallback && order >= 0;
+    if (isEndpoint(route)) return route.order < (matched.find(isEndpoint)?.order ?? -Infinity);
+    // These also guard the plain routes behind the servlets.
+    if (kind === 'prefix' || kind === 'wildcard' || kind === 'extension') return true;
+    const last = matched.at(-1);
+    return (
+      last !== undefined &&
+      (kind === 'parameters' ? route.order < last.order : this.list.indexOf(route) < this.list.indexOf(last))
+    );
   }
 }

@@ -10,7 +10,7 @@ export type UrlPattern = string | RegExp;
 export abstract class RegisterableServlet {
   abstract getUrlPatterns(): Iterable<UrlPattern>;
 
-  /** Servlets run by ascending order, and then by bean name. */
+  /** Servlets run by ascending order, and then by bean name. Give a filter a negative order. */
   getOrder(): number {
     return 0;
   }
@@ -31,6 +31,8 @@ export abstract class RegisterableServlet {
 export class Middleware extends RegisterableServlet {
   order = 0;
   urlPatterns: UrlPattern[] = ['/*'];
+  /** In place of patterns: a path that is cut off the URL for the middleware, as `app.use(path, ...)` does. */
+  mountPath = '';
   readonly #handler: RequestHandler;
 
   constructor(handler: RequestHandler) {
@@ -44,7 +46,7 @@ export class Middleware extends RegisterableServlet {
   }
 
   getUrlPatterns(): UrlPattern[] {
-    return this.urlPatterns;
+    return this.mountPath ? [`${this.#prefix}/*`] : this.urlPatterns;
   }
 
   override getOrder(): number {
@@ -52,6 +54,18 @@ export class Middleware extends RegisterableServlet {
   }
 
   override service(req: Request, res: Response, next: NextFunction): unknown {
-    return this.#handler(req, res, next);
+    if (!this.mountPath) return this.#handler(req, res, next);
+    const { url, baseUrl, path } = req;
+    const head = path.split('/', this.#prefix.split('/').length).join('/');
+    req.baseUrl = baseUrl + head;
+    req.url = (path.slice(head.length) || '/') + url.replace(/^[^?]*/, '');
+    return this.#handler(req, res, (signal?: unknown) => {
+      Object.assign(req, { url, baseUrl });
+      next(signal);
+    });
+  }
+
+  get #prefix(): string {
+    return this.mountPath.trim().replace(/\/$/, '');
   }
 }

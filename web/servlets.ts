@@ -34,17 +34,19 @@ export function servlets(container: Dinistiq): RequestHandler {
       checkedPath = path;
       for (const index of routes.candidates(path)) {
         if (index <= position) continue;
-        const { matchers, handlers, fallback } = routes.list[(position = index)]!;
+        const { matchers, handlers, fallback, order } = routes.list[(position = index)]!;
         for (const matcher of matchers) {
           const params = matcher.match(path);
           if (!params) continue;
           const handler = handlers.get(method);
           if (handler ?? fallback) {
-            isHandled ||= handler !== undefined;
+            isHandled ||= handler !== undefined && order >= 0;
             req.params = decodeParams(params, matcher.kind) as Request['params'];
+            for (const name in outerParams) if (!/^\d/.test(name)) req.params[name] ??= outerParams[name]!;
             return run(handler ?? fallback!, req, res, next, leave);
           }
-          allowed = new Set([...(allowed ?? []), ...handlers.keys(), 'OPTIONS']);
+          // A filter that looks at one method only does not say which methods the path has.
+          if (order >= 0) allowed = new Set([...(allowed ?? []), ...handlers.keys(), 'OPTIONS']);
           break;
         }
       }
@@ -75,18 +77,21 @@ function runner(container: Dinistiq) {
       // A second next() would skip the servlet that the first one has started. An error still has to be heard.
       if (hasPassed && !signal) return;
       hasPassed = true;
-      next(signal);
+      // The caller may be a queue that another request has started.
+      if (visit) visit.scope.run(() => next(signal));
+      else next(signal);
     };
-    const end = (): void => {
+    /** One that has returned without answering is still at work, in a callback. */
+    const end = (isOver: boolean): void => {
       activity.running--;
-      visit?.release();
+      visit?.release(isOver && !hasPassed);
     };
     const failed = (error: unknown): void => {
       try {
         // Express takes a falsy error for none, and these two words for instructions.
         fail(error && error !== 'route' && error !== 'router' ? error : new Error(`A servlet threw ${String(error)}.`));
       } finally {
-        end();
+        end(false);
       }
     };
     const call = (): void => {
@@ -96,8 +101,8 @@ function runner(container: Dinistiq) {
       } catch (error) {
         return failed(error);
       }
-      if (typeof result?.then === 'function') result.then(end, failed);
-      else end();
+      if (typeof result?.then === 'function') result.then(() => end(true), failed);
+      else end(res.writableEnded);
     };
     activity.running++;
     if (visit) visit.scope.run(call);

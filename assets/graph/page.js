@@ -91,12 +91,13 @@ function showDetails() {
     declared: bean.declaration?.text,
     value: bean.value,
   };
-  const input = ({ label, value, beans: given, line, reason, sources, beaten, passedOver }) => {
+  const input = ({ label, value, beans: given, line, reason, sources, beaten, passedOver, checkedAtStart }) => {
     const notes = [
       line ? `${line.place}  ${line.text}` : `because ${reason}`,
       ...sources,
       ...beaten.map((it) => `beat ${it.place}  ${it.text}`),
     ];
+    if (checkedAtStart) notes.push('checked and converted at the start');
     if (passedOver.length > 0) notes.push(`passed over: ${passedOver.join(', ')}`);
     return html(
       'p',

@@ -38,6 +38,10 @@ export function findPackages(wanted: readonly string[] | 'auto' | undefined, rep
     .flat()
     .map(({ name, folder, dinistiq }) => {
       const paths = (list: string | string[] = []): string[] => [list].flat().map((path) => resolve(folder, path));
-      return { name, scan: paths(dinistiq!.scan), config: paths(dinistiq!.config ?? (existsSync(join(folder, 'config')) ? 'config' : [])) };
+      return {
+        name,
+        scan: paths(dinistiq!.scan),
+        config: paths(dinistiq!.config ?? (existsSync(join(folder, 'config')) ? 'config' : [])),
+      };
     });
 }

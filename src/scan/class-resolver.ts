@@ -6,7 +6,7 @@ import type { FoundClass } from '../model/source-types.js';
 import { perform, runAwaiting, runNow, type Task } from '../model/task.js';
 import { isClass, type AbstractClass } from '../model/types.js';
 import { classesIn } from './class-text.js';
-import { Loader, type Exports } from './loader.js';
+import { Loader, neverLoads, type Exports } from './loader.js';
 import { entryModule, moduleFiles } from './module-files.js';
 
 /** What a container tells a `ClassResolver`. */
@@ -78,7 +78,9 @@ function* scan(dirs: readonly string[], exclude: readonly string[], report: Repo
           found.set(type, { class: type, name, file, line, folders });
         }
       }
-    } catch (error) {
+    } catch (thrown) {
+      // Some Node releases hand over a module that is stuck in such a wait, with its exports not yet initialised.
+      const error = thrown instanceof ReferenceError ? neverLoads(file) : thrown;
       if (!(error instanceof DinistiqError)) throw error;
       // Every module that imports a broken one fails with its error, and one mistake is one problem.
       const kind = error.cause ?? (error.problems[0]!.code === 'async-required' ? 'async' : error);

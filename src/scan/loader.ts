@@ -103,12 +103,7 @@ function exportsOf(loaded: unknown): Exports {
 
 /** Waits for an import, unless it can never end or one of its modules makes a container. */
 async function awaited(files: readonly string[], start: () => Promise<Exports>): Promise<Exports> {
-  const stuck = (): Error => {
-    const message =
-      'Loading this module never ends: it imports a module that is waiting for the container. ' +
-      'Move what they share into a third module, or leave this one out with the option exclude.';
-    return new DinistiqError([{ code: 'load-failed', message, file: files[0] }]);
-  };
+  const stuck = (): Error => neverLoads(files[0]!);
   const load: Load = { files };
   const interrupted = new Promise<never>((_, reject) => (load.interrupt = reject));
   const timer = setTimeout(() => load.interrupt!(stuck()), PATIENCE).unref();
@@ -119,6 +114,13 @@ async function awaited(files: readonly string[], start: () => Promise<Exports>):
     clearTimeout(timer);
     loads.delete(load);
   }
+}
+
+export function neverLoads(file: string): DinistiqError {
+  const message =
+    'Loading this module never ends: it imports a module that is waiting for the container. ' +
+    'Move what they share into a third module, or leave this one out with the option exclude.';
+  return new DinistiqError([{ code: 'load-failed', message, file }]);
 }
 
 function needsCreate(file: string, why: string): never {

@@ -6,9 +6,10 @@ describeExample('the example on PGlite', () => ({ DATA_DIR: folder() }));
 
 test("the example's wiring is sound in both profiles", () => {
   expect(dinistiq(checkout, 'check', 'example/dist').status).toBe(0);
-  expect(dinistiq(checkout, 'check', 'example/dist', '--profile', 'postgres', '-DDATABASE_URL=postgres://127.0.0.1/links').status).toBe(
-    0,
-  );
+  expect(
+    dinistiq(checkout, 'check', 'example/dist', '--profile', 'postgres', '-DDATABASE_URL=postgres://127.0.0.1/links')
+      .status,
+  ).toBe(0);
 });
 
 test('a mistake in its environment stops the start with file and line', () => {

@@ -1,8 +1,10 @@
+import { once } from 'node:events';
 import { Agent } from 'node:http';
+import { connect } from 'node:net';
 import { Singleton } from 'dinistiq';
 import { listen } from 'dinistiq/web';
 import { describe, expect, test } from 'vitest';
-import { problem, wire } from '../support/containers.ts';
+import { problem, tick, wire } from '../support/containers.ts';
 import { project, start } from '../support/project.ts';
 import { get, serve } from '../support/web.ts';
 
@@ -54,6 +56,27 @@ describe.each(['express4', 'express'])('with %s, a signal', (express) => {
       0,
       expect.stringMatching(/ended\nclosed\n$/),
     ]);
+  });
+
+  test('waits for a request that has only begun on a connection in use', async () => {
+    const running = await server(20_000);
+    const socket = connect(running.port, '127.0.0.1').setEncoding('utf8');
+    socket.write('GET /0 HTTP/1.1\r\nHost: a\r\n\r\n');
+    await once(socket, 'data');
+    socket.pause().write('GET /1 HTTP/1.1\r\n');
+    const exited = running.stop();
+    await tick(600);
+    socket.write('Host: a\r\n\r\nGET /2 HTTP/1.1\r\nHost: a\r\n\r\n');
+    expect([(await socket.toArray()).join(''), await exited]).toEqual([
+      expect.stringMatching(/Connection: close[^]*done$/),
+      0,
+    ]);
+    expect(running.output).not.toContain('began 2');
+  });
+
+  test('does not wait for ever for a bean to close', async () => {
+    const running = await server(300, 'return new Promise(() => {});');
+    expect([await running.stop(), running.output]).toEqual([1, expect.stringContaining('had not closed')]);
   });
 
   test('cuts requests off at the deadline, still closes the beans, and exits with 1', async () => {

@@ -87,6 +87,50 @@ describe.each(EXPRESS)('on Express %s', (_, express) => {
     await expect.poll(() => log.toSorted()).toEqual(['closed /1', 'closed /2']);
   });
 
+  test('a request that a shared queue passes on keeps its own beans', async () => {
+    const queue = [];
+    const { classes, Visitor } = fixture(
+      (_visitor, _req, _res, next) => queue.push(next) === 2 && queue.forEach((go) => go()),
+    );
+    const app = express();
+    const container = await mount(app, ...setUp(classes));
+    app.use((_req, res) => res.send(container.getBean(Visitor).req.url));
+    await Promise.all(['/ada', '/bob'].map((path) => request(app).get(path).expect(path)));
+  });
+
+  test("a pipelined response's listeners see its own beans", async () => {
+    const { log, classes } = fixture(async (visitor, req, res) => {
+      res.on('finish', () => log.push(`${req.url} saw ${visitor.get().req.url}`));
+      await tick(req.url === '/slow' ? 30 : 0);
+      res.end();
+    });
+    const app = express();
+    await mount(app, ...setUp(classes));
+    connect(await serve(app), '127.0.0.1')
+      .on('error', () => {})
+      .write('GET /slow HTTP/1.1\r\nHost: a\r\n\r\nGET /fast HTTP/1.1\r\nHost: a\r\n\r\n');
+    await expect.poll(() => log.filter((line) => line.includes('saw'))).toEqual(['/slow saw /slow', '/fast saw /fast']);
+  });
+
+  test.each([
+    [20, ['same', 'closed /']],
+    [1500, ['closed /', 'closed']],
+  ])('a callback that goes on %i ms after the client has gone never meets a second scope', async (delay, expected) => {
+    const abort = new AbortController();
+    const { log, classes, Visitor } = fixture((visitor, req, res, next) => {
+      req.first = visitor.get();
+      res.on('close', () => setTimeout(next, delay));
+      abort.abort();
+    });
+    const container = wire(classes);
+    const app = express()
+      .use(servlets(container), requestScope(container))
+      .use((req, res) => res.end(void log.push(container.getBean(Visitor) === req.first ? 'same' : 'other')))
+      .use((error, _req, _res, _next) => log.push(error.problems[0].code));
+    await expect(get(await serve(app), '/', { signal: abort.signal })).rejects.toThrow('aborted');
+    await expect.poll(() => log).toEqual(expected);
+  });
+
   test('an application without scoped beans has its requests left untouched', async () => {
     const plain = { getUrlPatterns: () => ['/'], service: (req, res) => res.json(Object.hasOwn(req, 'emit')) };
     const app = express();

@@ -4,6 +4,7 @@ import fc from 'fast-check';
 import request from 'supertest';
 import { describe, expect, test } from 'vitest';
 import { failure, problem, setUp, wire } from '../support/containers.ts';
+import { folder, write } from '../support/project.ts';
 import { EXPRESS, get, serve } from '../support/web.ts';
 
 function servlet(name, patterns, handlers, order = 0) {
@@ -220,6 +221,53 @@ describe.each(EXPRESS)('on Express %s', (_, express) => {
         401, 400, 200,
       ]);
     });
+  });
+
+  test.each([
+    ['/admin/*', '/admin/a.pdf', ['/x%5Cy/..%2Fadmin/a.pdf', '/%61dmin/a.pdf', '//admin/a.pdf']],
+    ['/admin/*rest', '/admin/a.pdf', ['/%61dmin/a.pdf', '/admin%2Fa.pdf']],
+    ['*.pdf', '/admin/a.pdf', ['/admin/a.pd%66', '/admin/a.pdf%2F.', '/admin/a.pdf/x/..']],
+    [/^\/admin\/userAdmin$/, '/admin/userAdmin', ['/admin/useradmin', '/admin/userAdmin/']],
+  ])('a filter on %s guards files', async (pattern, path, spellings) => {
+    const files = servlet('files', '/*', express.static(write(folder(), { 'admin/a.pdf': 'secret' })));
+    const app = await appOf([servlet('a', pattern, (_req, res) => res.sendStatus(401)), files]);
+    expect(await statuses(app, [path, ...spellings])).toEqual([401, ...spellings.map(() => 400)]);
+  });
+
+  test('endpoints are no filters, so their ordinary URLs are not refused', async () => {
+    const patterns = ['/pkg/:name', '/pkg/:name/:version', '/pkg/:name/files/*', '/pkg/@me', /^\/([a-z]+)$/];
+    const endpoints = patterns.map((pattern, index) => servlet(`e${9 - index}`, pattern, { doGet: says('x') }));
+    const app = await appOf([...endpoints, servlet('rest', '/*', says('page'), 100)]);
+    expect(await statuses(app, ['/pkg/@a%2Fb', '/pkg/a%2Ffiles', '/pkg/%40me', '/About'])).toEqual([
+      200, 200, 200, 200,
+    ]);
+  });
+
+  test('a filter for one method has no part in 405', async () => {
+    const app = await appOf([
+      servlet('csrf', '/*', { doPost: passes('csrf') }, -1),
+      servlet('a', '/it', { doGet: says('x') }),
+    ]);
+    await request(app).get('/other').expect(404);
+    await request(app).post('/it').expect(405).expect('Allow', 'GET, HEAD, OPTIONS');
+  });
+
+  test('mountPath serves files under a prefix, and puts the URL back', async () => {
+    const files = {
+      'dinistiq/a.properties': `static=express#static("${write(folder(), { 'a.css': 'css' })}")\nassets=dinistiq/web#Middleware(\${static})`,
+      'beans/assets.properties': 'mountPath=/assets/',
+    };
+    const app = await appOf([servlet('rest', '/*', (req, res) => res.send(req.url), 1)], undefined, { files });
+    await request(app).get('/Assets/a.css?v=1').expect('css');
+    await request(app).get('/assets/b.css?v=1').expect('/assets/b.css?v=1');
+    await request(app).get('/a.css').expect('/a.css');
+  });
+
+  test('parameters of the mount path are kept', async () => {
+    const container = wire([servlet('a', '/:id', (req, res) => res.json(req.params))]);
+    await request(express().use('/t/:tenant', servlets(container)))
+      .get('/t/acme/7')
+      .expect({ id: '7', tenant: 'acme' });
   });
 
   test('bad servlets fail the mounting together, are named, and close the container', async () => {

@@ -71,7 +71,7 @@ export class Links {
   /** The address as the URL parser writes it, which leaves no line break for a header to trip over. */
   private checked(address: unknown): string {
     if (typeof address !== 'string' || !URL.canParse(address.trim())) {
-      throw new Refusal(400, 'Give a whole address in "url", like https://example.org/.');
+      throw new Refusal(400, 'Give a whole address, like https://example.org/.');
     }
     const url = new URL(address.trim());
     if (!this.schemes.includes(url.protocol.slice(0, -1))) {
