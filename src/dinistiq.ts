@@ -41,6 +41,7 @@ export class Dinistiq {
   readonly #transients: Transients;
   readonly #parent: Dinistiq | undefined;
   readonly #children = new Set<Dinistiq>();
+  readonly #startingChildren = new Set<Promise<Dinistiq>>();
   /** Finished singletons by the type or name that found them. */
   readonly #singletons = new Map<unknown, unknown>();
   /** The steps that plain lookups have found. */
@@ -65,6 +66,7 @@ export class Dinistiq {
     this.#engine = new Engine(planner, this.#parent && this.#parent.#engine);
     this.#transients = new Transients(planner, defined.reader);
     this.#engine.singletons.beans.set(stepOf(planner, defined.definitions.at(-1)!), this);
+    this.#engine.activator.leaveAlone(this);
     if (!handover) startNow(this.#engine);
   }
 
@@ -99,7 +101,8 @@ export class Dinistiq {
 
   static async #start(preparing: ReturnType<typeof prepare>, parent?: Dinistiq): Promise<Dinistiq> {
     const container = new Dinistiq(new Handover(await runAwaiting(preparing), parent) as never);
-    await startAwaiting(container.#engine);
+    await startAwaiting(container.#engine, (problems) => container.#closeChildren(problems));
+    if (parent) parent.#children.add(container);
     return container;
   }
 
@@ -227,6 +230,7 @@ export class Dinistiq {
 
   /** Gives an external bean a new value, which is initialised like the first. Providers and `@Live` fields see it. */
   replaceBean(name: string, value: unknown): void {
+    if (typeof name !== 'string') fail('bad-argument', 'replaceBean takes the name of an external bean.');
     const bean = this.#open().catalog.named(name);
     if (!bean) lookUp(this.#planner, name, undefined, true);
     if (!this.#planner.catalog.owns(bean!)) return this.#parent!.replaceBean(name, value);
@@ -239,6 +243,7 @@ export class Dinistiq {
     }
     if (value === undefined) fail('bad-argument', `The new value of ${name} is undefined.`, { bean: name });
     const next = isObject(value) && bean!.shape ? this.initBean(value, bean!.name) : value;
+    this.#engine.activator.leaveAlone(next);
     bean!.recipe = { kind: 'value', value: next };
     this.#engine.singletons.beans.set(this.#planner.beanOf(bean!), next);
     this.#forgetSingletons();
@@ -264,7 +269,9 @@ export class Dinistiq {
     this.#open();
     const name = scopeName(scope);
     if (name === 'singleton' || name === 'prototype') fail('bad-argument', `The scope ${name} cannot be opened.`);
-    return this.#engine.scopes.open(name, values && new Map(values), this.#prepared.onWarning);
+    if (values && !(Symbol.iterator in values))
+      fail('bad-argument', "A scope's values are a list of [token, value] pairs.");
+    return this.#engine.scopes.open(name, values && new Map(values), this.#planner.secrets, this.#prepared.onWarning);
   }
 
   /** Whether any bean has this scope, or asks for a token of it. If none does, there is no need to open it. */
@@ -274,16 +281,17 @@ export class Dinistiq {
 
   /** A container that also sees this one's beans, and is closed before it. */
   async createChild(dirs?: Dirs, externalBeans?: ExternalBeans | null, options?: Options): Promise<Dinistiq> {
-    this.#open();
-    const child = await Dinistiq.#start(prepare(dirs, externalBeans, options, this.#prepared), this);
-    this.#children.add(child);
-    if (this.#closing)
-      await child.close().then(() => fail('closed', 'The parent was closed while its child was starting.'));
-    return child;
+    if (this.#closing || this.#engine.singletons.state !== 'open')
+      fail('closed', 'The container is closed, and can have no more children.');
+    const starting = Dinistiq.#start(prepare(dirs, externalBeans, options, this.#prepared), this);
+    this.#startingChildren.add(starting);
+    return starting.finally(() => this.#startingChildren.delete(starting));
   }
 
-  /** Closes children, open scopes and then the beans, dependents first. It goes on past failures, and then throws them all. */
+  /** Closes the children and then the beans, those of open scopes too, dependents first. It goes on past failures, and then throws them all. */
   close(): Promise<void> {
+    // A hook that waited for the closing would wait for itself.
+    if (this.#engine.singletons.isInHook) return Promise.resolve();
     if (this.#closing) return this.#closing;
     const problems: Problem[] = [];
     if (this.#sharedAs !== undefined) sharedContainers.delete(this.#sharedAs);
@@ -297,9 +305,14 @@ export class Dinistiq {
     return this.close();
   }
 
-  async #close(problems: Problem[]): Promise<void> {
+  async #closeChildren(problems: Problem[]): Promise<void> {
+    await Promise.allSettled(this.#startingChildren);
     for (const child of [...this.#children].reverse())
       await child.close().catch((error) => problems.push(...problemsOf(error)));
+  }
+
+  async #close(problems: Problem[]): Promise<void> {
+    await this.#closeChildren(problems);
     await stop(this.#engine, problems);
     this.#forgetSingletons();
     if (this.#parent) this.#parent.#children.delete(this);

@@ -41,7 +41,7 @@ export function* prepare(
   const onWarning = options.onWarning ?? parent?.onWarning ?? emitWarning;
   const warnings: Problem[] = [];
   const findings = new Findings((warning) => (warnings.push(warning), onWarning(warning)));
-  const secrets = parent?.planner.secrets ?? new Secrets();
+  const secrets = new Secrets(parent?.planner.secrets);
 
   const discovery = yield* discover(dirs, options, findings, parent?.discovery);
   const unread = [...findings.problems].filter(({ code }) => code !== 'bad-value');

@@ -19,7 +19,8 @@ export async function check(paths: string[], flags: Flags): Promise<number> {
   else {
     for (const warning of warnings) print(`${showProblem(warning, true)}\n`);
     for (const problem of problems) print(`${showProblem(problem)}\n`);
-    if (unchecked.length > 0) {
+    if (flags.start && !isStarted) print('The start was not tried, because of these problems.\n');
+    else if (unchecked.length > 0) {
       print(
         isStarted
           ? 'These keys are checked only when their bean is first built:'

@@ -1,4 +1,4 @@
-import { mkdirSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { basename, dirname, join, resolve, sep } from 'node:path';
 import { fail, messageOf } from '../model/problems.js';
 import { nearestManifest } from '../scan/manifests.js';
@@ -23,19 +23,31 @@ export async function init([dir = '.', ...rest]: string[], flags: Flags): Promis
     paths.sort().map((path) => [path.replace(/^gitignore$/, '.gitignore'), readFileSync(join(starter, path), 'utf8')]),
   );
   files.set('package.json', `${JSON.stringify(manifest(dir), undefined, 2)}\n`);
+  for (const path of ['tsconfig.json', 'src/main.ts']) {
+    const file = resolve(dir, path);
+    if (!existsSync(file) || readFileSync(file, 'utf8') === files.get(path)) continue;
+    fail(
+      'bad-file',
+      'There is a project here already, which the new files would not fit. Name a new folder: dinistiq init my-service',
+      { file },
+    );
+  }
   const written = [...files].filter(([path, text]) => create(resolve(dir, path), text)).map(([path]) => path);
   const kept = [...files.keys()].filter((path) => !written.includes(path));
   const commands = [
     ...(resolve(dir) === process.cwd()
       ? []
       : [`cd ${/^[\w./][\w./-]*$/.test(dir) ? dir : `'${resolve(dir).replaceAll("'", "'\\''")}'`}`]),
-    ...(kept.includes('package.json') ? additions(dir) : ['npm install']),
-    'npm test',
-    'npm start',
+    ...(kept.includes('package.json') ? additions(dir) : ['npm install', 'npm test', 'npm start']),
   ];
   if (flags.json) printJson({ written, kept, commands });
   else {
     const lines = [...written.map((path) => `wrote ${path}`), ...kept.map((path) => `kept  ${path}, which was there`)];
+    if (kept.includes('package.json'))
+      lines.push(
+        '',
+        'The service is made of ES modules, and type=module below applies to every .js file of this package.',
+      );
     print([...lines, '', 'Next:', ...commands.map((command) => `  ${command}`)].join('\n'));
   }
   return 0;
@@ -94,10 +106,14 @@ function additions(dir: string): string[] {
     'dinistiq.scan=dist/src',
     ...missing.map(([name, script]) => `scripts.${name}="${script}"`),
   ];
+  const isOurs = (name: keyof typeof SCRIPTS): boolean =>
+    scripts[name] === SCRIPTS[name] || missing.some(([it]) => it === name);
+  const runs = (['test', 'start'] as const).map((name) => (isOurs(name) ? `npm ${name}` : `npx -c "${SCRIPTS[name]}"`));
   const own = 'dinistiq' in dependencies ? '' : ` "dinistiq@${ownSource()}"`;
   return [
     `npm pkg set ${settings.join(' ')}`,
     `npm install express${own}`,
     `npm install --save-dev ${TOOLS.join(' ')}`,
+    ...runs,
   ];
 }

@@ -142,11 +142,11 @@ export class ClassReader {
       const { owner, member } = declared;
       const { marks } = member;
       if (member.kind === 'method') {
-        if (!markOf(marks, 'inject') || markOf(marks, 'bean')) continue;
+        if (!(markOf(marks, 'inject') ?? markOf(marks, 'named')) || markOf(marks, 'bean')) continue;
         methods.push({ member, points: this.methodPoints(declared, type, marks), dormant: false });
         continue;
       }
-      const dormant = !marks.some((mark) => POINT_ROLES.has(mark.role));
+      const dormant = !isPoint(member);
       if (dormant && !markOf(marks, 'annotation')) continue;
       const point = pointFrom({
         label: `${member.isStatic ? 'static ' : ''}${member.kind} ${String(member.name)}`,
@@ -205,10 +205,17 @@ function keyOf({ name, kind }: Member): string {
   return (kind === 'method' && setterKey(key)) || key;
 }
 
+function isPoint({ marks }: Member): boolean {
+  return marks.some((mark) => POINT_ROLES.has(mark.role));
+}
+
 function replaces(subclass: AbstractClass, member: Member): boolean {
   if (member.isPrivate) return false;
   if (member.kind !== 'field') return Object.hasOwn(member.isStatic ? subclass : subclass.prototype, member.name);
-  return recordOf(subclass)?.members.some((it) => it.name === member.name && it.isStatic === member.isStatic) ?? false;
+  const isSame = (it: Member): boolean => it.name === member.name && it.isStatic === member.isStatic;
+  const own = recordOf(subclass)?.members.find(isSame);
+  // Adding only an annotation to an injected field leaves the injection as it is.
+  return own !== undefined && (isPoint(own) || !isPoint(member));
 }
 
 /** Each hook once, where the base has it. The call is by name, so an override runs in its place. */

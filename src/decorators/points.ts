@@ -93,12 +93,13 @@ export interface Signature {
 
 export function parameterPoints(signature: Signature): readonly Point[] {
   const { listed = NONE, parameters, source, emitted, code, shared } = signature;
-  const required = source ? source.findLastIndex((parameter) => !parameter.optional) + 1 : (code?.length ?? 0);
+  const defaulted: readonly boolean[] =
+    source?.map((parameter) => Boolean(parameter.optional)) ?? (code ? defaultedParameters(code) : NONE);
+  const required = Math.max(defaulted.lastIndexOf(false) + 1, source ? 0 : (code?.length ?? 0));
   // With a list, parameters past it keep their defaults, so that emitted types cannot change the wiring.
   const inferred = listed.length > 0 ? 0 : (source ?? emitted ?? NONE).length;
   const count = Math.max(required, listed.length, parameters.length, inferred);
   if (count === 0) return NONE;
-  const defaulted = count > required && code ? defaultedParameters(code) : NONE;
   const points = new Array<Point>(count);
   for (let index = 0; index < count; index++) {
     const own = parameters[index] ?? NONE;

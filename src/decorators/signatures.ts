@@ -1,31 +1,48 @@
 import { NONE } from '../model/marks.js';
-
-const CONSTRUCTOR = /(?<![.\w$])constructor\s*\(/;
-const TOKEN = /\/\/.*|\/\*[^]*?\*\/|"(?:\\.|[^"\\])*"|'(?:\\.|[^'\\])*'|`(?:\\.|[^`\\])*`|[()[\]{},=]/g;
+import { codeOnly } from '../model/source-text.js';
 
 const sourceOf = (code: unknown): string => Function.prototype.toString.call(code);
 
+/** The code of a function, or of a class's own constructor, from after the parenthesis that opens its parameters. */
+function fromParameters(source: string): string | undefined {
+  const code = codeOnly(source);
+  if (!/^class\b/.test(code))
+    return /^(?:async\s+)?[\w$]+\s*=>/.test(code) ? undefined : code.slice(code.indexOf('(') + 1);
+  let depth = 0;
+  for (const { 0: token, index } of code.matchAll(/[{}]|(?<![.\w$#]|\bstatic\s+)constructor\s*\(/g)) {
+    if (token.length === 1) depth += token === '{' ? 1 : -1;
+    else if (depth === 1) return code.slice(index + token.length);
+  }
+  return undefined;
+}
+
 /** Tells `constructor() { super(1) }` from no constructor, and from the forwarding one that compilers add for fields. */
 export function hasOwnConstructor(type: unknown): boolean {
-  const source = sourceOf(type);
-  return CONSTRUCTOR.test(source) && !/\bsuper\(\s*\.\.\.\w+\s*\)/.test(source);
+  const code = fromParameters(sourceOf(type));
+  return code !== undefined && !/\bsuper\(\s*\.\.\.\w+\s*\)/.test(code);
 }
 
 /**
- * For each parameter of a class or function, whether it has a default value. A function's `length` does not tell: it also
- * stops at `...rest`, and says nothing of the parameters after the first default.
+ * For each parameter of a class or function but `...rest`, whether it has a default value; nothing if none has one.
+ * A function's `length` does not tell: it also stops at `...rest`, and says nothing of what follows the first default.
  */
 export function defaultedParameters(code: unknown): readonly boolean[] {
   const source = sourceOf(code);
-  const head = (/^class\b/.test(source) ? CONSTRUCTOR : /\(/).exec(source);
-  if (!head) return NONE;
-  const defaulted = [false];
+  const first = source.indexOf('constructor');
+  const isPlain =
+    first >= 0 &&
+    first === source.lastIndexOf('constructor') &&
+    /^constructor\([\w$,\s]*\)\s*\{/.test(source.slice(first, first + 400));
+  if (isPlain || !source.includes('=')) return NONE;
+  const parameters = [''];
   let depth = 0;
-  for (const [token] of source.slice(head.index + head[0].length).matchAll(TOKEN)) {
-    if ('([{'.includes(token)) depth++;
-    else if (')]}'.includes(token) && --depth < 0) break;
-    else if (depth === 0 && token === ',') defaulted.push(false);
-    else if (depth === 0 && token === '=') defaulted[defaulted.length - 1] = true;
+  for (const character of fromParameters(source) ?? '') {
+    if ('([{'.includes(character)) depth++;
+    else if (')]}'.includes(character) && --depth < 0) break;
+    else if (depth === 0 && character === ',') parameters.push('');
+    else if (depth === 0) parameters[parameters.length - 1] += character;
   }
-  return defaulted;
+  return parameters
+    .filter((text) => text.trim() !== '' && !text.trim().startsWith('...'))
+    .map((text) => text.includes('='));
 }

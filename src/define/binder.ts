@@ -39,9 +39,9 @@ export interface Binding<T> extends ScopedBinding {
   ): ScopedBinding;
 }
 
-type Target = (name: string) => BeanDefinition[];
+type Target = (name: string) => BeanDefinition;
 
-/** Records one binding, and then turns it into definitions. */
+/** Records one binding, and then turns it into a definition. */
 class Recorder implements Binding<unknown> {
   #name: string | undefined;
   #scope: string | undefined;
@@ -70,12 +70,12 @@ class Recorder implements Binding<unknown> {
 
   to(type: Class): this {
     if (!isClass(type)) this.#fail('is given no class. If it is undefined, look for an import cycle');
-    return this.#aim((name) => [classBean(name, type, this.origin, this.reader)]);
+    return this.#aim((name) => classBean(name, type, this.origin, this.reader));
   }
 
   toInstance(value: unknown): void {
     if (value === undefined) this.#fail('is given undefined');
-    this.#aim((name) => [{ ...objectBean(name, value, this.origin, this.reader), shape: undefined }]);
+    this.#aim((name) => ({ ...objectBean(name, value, this.origin, this.reader), shape: undefined }));
   }
 
   toProvider(provider: Class<{ get(): unknown }> | { get(): unknown }): this {
@@ -91,8 +91,8 @@ class Recorder implements Binding<unknown> {
         points: NONE,
         args: NONE,
       } as const;
-      const bean = definition(name, this.origin, recipe, { ...resultFacts(this.type, this.reader), factory });
-      return factory ? [bean, factory] : [bean];
+      // Nothing but this bean leads to the provider, so it is built only if this one is.
+      return definition(name, this.origin, recipe, { ...resultFacts(this.type, this.reader), factory });
     });
   }
 
@@ -106,22 +106,21 @@ class Recorder implements Binding<unknown> {
       points,
       args: NONE,
     } as const;
-    return this.#aim((name) => [definition(name, this.origin, recipe, resultFacts(this.type, this.reader))]);
+    return this.#aim((name) => definition(name, this.origin, recipe, resultFacts(this.type, this.reader)));
   }
 
-  definitions(): BeanDefinition[] {
+  definition(): BeanDefinition {
     const { type } = this;
     if (!this.#target && isClass(type)) this.to(type);
     if (!this.#target) this.#fail('has no target. Add to, toInstance, toProvider or toFactory');
     const words = [...this.#qualifiers.flatMap((mark) => [mark.name, String(mark.value ?? '')]), type.name];
-    const beans = this.#target(this.#name ?? defaultName(words.map(capitalised).join('')));
-    const bean = beans[0]!;
+    const bean = this.#target(this.#name ?? defaultName(words.map(capitalised).join('')));
     // The bound type comes first: an override goes by it.
     bean.types = [...new Set([type, ...bean.types])];
     bean.marks = [...this.#qualifiers, ...bean.marks];
     bean.scope = this.#scope ?? bean.scope;
     bean.conditions = NONE;
-    return beans;
+    return bean;
   }
 
   #aim(target: Target): this {
@@ -155,7 +154,7 @@ export function boundBeans(module: Module, reader: ClassReader, report: Report):
       );
     }
     module.configure?.({ bind } as Binder);
-    return recorders.flatMap((recorder) => recorder.definitions());
+    return recorders.map((recorder) => recorder.definition());
   } catch (error) {
     const message = `configure() of the module ${module.name} threw: ${messageOf(error)}`;
     if (error instanceof DinistiqError) error.problems.forEach(report);

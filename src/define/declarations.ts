@@ -118,6 +118,7 @@ function constructed(
 /** Explains a declaration that names nothing, which is most often a plain value. */
 function notAClass({ key, value }: Entry, reference: string, { references, secrets }: DeclarationContext): string {
   const text = value.trim();
+  if (/\s[#!]/.test(text)) return 'A comment cannot follow a value. Put it on a line of its own.';
   const isSecret = looksSecret(key);
   const near = references.nearest(reference);
   if (near) return `No scanned class, literal or package has this name. Did you mean ${near.text}?`;

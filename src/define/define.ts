@@ -57,7 +57,8 @@ export function* define(
     ...externalBeans(externals ?? {}, reader, findings),
   ];
   const made = sourced.flatMap((bean) => factoryBeans(bean, reader));
-  const definitions = applyModuleRules(modules, sourced.concat(made), findings.report);
+  const definitions = sourced.concat(made);
+  applyModuleRules(modules, definitions, findings.report);
   for (const bean of definitions) if (bean.conditions.length > 0) resolveConditions(bean, findings);
 
   const hidden = new Set(definitions.filter((bean) => bean.isPrivate).map((bean) => bean.name));
@@ -82,6 +83,7 @@ export function* define(
       shapeOf: (type) => reader.shapeOf(type),
       staticInjections: (type) => reader.staticInjections(type),
       hasScope,
+      moduleOf: (type) => owners.get(type)?.module,
       scoped: scopedClasses,
     },
   };
@@ -164,11 +166,22 @@ function warnOfUnused(
   const { warn } = context.findings;
   if (layers.beans.length > 0) {
     const scanned = [...classes.values()].map((found: FoundClass) => beanName(found.class));
-    const names = new Set([...definitions.map((bean) => bean.name), ...scanned]);
+    const names = new Set([...definitions.flatMap((bean) => [bean.name, bean.factory?.name ?? []].flat()), ...scanned]);
     for (const file of layers.beans.filter((it) => !names.has(beanOf(it)))) {
       const message = `No bean or scanned class is named ${file.name}, so these settings are not used.${didYouMean(file.name, names)}`;
       warn({ code: 'unused-file', message, file: file.file });
     }
+  }
+  for (const { file } of layers.loose.filter(
+    (it) =>
+      !discovery.flat.files.has(it.file) &&
+      (/[\\/]profiles[\\/]/i.test(it.file) || definitions.some((bean) => bean.name === it.name)),
+  )) {
+    warn({
+      code: 'unused-file',
+      message: 'This file is not read. It belongs in dinistiq/, defaults/ or beans/ under a configuration root.',
+      file,
+    });
   }
   if (context.parent) return;
   if (profiles.length > 0) {

@@ -45,6 +45,9 @@ export function defineModule(options: ModuleOptions): Module {
   for (const key of Object.keys(options)) {
     if (!KEYS.includes(key)) fail('bad-argument', `A module has no option ${key}.${didYouMean(key, KEYS)}`, place);
   }
+  for (const key of ['requires', 'classes', 'exports'] as const) {
+    if (!Array.isArray(options[key] ?? [])) fail('bad-argument', `A module's ${key} must be a list.`, place);
+  }
   return { ...options, kind: 'module', place };
 }
 

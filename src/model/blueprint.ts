@@ -16,6 +16,7 @@ export interface ClassFacts {
   shapeOf(type: AbstractClass): Shape;
   staticInjections(type: AbstractClass): readonly Injection[];
   hasScope(type: AbstractClass): boolean;
+  moduleOf(type: AbstractClass): string | undefined;
   /** Every loaded class that has a scope, scanned or not. */
   scoped(): AbstractClass[];
 }
@@ -26,7 +27,11 @@ export interface Blueprint {
   definitions: BeanDefinition[];
   /** By bean name, then by key. */
   settings: ReadonlyMap<string, ReadonlyMap<string, Setting>>;
-  flat: { find(name: string): FlatValue | undefined; names(): Iterable<string> };
+  flat: {
+    find(name: string): FlatValue | undefined;
+    whyNoPart(name: string): string | undefined;
+    names(): Iterable<string>;
+  };
   profiles: readonly string[];
   scopes: ReadonlySet<string>;
   /** In their order. */

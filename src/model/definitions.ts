@@ -126,6 +126,8 @@ export interface BeanDefinition {
   factory: BeanDefinition | undefined;
   /** The line that declares it, and those that the line beat. */
   declaration: { entry: Entry; beaten: readonly Entry[] } | undefined;
+  /** The beans whose place an override has given it. */
+  replaces: readonly BeanDefinition[];
   /** Seen only from its own module, and named `module.name`. */
   isPrivate: boolean;
   /** Reported only if the bean turns out to be wanted. */
@@ -155,6 +157,7 @@ export function definition(
     conditions: conditions.length > 0 ? conditions.map((mark) => mark.value as Condition) : NONE,
     factory: parts.factory,
     declaration: undefined,
+    replaces: NONE,
     isPrivate: false,
     problems: parts.problems ?? NONE,
   };

@@ -28,7 +28,7 @@ export function nearest(wanted: string, names: Iterable<string>): string | undef
   if (wanted.length > 100) return undefined;
   const target = wanted.toLowerCase();
   let best: string | undefined;
-  let bound = Math.min(3, Math.floor(wanted.length / 4) + 1) + 1;
+  let bound = Math.min(3, Math.ceil(wanted.length / 4)) + 1;
   let comparisons = 0;
   for (const name of names) {
     if (++comparisons > MOST_COMPARISONS) break;

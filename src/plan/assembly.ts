@@ -1,6 +1,7 @@
 import { at, isAsyncFunction, type Injection, type Point } from '../model/definitions.js';
 import type { Provider } from '../model/dependencies.js';
 import { markOf, NONE } from '../model/marks.js';
+import { classOf } from '../model/types.js';
 import type { Expression } from '../model/values.js';
 import { isDirective } from './directives.js';
 import { isFilledBySettings, type Namespace } from './evaluator.js';
@@ -36,11 +37,12 @@ export function assemble(bean: PlannedBean, namespace: Namespace | undefined, pl
       ? [...shape.statics, ...(factory.shape?.statics ?? NONE)]
       : shape.statics;
   for (const type of statics)
-    bean.add(planner.staticsOf(type, definition.origin), {
+    bean.add(planner.staticsOf(type, definition), {
       label: `static members of ${type.name}`,
       reason: 'they are injected first',
     });
   for (const injection of shape.injections) planInjection(bean, injection, filler);
+  if (recipe.kind === 'call') planResultCheck(bean, namespace, planner);
   if (shape.properties.size > 0) checkRequired(definition, namespace, planner);
   if (namespace) planSettings(bean, namespace, filler.used, planner);
   if (definition.origin.kind === 'built-in') return;
@@ -102,6 +104,28 @@ function planInjection(bean: PlannedBean, { member, points, dormant }: Injection
     Object.defineProperty(object, member.name, { get: () => provider.get(), enumerable: true, configurable: true });
   };
   bean.act({ role: 'field', label, run });
+}
+
+/** A result may be of a class that planning has not seen. What that class asks for must not go unheeded in silence. */
+function planResultCheck(bean: PlannedBean, namespace: Namespace | undefined, { blueprint }: Planner): void {
+  const planned = new Set(bean.definition.shape!.members);
+  const run = (object: object): void => {
+    const { name } = classOf(object);
+    const { injections, properties } = blueprint.classes.shapeOf(classOf(object));
+    const isUnfilled = ({ member, points, dormant }: Injection): boolean =>
+      !dormant && (member.kind !== 'field' || (!points[0]!.optional && member.get(object) === undefined));
+    const stated = [...properties].filter(
+      ([key, it]) => markOf(it.member.marks, 'property') && (it.required || namespace?.settings.has(key)),
+    );
+    const missed = [...injections.filter(isUnfilled), ...stated.map(([, it]) => it)].find(
+      ({ member }) => !planned.has(member),
+    );
+    if (!missed) return;
+    throw new Error(
+      `The decorators on ${name}.${String(missed.member.name)} have no effect, since the class was not known beforehand. State it: @Bean(${name}), or declare the class itself.`,
+    );
+  };
+  bean.act({ role: 'method', label: 'the check of its class', run });
 }
 
 function planLiteral(bean: PlannedBean, namespace: Namespace | undefined, planner: Planner): void {

@@ -30,7 +30,10 @@ type Rule = [reason: string, keeps: (bean: BeanDefinition, query: Query, catalog
 /** Each narrows the candidates, unless it would leave none. */
 const RULES: Rule[] = [
   ['it is private to the same module', (bean) => bean.isPrivate],
-  ['it belongs to this container, not to the parent', (bean, _, catalog) => catalog.owns(bean)],
+  [
+    'it belongs to this container, not to the parent',
+    (bean, _, catalog) => catalog.owns(bean) && (bean.replaces.length === 0 || !catalog.parent?.named(bean.name)),
+  ],
   ['it is named after the type', (bean, { type, module }, catalog) => catalog.namedAfter(type, module) === bean],
   ['it is @Primary', (bean) => bean.primary],
   ['it has no qualifier', (bean) => !markOf(bean.marks, 'qualifier')],
@@ -42,6 +45,9 @@ const RULES: Rule[] = [
   ['it has exactly that class', (bean, { type }) => bean.class === type],
 ];
 
+/** So many of the rules come before the first that looks at the point. */
+const RULES_OF_THE_BEAN = RULES.length - 2;
+
 /** Finds definitions by name and by type. */
 export class Catalog {
   /** Without aliases. */
@@ -51,6 +57,10 @@ export class Catalog {
   readonly #byName = new Map<string, BeanDefinition>();
   readonly #byType = new Map<Type, BeanDefinition[]>();
   readonly #sorted = new WeakMap<Type, readonly BeanDefinition[]>();
+  /** The winners among many, where the point has no say. Finding one for each point would take quadratic time. */
+  #winners = new WeakMap<Type, Choice>();
+  /** What this catalog was restricted from. */
+  #whole: Catalog | undefined;
   #hasPrivate = false;
 
   constructor(
@@ -68,11 +78,13 @@ export class Catalog {
     this.#byName.set(bean.name, bean);
     this.#index(bean);
     for (const type of bean.types) this.#sorted.delete(type);
+    this.#winners = new WeakMap();
   }
 
   /** The same catalog with some beans only. */
   restrictedTo(keep: (bean: BeanDefinition) => boolean): Catalog {
     const catalog = new Catalog(this.beans.filter(keep), () => false, this.parent);
+    catalog.#whole = this;
     for (const [alias, bean] of this.aliases) {
       if (!keep(bean) && this.owns(bean)) continue;
       catalog.aliases.set(alias, bean);
@@ -94,7 +106,7 @@ export class Catalog {
   /** The bean of a name; for an alias, the bean behind it. */
   named(name: string, module?: string): BeanDefinition | undefined {
     const bean = this.#entry(name, module);
-    return bean ? (this.aliases.get(bean) ?? bean) : this.parent?.named(name, module);
+    return bean ? (this.aliases.get(bean) ?? bean) : this.#inherited(this.parent?.named(name, module));
   }
 
   /** The bean of a full name, even a private one. */
@@ -106,7 +118,7 @@ export class Catalog {
   /** The bean that someone named after a type, on purpose: `mailer=...` for `Mailer`. */
   namedAfter(type: Type, module?: string): BeanDefinition | undefined {
     const bean = this.#entry(defaultName(type.name), module);
-    if (!bean) return this.parent?.namedAfter(type, module);
+    if (!bean) return this.#inherited(this.parent?.namedAfter(type, module));
     return isFound(bean) ? undefined : (this.aliases.get(bean) ?? bean);
   }
 
@@ -149,6 +161,12 @@ export class Catalog {
   }
 
   choose(query: Query): Choice {
+    // If the bean that would be chosen has been left out, another does not take its place.
+    const [meant, rival] = this.#whole?.choose(query).candidates ?? NONE;
+    if (meant && !rival && this.#whole!.owns(meant) && !this.owns(meant)) return { candidates: NONE, reason: '' };
+    const isPlain = query.name === undefined && !query.qualifiers?.length && !this.#hasPrivate;
+    const known = isPlain ? this.#winners.get(query.type) : undefined;
+    if (known && !(query.except && query.except.types.includes(query.type))) return known;
     const among = this.matching(query);
     let candidates = among;
     let reason = query.qualifiers?.length ? 'it is the only one with that qualifier' : 'it is the only one of its type';
@@ -157,12 +175,23 @@ export class Catalog {
       candidates = candidates.filter((bean) => bean !== query.except);
       reason = 'it is the only other one of its type';
     }
+    let applied = 0;
     for (const [why, keeps] of RULES) {
       if (candidates.length === 1) break;
+      applied++;
       const kept = candidates.filter((bean) => keeps(bean, query, this));
       if (kept.length > 0) [candidates, reason] = [kept, why];
     }
-    return { candidates, reason, among };
+    const choice = { candidates, reason, among };
+    if (isPlain && applied <= RULES_OF_THE_BEAN && !among.includes(query.except!))
+      this.#winners.set(query.type, choice);
+    return choice;
+  }
+
+  /** A parent's bean, or the double that this container has for it. */
+  #inherited(bean: BeanDefinition | undefined): BeanDefinition | undefined {
+    const own = bean && this.#byName.get(bean.name);
+    return own?.replaces.includes(bean!) ? own : bean;
   }
 
   #entry(name: string, module: string | undefined): BeanDefinition | undefined {
@@ -202,7 +231,8 @@ export class Catalog {
 }
 
 /** Found by the scan, as opposed to named by someone on purpose. */
-function isFound({ origin }: BeanDefinition): boolean {
+function isFound({ origin, replaces: [original] }: BeanDefinition): boolean {
+  if (original && origin.kind === 'override' && origin.file === undefined) return isFound(original);
   return origin.kind === 'scanned' || origin.kind === 'factory' || origin.kind === 'built-in';
 }
 

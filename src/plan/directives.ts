@@ -42,6 +42,8 @@ export function applyDirectives(bean: BeanDefinition, namespace: Namespace, plan
         'unknown-property',
         `There is no key ${key}.${didYouMean(key, KEYS) || ` The keys are ${KEYS.join(', ')}.`}`,
       );
+    } else if (bean.recipe.kind === 'expression' && (key === '@init' || key === '@destroy')) {
+      siteOf(key).report('unknown-property', `${key} does not apply, since ${bean.name} is a literal.`);
     } else if (!isMade && (key === '@scope' || key === '@destroy')) {
       siteOf(key).report(
         'unknown-property',

@@ -200,9 +200,16 @@ export class Evaluator {
   #reference({ name, fallback }: Expression & { kind: 'reference' }, slot: Slot): Value {
     const { site, namespace, entry } = slot;
     const found = this.#lookup(name, slot);
+    const fault = found ? undefined : this.planner.blueprint.flat.whyNoPart(name);
+    if (fault) return site.report('bad-value', fault);
+    // In a shell, `${PORT:-25}` falls back to 25. A fallback of -1 is too common to be doubted.
+    if (fallback?.kind === 'text' && /^[-=?]./.test(fallback.text) && fallback.text !== '-1') {
+      const message = `the fallback starts with ${fallback.text[0]}, which is part of it here, unlike in a shell. Remove that, or put a literal around the fallback.`;
+      this.planner.findings.warn(site.problem('doubtful-value', message));
+    }
     if (!found && !fallback) {
       const why = explainUnknownName(name, this.planner, keysBut(namespace, entry.key));
-      const advice = /[?\n]/.test(why) ? '' : ` Set it in the environment, or give a fallback: \${${name}:value}.`;
+      const advice = why.includes('\n') ? '' : `\nSet it in the environment, or give a fallback: \${${name}:value}.`;
       return site.report('unresolved-reference', why + advice);
     }
     const value = found ? this.#valueOf(name, found) : this.#compute(fallback!, slot);

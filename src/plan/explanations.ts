@@ -17,7 +17,7 @@ export function showQuery({ type, name, qualifiers = [] }: Query): string {
 
 /** Whether a missing bean follows from a problem that has been reported already. */
 export function isEcho({ type }: Query, { leftOut }: Planner): boolean {
-  return [...leftOut].some(([bean, why]) => why === DUPLICATE && bean.types.includes(type));
+  return leftOut.size > 0 && [...leftOut].some(([bean, why]) => why === DUPLICATE && bean.types.includes(type));
 }
 
 /** Ends a sentence that says what is needed: that no bean is one, and the likely reasons. */
@@ -30,10 +30,12 @@ export function explainMissing(query: Query, planner: Planner): string {
       ? `but ${name} is ${describe(bean)}, which is not one.`
       : `and ${explainUnknownName(name, planner, [], 'no bean')}`;
   }
+  if (!planner.mayExplain()) return 'and no bean is one.';
   const { classes } = blueprint;
   const hints: string[] = [];
   const inSight = catalog.ofType(type, module);
-  if (inSight.length > 0) hints.push(`These lack the qualifier: ${inSight.map((bean) => bean.name).join(', ')}.`);
+  if (inSight.length > 0 && query.qualifiers?.length)
+    hints.push(`These lack the qualifier: ${inSight.map((bean) => bean.name).join(', ')}.`);
   for (const bean of catalog.everyOfType(type)) if (!inSight.includes(bean)) hints.push(privateHint(bean));
   for (const [bean, why] of leftOut)
     if (bean.types.includes(type)) hints.push(`${bean.name}, ${describe(bean)}, was left out: ${why}.`);
@@ -88,12 +90,16 @@ export function explainUnknownName(
 ): string {
   const { catalog, leftOut, blueprint } = planner;
   const head = `${subject} is named ${name}.`;
+  if (!planner.mayExplain()) return head;
   const [gone, why] = [...leftOut].find(([bean]) => localName(bean) === name) ?? [];
   if (gone) return `${head}\n${name}, ${describe(gone)}, was left out: ${why}.`;
   const hidden =
     planner.hasPrivate &&
     catalog.beans.find((bean) => bean.isPrivate && (localName(bean) === name || bean.name === name));
   if (hidden) return `${head}\n${privateHint(hidden)}`;
+  const unscoped = [...blueprint.classes.scanned.values()].find((found) => defaultName(found.name!) === name);
+  if (unscoped)
+    return `${head}\nThe class ${unscoped.name} is no bean. Give it a scope, or declare it: ${name}=${unscoped.name}.`;
   const flat = subject === 'nothing' ? didYouMean(name, blueprint.flat.names()) : '';
   return head + (didYouMean(name, keys) || didYouMean(name, catalog.names()) || flat);
 }

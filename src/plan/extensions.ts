@@ -38,12 +38,12 @@ export class ExtensionRules {
     if (onClass.length > 0 && definition.class)
       for (const name of methodsOf(definition.class.prototype)) methods.set(name, onClass);
     for (const { kind, name, marks, isPrivate } of definition.shape!.members) {
-      if (kind !== 'method' || !this.#interceptors.some(({ wanted }) => findMark(marks, wanted))) continue;
-      if (!isPrivate) methods.set(name, [...marks, ...onClass]);
+      if (!this.#interceptors.some(({ wanted }) => findMark(marks, wanted))) continue;
+      if (!isPrivate && kind === 'method') methods.set(name, [...marks, ...onClass]);
       else
         report({
           code: 'bad-decorator',
-          message: `${String(name)}() of ${definition.name} cannot be intercepted. Make it an ordinary method.`,
+          message: `${String(name)} of ${definition.name} cannot be intercepted. Make it an ordinary method.`,
           ...at(definition),
         });
     }

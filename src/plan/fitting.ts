@@ -29,14 +29,34 @@ export function fit(value: Value, demand: Demand, site: Site, planner: Planner):
   const { converters, catalog } = planner;
   if (value.step === FAILED.step) return { value };
   const bean = value.step.kind === 'bean' ? value.step.definition : undefined;
-  if (bean && type?.kind === 'bean' && !isBuiltIn(type.type) && !isLiteral(bean)) {
-    if (catalog.fits(bean, type.type, module)) return { value };
-    return {
-      value: site.report(
-        'bad-value',
-        `the bean ${bean.name}, ${describe(bean)}, is no ${type.type.name}. Name one that is.`,
-      ),
-    };
+  const item = type && 'item' in type ? type.item : undefined;
+  const [wanted, given] = item && value.step.kind === 'computed' ? [item, value.step.inputs] : [type, [value.step]];
+  if (wanted?.kind === 'bean' && !isBuiltIn(wanted.type)) {
+    const beans = given.flatMap((step) => (step.kind === 'bean' && !isLiteral(step.definition) ? step.definition : []));
+    const wrong = beans.find((it) => !catalog.fits(it, wanted.type, module));
+    if (wrong)
+      return {
+        value: site.report(
+          'bad-value',
+          `the bean ${wrong.name}, ${describe(wrong)}, is no ${wanted.type.name}. Name one that is.`,
+        ),
+      };
+    // What a function returns shows only when it has run, and must at least be an object.
+    const isSure =
+      bean && !isLiteral(bean) && (bean.recipe.kind !== 'call' || bean.types.length > 0 || isToken(wanted.type));
+    if (isSure && wanted === type) return { value };
+    if (
+      value.form === 'text' &&
+      !converters.has(wanted.type) &&
+      catalog.ofType(wanted.type, module).some((it) => !isLiteral(it))
+    ) {
+      return {
+        value: site.report(
+          'bad-value',
+          `the value is plain text, and a ${wanted.type.name} is needed. Refer to a bean with \${name}.`,
+        ),
+      };
+    }
   }
   if (
     bean?.recipe.kind === 'construct' &&
@@ -70,7 +90,8 @@ export function fit(value: Value, demand: Demand, site: Site, planner: Planner):
     const wantsList = present?.kind === 'List' || present?.kind === 'Set';
     if (type) return convert(raw, present?.kind === type.kind ? present : type, converters);
     // An object is what someone referred to on purpose, and a default such as `ssl = false` does not speak against it.
-    if (isObject(raw) && !(wantsList && (Array.isArray(raw) || raw instanceof Set))) return raw;
+    if (isObject(raw) && present?.kind !== 'Number' && !(wantsList && (Array.isArray(raw) || raw instanceof Set)))
+      return raw;
     if (present) return convert(raw, present, converters);
     site.doubt(value);
     return site.guessed(raw, value);

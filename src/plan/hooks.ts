@@ -36,14 +36,6 @@ export function planHooks(bean: PlannedBean, namespace: Namespace | undefined, p
     // Only the result itself can tell its class, and so its hooks.
     const run = (object: object): unknown => {
       const actual = planner.blueprint.classes.shapeOf(classOf(object));
-      const empty = actual.injections.find(
-        ({ member, points: [point], dormant }) =>
-          member.kind === 'field' && !dormant && !point!.optional && member.get(object) === undefined,
-      );
-      if (empty)
-        throw new Error(
-          `The result's ${empty.points[0]!.label} is not injected, since its class was not known beforehand. Set it in the function, or state the class: @Bean(${classOf(object).name}).`,
-        );
       return inTurn(unlessNamed(actual.init).map((hook) => () => callMethod(object, hook.get(object))));
     };
     bean.act({ role: 'hook', label: '@PostConstruct', run });
@@ -106,5 +98,5 @@ export function closersOf(bean: PlannedBean, object: object, planner: Planner): 
   }
   const methods = hooks.filter((hook) => hook.name !== destroy).map((hook) => hook.get(object));
   if (destroy !== undefined) methods.push(Reflect.get(object, destroy));
-  return methods.map((method) => () => callMethod(object, method));
+  return methods.filter((method) => typeof method === 'function').map((method) => () => callMethod(object, method));
 }

@@ -26,11 +26,13 @@ export function applyOverride(key: Type | string, value: unknown, planner: Plann
   const [bean] = found;
   const recipe = { kind: 'value', value } as const;
   if (bean && catalog.owns(bean)) {
-    leftOut.set({ ...bean, types: NONE }, `an override takes the place of ${describe(bean)}`);
+    const original = { ...bean, types: NONE };
+    leftOut.set(original, `an override takes the place of ${describe(bean)}`);
     const origin = { kind: 'override', module: bean.origin.module } as const;
     Object.assign(bean, {
       origin,
       recipe,
+      replaces: [original],
       shape: undefined,
       factory: undefined,
       declaration: undefined,
@@ -43,6 +45,7 @@ export function applyOverride(key: Type | string, value: unknown, planner: Plann
   if (!bean && catalog.inspect(name)) name = `${name} override`;
   const types = bean?.types ?? (typeof key === 'string' ? NONE : [key]);
   const added = definition(name, { kind: 'override' }, recipe, { types });
+  if (bean) Object.assign(added, { marks: bean.marks, primary: bean.primary, replaces: [bean] });
   catalog.add(added);
   return bean ? undefined : added;
 }

@@ -71,13 +71,13 @@ export class Planner {
 
     const roots = blueprint.only?.flatMap((key) => this.#wanted(key));
     for (const bean of roots ?? this.catalog.beans) this.beanOf(bean);
-    const loose = roots ? NONE : this.#looseStatics();
+    if (!roots) this.#planLooseStatics();
     this.#drain();
     if (roots) this.#restrict();
     this.beans = this.catalog.beans.filter((bean) => bean.origin.kind !== 'built-in').map((bean) => this.beanOf(bean));
     const isEager = ({ definition: it }: PlannedBean): boolean =>
       it.scope === 'singleton' && (!it.lazy || roots?.includes(it) === true);
-    this.eager = [...loose, ...this.beans.filter(isEager)];
+    this.eager = [...this.#statics.values(), ...this.beans.filter(isEager)];
     this.#warnOfUnused(added);
   }
 
@@ -113,14 +113,14 @@ export class Planner {
   }
 
   /** The step that injects a class's static members, once for the container. */
-  staticsOf(type: AbstractClass, { module }: BeanDefinition['origin']): PlannedBean {
+  staticsOf(type: AbstractClass, user?: BeanDefinition): PlannedBean {
     let planned = this.#statics.get(type);
     for (let owner = this.parent; owner; owner = owner.parent) planned ??= owner.#statics.get(type);
     if (planned) return planned;
     const { classes } = this.blueprint;
     const { file, line } = classes.scanned.get(type) ?? {};
     const shape = { ...classes.shapeOf(Object), injections: classes.staticInjections(type) };
-    const origin = { kind: 'built-in', file, line, module } as const;
+    const origin = { kind: 'built-in', file, line, module: classes.moduleOf(type) ?? user?.origin.module } as const;
     planned = this.beanOf(definition(`${type.name} (static)`, origin, { kind: 'value', value: type }, { shape }));
     this.#statics.set(type, planned);
     return planned;
@@ -144,6 +144,11 @@ export class Planner {
     const planned = new PlannedBean(Object.assign(bean, { scope: 'prototype' }), this.level);
     this.#queue.push(planned);
     return planned;
+  }
+
+  /** Looking for the reason of a problem takes a search of everything, which after the first hundred nobody would read. */
+  mayExplain(): boolean {
+    return this.#needs.length + this.findings.problems.length < 100;
   }
 
   /** Reports an unfilled point once it is known which beans lead to it. */
@@ -209,12 +214,10 @@ export class Planner {
   }
 
   /** A scanned class that is no bean still gets its static members. */
-  #looseStatics(): PlannedBean[] {
+  #planLooseStatics(): void {
     const { classes } = this.blueprint;
-    const loose = [...classes.scanned.keys()].filter(
-      (type) => !classes.hasScope(type) && classes.staticInjections(type).length > 0,
-    );
-    return loose.map((type) => this.staticsOf(type, { kind: 'built-in' }));
+    for (const type of classes.scanned.keys())
+      if (!classes.hasScope(type) && classes.staticInjections(type).length > 0) this.staticsOf(type);
   }
 
   #wanted(key: Type | string): readonly BeanDefinition[] {
@@ -235,7 +238,12 @@ export class Planner {
     const isKept = (bean: BeanDefinition): boolean => this.#planned.has(bean) || bean.origin.kind === 'built-in';
     for (const bean of this.catalog.beans)
       if (!isKept(bean)) this.leftOut.set(bean, 'nothing in the option only needs it');
-    this.catalog = this.catalog.restrictedTo(isKept);
+    const whole = this.catalog;
+    this.catalog = whole.restrictedTo(isKept);
+    // The `@` keys of every bean have been read, since they take part in choosing.
+    const matters = ({ bean }: Problem): boolean =>
+      bean === undefined || !whole.inspect(bean) || this.catalog.inspect(bean) !== undefined;
+    this.findings.take().filter(matters).forEach(this.findings.report);
   }
 
   /** Puts the beans that lead to an unfilled point in front of its message. */

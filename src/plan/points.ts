@@ -62,7 +62,10 @@ export class PointFiller {
         this.planner.attempt(definition, what, () => {
           const value = supply(asked);
           if (value === undefined && !point.optional) throw new Error('It supplied undefined.');
-          return value;
+          if (!(value instanceof Promise)) return value;
+          // The error below stands for whatever becomes of it.
+          value.catch(() => {});
+          throw new Error('It supplied a promise. Make a bean of what takes time, with an async @Bean method.');
         }),
       );
       return { step, wire: { label: point.label, reason: `the extension ${extension} supplies @${mark.name}` } };

@@ -4,7 +4,7 @@ import { alphabetical, append } from '../model/names.js';
 import { showPlace, type Report } from '../model/problems.js';
 import type { Type } from '../model/types.js';
 import { toBoolean } from '../properties/scalars.js';
-import { Catalog } from './catalog.js';
+import { Catalog, isLiteral } from './catalog.js';
 
 /** The definitions that count, and for each other one the reason why not. */
 export interface Selection {
@@ -30,7 +30,8 @@ export function select(blueprint: Blueprint, parent: Catalog | undefined, report
 
   for (const bean of blueprint.definitions) {
     const unmet = bean.conditions.length > 0 && bean.conditions.map((it) => whyUnmet(it, blueprint)).find(Boolean);
-    if (unmet) leftOut.set(bean, unmet);
+    // A test double for this very class stands in for it, whatever the conditions of the real one say.
+    if (unmet && !blueprint.overrides.some(([key]) => key === bean.class)) leftOut.set(bean, unmet);
   }
   leaveOutReplaced(remaining(), leftOut);
   const conditional = remaining().filter((bean) => beanConditions(bean).length > 0);
@@ -77,21 +78,28 @@ function whyUnmet(condition: Condition, { profiles, flat }: Blueprint): string |
 
 /** A name goes to its highest source, and a class that is declared or bound is no longer a scanned bean. */
 function leaveOutReplaced(beans: BeanDefinition[], leftOut: Selection['leftOut']): void {
-  const winners = new Map<unknown, BeanDefinition>();
+  const winners = new Map<string, BeanDefinition>();
+  const byClass = new Map<unknown, BeanDefinition[]>();
+  const leave = (bean: BeanDefinition, winner: BeanDefinition): unknown =>
+    leftOut.set(bean, `it is replaced by ${winner.name}, ${describe(winner)}`);
+  for (const bean of beans) for (const original of bean.replaces) leave(original, bean);
   for (const bean of beans) {
     const rank = RANK[bean.origin.kind];
     if (rank < RANK.binding) continue;
-    if (rank >= RANK[winners.get(bean.name)?.origin.kind ?? 'scanned']) winners.set(bean.name, bean);
+    if (bean.recipe.kind === 'construct') append(byClass, bean.class, bean);
+    if (!leftOut.has(bean) && rank >= RANK[winners.get(bean.name)?.origin.kind ?? 'scanned'])
+      winners.set(bean.name, bean);
   }
-  for (const bean of winners.values()) if (bean.recipe.kind === 'construct') winners.set(bean.recipe.class, bean);
   for (const bean of beans) {
-    const { kind } = bean.origin;
+    const { kind, module } = bean.origin;
     if (kind === 'built-in' && beans.some((it) => it !== bean && it.name === bean.name))
       bean.name = `${bean.name} container`;
-    const winner = winners.get(bean.name) ?? (kind === 'scanned' ? winners.get(bean.class) : undefined);
+    const isInSight = (other: BeanDefinition): boolean => !other.isPrivate || other.origin.module === module;
+    const winner =
+      winners.get(bean.name) ?? (kind === 'scanned' ? byClass.get(bean.class)?.find(isInSight) : undefined);
     // Two bindings of a name are a mistake, which is reported with the other duplicates.
-    if (!winner || winner === bean || (kind === 'binding' && winner.origin.kind === kind)) continue;
-    leftOut.set(bean, `it is replaced by ${winner.name}, ${describe(winner)}`);
+    if (winner && winner !== bean && !(kind === 'binding' && winner.origin.kind === kind) && !leftOut.has(bean))
+      leave(bean, winner);
   }
 }
 
@@ -122,7 +130,11 @@ function decideBeanConditions(
     const found =
       typeof key === 'string' ? (named ? (byName.get(named.name) ?? [named]) : []) : catalog.ofType(key, module);
     const isOwn = (other: BeanDefinition): boolean => other === bean || other.factory === bean;
-    return found.filter((other) => !isOwn(other) && !leftOut.has(other));
+    // A subclass that is still undecided must not hide the object that is named after a class.
+    const adopted = typeof key === 'string' ? undefined : catalog.namedAfter(key, module);
+    return [...found, ...(adopted && !isLiteral(adopted) ? [adopted] : [])].filter(
+      (other) => !isOwn(other) && !leftOut.has(other),
+    );
   };
   const isThere = (bean: BeanDefinition, key: unknown, counts: (other: BeanDefinition) => boolean): boolean =>
     overrides.some(([overridden]) => overridden === key) || others(bean, key as Type).some(counts);

@@ -1,9 +1,9 @@
 import { at, type BeanDefinition, type Shape } from '../model/definitions.js';
-import { didYouMean, setterKey } from '../model/names.js';
+import { didYouMean, nearest, setterKey } from '../model/names.js';
 import { DinistiqError, problemsOf, type Problem } from '../model/problems.js';
 import type { SourceType } from '../model/source-types.js';
 import { classOf, isObject } from '../model/types.js';
-import type { Setting } from '../model/values.js';
+import type { Entry, Setting } from '../model/values.js';
 import type { BadValue } from '../properties/bad-value.js';
 import { nest, valueType } from '../properties/conversion.js';
 import { looksSecret, printable } from '../properties/secrets.js';
@@ -33,9 +33,11 @@ interface Assignment {
 export function concealSecrets({ bean, settings }: Namespace, { secrets }: Planner): void {
   const isVault = bean.recipe.kind === 'expression' && looksSecret(bean.name);
   const points = bean.shape?.injections.flatMap((injection) => injection.points) ?? [];
+  const secretKeys = [...(bean.shape?.properties ?? [])].flatMap(([key, { secret }]) => (secret ? key : []));
   for (const [key, { entry, beaten }] of settings) {
     const member = points.find((point) => point.name === key)?.key ?? key;
-    if (isVault || bean.shape?.properties.get(member)?.secret)
+    const meant = secretKeys.length > 0 && !bean.shape!.properties.has(member) ? nearest(member, secretKeys) : member;
+    if (isVault || (meant !== undefined && secretKeys.includes(meant)))
       for (const line of [entry, ...beaten]) secrets.conceal(line);
   }
 }
@@ -223,6 +225,7 @@ function unknownKey(
     ...compiled,
     ...points.flatMap((it) => it.name ?? it.key ?? []),
   ];
+  if (looksSecret(nearest(key, keys) ?? '')) site.context.secrets.conceal(site.place as Entry);
   const advice = /^(?:[;[]|\/\/)/.test(key)
     ? ' Comments start with #, and there are no sections.'
     : didYouMean(key, keys) ||

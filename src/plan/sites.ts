@@ -1,6 +1,7 @@
 import { capitalised } from '../model/names.js';
 import {
   DinistiqError,
+  messageOf,
   withCause,
   type Findings,
   type Place,
@@ -58,10 +59,13 @@ export class Site {
     return FAILED;
   }
 
-  /** Words a refused value. Any other error is thrown on. */
+  /** Words a refused value, or the failure of someone's `toString` or schema. */
   refusal(error: unknown, isSecret: boolean): Problem {
-    if (!(error instanceof BadValue)) throw error;
     const { secrets } = this.context;
+    if (!(error instanceof BadValue)) {
+      const words = isSecret ? '' : `: ${secrets.scrub(messageOf(error))}`;
+      return withCause(this.problem('bad-value', `reading the value failed${words || '.'}`), error);
+    }
     if (!error.subject) return this.problem(error.code, error.message);
     const { value, words } = error.subject;
     if (isSecret) secrets.remember(value);
@@ -137,7 +141,7 @@ export class Site {
   doubt({ form, guess, known }: Value): void {
     const text = known?.value;
     if (form !== 'outside' || guess || typeof text !== 'string') return;
-    const kind = evidentType(text.toLowerCase());
+    const kind = /^(?:yes|no|on|off)$/i.test(text) ? 'Boolean' : evidentType(text.toLowerCase());
     if (kind === 'String') return;
     const literal = kind === 'Number' && /^-?\d{1,9}$/.test(text) ? 'Integer' : kind;
     const advice =

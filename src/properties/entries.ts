@@ -1,7 +1,7 @@
 import { parseLines, type Pair } from 'dot-properties';
 import { problemsOf, type Findings } from '../model/problems.js';
 import type { Entry } from '../model/values.js';
-import { printable } from './secrets.js';
+import { looksSecret, printable } from './secrets.js';
 import { readText } from './text-file.js';
 
 const DOUBLE_IT = 'A backslash starts an escape: double it (C:\\\\temp), or use forward slashes.';
@@ -33,6 +33,20 @@ export function readEntries(file: string, { report, warn }: Findings): Entry[] {
     if (/[\u00a0\u200b\u2060\ufeff]/.test(key)) {
       report({ code: 'bad-file', message: `The key ${name()} holds an invisible character. Retype it.`, file, line });
       continue;
+    }
+    const previous = entries.at(-1);
+    if (previous?.value === '' && range[1] === range[3] && looksSecret(previous.key) && /[^A-Za-z._-]/.test(key)) {
+      const message = `This line has no =, and looks like the value of ${previous.key}. Put that on the line of its key.`;
+      report({ code: 'bad-value', message, file, line });
+      continue;
+    }
+    if (/\\\n[\w.@]+ ?=/.test(text.slice(range[2], range[3]).replaceAll('\\\\', '')) && !escapes) {
+      warn({
+        code: 'doubtful-value',
+        message: `${name()} ends in a backslash, which takes in the next line. ${DOUBLE_IT}`,
+        file,
+        line,
+      });
     }
     if (lines.has(key)) {
       const message = `${name()} is also set in line ${lines.get(key)}, and this line wins. Remove one of them.`;

@@ -3,8 +3,9 @@ import { homedir, type as osName } from 'node:os';
 import type { Reader } from 'properties-reader';
 import type { FlatValue } from '../model/blueprint.js';
 import { resolvePath, type PathLike } from '../model/paths.js';
-import { DinistiqError, messageOf, problemsOf, withCause, type Findings } from '../model/problems.js';
+import { DinistiqError, fail, messageOf, problemsOf, withCause, type Findings } from '../model/problems.js';
 import { readEntries } from './entries.js';
+import { MAX_NESTING } from './limits.js';
 import { readText } from './text-file.js';
 
 /** Flat values: an object, a `.properties` or `.ini` file, or a properties-reader `Reader`. */
@@ -30,6 +31,8 @@ const URL_PARTS: Record<string, (url: URL) => string> = {
 /** The values that references find behind the beans. None of them is ever expanded. */
 export class FlatValues {
   readonly #values: Map<string, unknown>;
+  /** The files that were read. */
+  readonly files = new Set<string>();
 
   constructor(
     sources: readonly PropertySource[],
@@ -40,6 +43,7 @@ export class FlatValues {
     this.#values = new Map(parent ? parent.#values : []);
     for (const source of sources) {
       try {
+        if (typeof source === 'string' || source instanceof URL) this.files.add(resolvePath(source));
         for (const [key, value] of pairsOf(source, findings)) if (value !== undefined) this.#values.set(key, value);
       } catch (error) {
         problemsOf(error).forEach(findings.report);
@@ -58,6 +62,21 @@ export class FlatValues {
     // A part that the URL lacks is not there, so that a fallback applies. A lone % is itself.
     const decoded = part.replace(/(?:%[\da-f]{2})+/gi, (run) => Buffer.from(run.replaceAll('%', ''), 'hex').toString());
     return part === '' ? undefined : { value: decoded, from: base!.from };
+  }
+
+  /** Why a name that looks like a part of a URL is none, although what stands before its dot is set. */
+  whyNoPart(name: string): string | undefined {
+    const dot = name.lastIndexOf('.');
+    const [head, part] = [name.slice(0, Math.max(dot, 0)), name.slice(dot + 1)];
+    const text = String(this.#whole(head)?.value ?? '');
+    const isUrl = text.includes('://') && URL.canParse(text);
+    if (Object.hasOwn(URL_PARTS, part)) {
+      return text === '' || isUrl
+        ? undefined
+        : `${head} is set, but is no URL. Write it like scheme://user:password@host:port/path, with no quotes, and percent-encode #, / and ? in the password.`;
+    }
+    const isSlip = isUrl && /^(?:hostname|user|pass|path|pathname|database|scheme)$/.test(part);
+    return isSlip ? `a URL has no part ${part}. Its parts are ${Object.keys(URL_PARTS).join(', ')}.` : undefined;
   }
 
   *names(): Iterable<string> {
@@ -91,6 +110,8 @@ function pairsOf(source: PropertySource, findings: Findings): Iterable<[string, 
 }
 
 function flatten(object: object, prefix: string): [string, unknown][] {
+  if (prefix.split('.').length > MAX_NESTING)
+    fail('limit', 'The option properties nests too deep. Does it hold itself?');
   return Object.entries(object).flatMap(([key, value]): [string, unknown][] =>
     value?.constructor === Object ? flatten(value, `${prefix}${key}.`) : [[prefix + key, value]],
   );

@@ -96,12 +96,14 @@ class Parser {
   list(isKeyed: boolean): { args: Expression[]; keys: string[] } {
     const args: Expression[] = [];
     const keys: string[] = [];
+    const seen = new Set<string>();
     this.#enter(1);
     this.#match(BLANKS);
     for (let more = this.text[this.#at] !== ')'; more;) {
       if (isKeyed) {
         const key = this.#match(ENTRY_KEY)?.[1]?.trim();
         if (!key) throw new BadValue('The entries of a Map or Object are written key=value.');
+        if (seen.size === seen.add(key).size) throw new BadValue('A key stands twice. Keep one.');
         keys.push(key);
       }
       args.push(this.#argument());

@@ -1,7 +1,7 @@
 import { existsSync, readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { NONE } from '../model/marks.js';
-import { alphabetical, append } from '../model/names.js';
+import { alphabetical, append, nearest } from '../model/names.js';
 import { messageOf, type Findings } from '../model/problems.js';
 import type { Entry, Setting } from '../model/values.js';
 import { readEntries } from './entries.js';
@@ -27,14 +27,17 @@ export interface Layers {
   declarations: ConfigFile[];
   defaults: ConfigFile[];
   beans: ConfigFile[];
+  /** Files that lie directly in a root. They may well be flat properties. */
+  loose: { file: string; name: string }[];
   /** The names of all profile folders, active or not. */
   profiles: Set<string>;
 }
 
+const FOLDERS = ['dinistiq', 'defaults', 'beans', 'profiles'];
 const ENDING = /\.properties$/i;
 
 export function readLayers(roots: readonly Root[], profiles: readonly string[], findings: Findings): Layers {
-  const layers: Layers = { declarations: [], defaults: [], beans: [], profiles: new Set() };
+  const layers: Layers = { declarations: [], defaults: [], beans: [], loose: [], profiles: new Set() };
 
   const list = (folder: string): string[] => {
     try {
@@ -52,7 +55,7 @@ export function readLayers(roots: readonly Root[], profiles: readonly string[], 
       .filter((name) => name.toLowerCase() === wanted)
       .map((name) => join(folder, name));
   const stray = (file: string, advice: string): void =>
-    findings.warn({ code: 'unused-file', message: `This file is not read. ${advice}`, file });
+    findings.warn({ code: 'unused-file', message: `This is not read. ${advice}`, file });
 
   const readFolder = (folder: string, root: Root, into: ConfigFile[]): void => {
     for (const name of list(folder)) {
@@ -63,6 +66,11 @@ export function readLayers(roots: readonly Root[], profiles: readonly string[], 
     }
   };
   const readRoot = (folder: string, root: Root): void => {
+    for (const name of list(folder)) {
+      const meant = FOLDERS.includes(name.toLowerCase()) ? undefined : nearest(name, FOLDERS);
+      if (meant) stray(join(folder, name), `Did you mean ${meant}?`);
+      else if (ENDING.test(name)) layers.loose.push({ file: join(folder, name), name: name.replace(ENDING, '') });
+    }
     const declared = below(folder, 'dinistiq');
     for (const path of declared) readFolder(path, root, layers.declarations);
     for (const kind of ['defaults', 'beans'] as const) {
@@ -82,13 +90,7 @@ export function readLayers(roots: readonly Root[], profiles: readonly string[], 
     for (const folder of below(root.folder, 'profiles')) {
       const names = list(folder);
       for (const name of names) layers.profiles.add(name);
-      for (const profile of profiles.filter((name) => names.includes(name))) {
-        const path = join(folder, profile);
-        readRoot(path, root);
-        for (const name of list(path).filter((it) => ENDING.test(it))) {
-          stray(join(path, name), 'Move it into dinistiq/, defaults/ or beans/ beside it.');
-        }
-      }
+      for (const profile of profiles.filter((name) => names.includes(name))) readRoot(join(folder, profile), root);
     }
   }
   return layers;

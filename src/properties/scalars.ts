@@ -87,7 +87,11 @@ function readDuration(text: string): number {
 function readUrl(text: string): URL {
   // The parser takes `localhost:8080` for the scheme `localhost:`.
   if (URL.canParse(text) && !/^[\w.-]+:\d+(?:\/|$)/.test(text) && !/\s#/.test(text)) return new URL(text);
-  return notA('URL', text, 'Write it with its scheme, like https://example.org/.');
+  return notA(
+    'URL',
+    text,
+    'Write it with its scheme, like https://example.org/, and percent-encode #, / and ? in a password.',
+  );
 }
 
 /** Refuses text, naming the likely cause. */

@@ -2,7 +2,8 @@ import type { Entry } from '../model/values.js';
 
 export const MASK = '***';
 
-const STRONG = 'password|passwd|passphrase|secret|credential';
+/** With the usual slips, since a misspelt key is the very one that gets printed. */
+const STRONG = 'pa?s+w[or]*d|passw[or]+|passphrase|secret|credential';
 const WEAK = '(?:token|(?:api|access|private)?key|(?<![a-z])(?:pwd|pass))';
 const ANY_WORD = new RegExp(`${STRONG}|token(?![a-z])|(?<![a-z])${WEAK}s?(?![a-z])`);
 const LAST_WORD = new RegExp(`(?:(?:${STRONG})s?|token|(?<![a-z])${WEAK})[\\d ]*$`);
@@ -20,15 +21,20 @@ export function namesSecret(name: string): boolean {
 }
 
 /** Up to the last `@`, because people leave `@` and `/` in passwords unescaped. */
-const URL_PASSWORD = /(:\/\/[^\s:/@]{0,200}:)(?!\d+(?:\/|$))(\S{1,500})(?=@)/g;
-const NAMED_VALUE = /([\w.-]{1,100})(\s?=\s?|(?<=\$[{<][\w.-]{1,100}):)/g;
+const URL_PASSWORD = /(\/[^\s:/@]{0,200}:)(?!\d+(?:\/|$))(\S{1,500})(?=@)/g;
+const NAMED_VALUE = /(\$[{<])?([\w.-]{1,100})["']?\s?[=:]\s?/g;
 const ONLY_REFERENCE = /^(?:[\w.]+\()?(?:\$\{[\w.-]+\}|\$<[\w.-]+>)\)?\s*$/;
 const LONGEST = 200;
 
 /** Keeps secrets out of all that is printed. */
 export class Secrets {
   readonly #known = new Set<string>();
-  readonly #entries = new WeakSet<Entry>();
+  readonly #entries: WeakSet<Entry>;
+
+  /** A child container's own secrets go when it does. */
+  constructor(readonly parent?: Secrets) {
+    this.#entries = parent ? parent.#entries : new WeakSet();
+  }
 
   /** Notes a secret's text, so that it is also masked where a foreign message or another key repeats it. */
   remember(value: unknown): void {
@@ -56,17 +62,18 @@ export class Secrets {
   /** Text that we did not write, with every known secret masked. */
   scrub(text: string): string {
     const present = [...this.#known].filter((secret) => text.includes(secret)).sort((a, b) => b.length - a.length);
-    return present.reduce((rest, secret) => rest.replaceAll(secret, MASK), text).replace(URL_PASSWORD, `$1${MASK}`);
+    const masked = present.reduce((rest, secret) => rest.replaceAll(secret, MASK), text);
+    return this.parent?.scrub(masked) ?? masked.replace(URL_PASSWORD, `$1${MASK}`);
   }
 
   /** A value on one short line. */
   show(text: string): string {
     let shown = this.scrub(text.slice(0, 20 * LONGEST));
-    for (const { 0: head, 1: name, index } of shown.matchAll(NAMED_VALUE)) {
+    for (const { 0: head, 1: opener, 2: name, index } of shown.matchAll(NAMED_VALUE)) {
       const end = index + head.length;
       if (!looksSecret(name!) || /^\$\{[\w.-]+\}[,)&;\s]*$/.test(shown.slice(end))) continue;
       // Where such a secret ends cannot be told for sure, so the rest of the line goes.
-      shown = shown.slice(0, end) + MASK + (head.endsWith(':') ? '}' : '');
+      shown = shown.slice(0, end) + MASK + (opener ? '}' : '');
       break;
     }
     return printable(shown.length > LONGEST ? `${shown.slice(0, LONGEST)}...` : shown);

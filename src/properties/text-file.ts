@@ -5,7 +5,8 @@ import { MAX_FILE } from './limits.js';
 
 /** Bytes 0x80 to 0x9F of Windows-1252. Some Node releases decode that name as Latin-1, which has no euro sign. */
 const WINDOWS_1252 = '€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’“”•–—˜™š›œ\x9džŸ';
-const UTF8_SEQUENCE = /[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}/;
+/** Stops short of pairs that Windows-1252 text has too, such as ß before a closing quote. */
+const UTF8_SEQUENCE = /[\xc2-\xd1][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}/;
 
 /** Reads a file as people save it: UTF-8, UTF-16 with a byte-order mark, or else Windows-1252. Lines end in `\n`. */
 export function readText(file: string): string {
@@ -40,8 +41,9 @@ function decode(bytes: Buffer, file: string): string {
   const text = bytes.toString('latin1');
   const lines = text.split(/\r\n?|\n/);
   const isValid = (line: string): boolean => isUtf8(Buffer.from(line, 'latin1'));
-  if (mark === 'efbbbf' || lines.some((line) => UTF8_SEQUENCE.test(line) && isValid(line))) {
-    const message = 'This line is not UTF-8, but others in the file are. Retype it, and save the file as UTF-8.';
+  if (mark === 'efbbbf' || UTF8_SEQUENCE.test(text)) {
+    const message =
+      'Something in this line is not UTF-8, but other text in the file is. Retype it, and save the file as UTF-8.';
     fail('bad-file', message, { file, line: lines.findIndex((line) => !isValid(line)) + 1 });
   }
   return text.replace(/[\x80-\x9f]/g, (character) => WINDOWS_1252[character.charCodeAt(0) - 0x80]!);

@@ -1,14 +1,14 @@
-import { isPromise } from 'node:util/types';
 import { at } from '../model/definitions.js';
 import type { Provider } from '../model/dependencies.js';
 import { shortestPath, showChain } from '../model/graph.js';
 import { NONE } from '../model/marks.js';
 import { fail, problemsOf } from '../model/problems.js';
+import { unlessStalled } from '../model/stall.js';
 import { isObject } from '../model/types.js';
-import { closersOf } from '../plan/hooks.js';
 import type { Planner } from '../plan/planner.js';
 import type { Deferred, PlannedBean, Step } from '../plan/steps.js';
-import { afterAll, Pending } from './pending.js';
+import { Activator, type Build } from './activation.js';
+import { afterAll, neverStarts, Pending } from './pending.js';
 import { Scopes } from './scopes.js';
 import { Shortcuts } from './shortcuts.js';
 import { Store } from './store.js';
@@ -21,6 +21,8 @@ interface Frame {
   store: Store | undefined;
   /** The store that closes it: its own, or that of the bean that it is built for. Without one the caller does. */
   owner: Store | undefined;
+  /** The bean that it is, or that it is computed for. */
+  holder: PlannedBean | undefined;
   waits: boolean;
 }
 
@@ -31,21 +33,20 @@ const BUILDING = Symbol('building');
 export class Engine {
   readonly singletons = new Store(0);
   readonly scopes: Scopes;
+  readonly activator: Activator;
   readonly shortcuts: Shortcuts;
   /** The error that ended the start. From then on no further bean is begun. */
   halted: { error: unknown } | undefined;
   /** This engine and its parents, by level. */
   readonly #engines: Engine[];
-  /** Objects that are some bean's already. If a factory hands one on, it is not initialised or closed again. */
-  readonly #claimed: WeakSet<object>;
 
   constructor(
     readonly planner: Planner,
     readonly parent?: Engine,
   ) {
     this.#engines = [...(parent ? parent.#engines : NONE), this];
-    this.#claimed = parent ? parent.#claimed : new WeakSet();
-    this.scopes = parent?.scopes ?? new Scopes(planner.secrets);
+    this.activator = new Activator(planner, parent?.activator);
+    this.scopes = parent?.scopes ?? new Scopes();
     this.shortcuts = new Shortcuts(planner, (bean) => this.peek(bean), parent?.shortcuts);
   }
 
@@ -61,7 +62,11 @@ export class Engine {
 
   async later(step: Step, args: readonly unknown[] = NONE): Promise<unknown> {
     let value = this.obtain(step, args, true);
-    if (value instanceof Pending) value = (await value.done, value.value);
+    if (value instanceof Pending) {
+      const isLazy = step.kind === 'bean' && step.definition.scope === 'singleton' && step.definition.lazy;
+      await (isLazy ? unlessStalled(value.done, () => neverStarts([step])) : value.done);
+      ({ value } = value);
+    }
     if (step.kind === 'bean' && isObject(value) && typeof Reflect.get(value, 'then') === 'function') {
       const message = `${step.definition.name} has a then method, so a promise cannot hand it over. Inject it, or use the synchronous lookup.`;
       fail('bad-argument', message, at(step.definition));
@@ -125,7 +130,14 @@ export class Engine {
       if (step.isAsync && !canWait) this.#needsWaiting(step);
       store?.beans.set(step, BUILDING);
     }
-    stack.push({ step, values: [], store, owner: store ?? owner, waits: false });
+    stack.push({
+      step,
+      values: [],
+      store,
+      owner: store ?? owner,
+      holder: step.kind === 'bean' ? step : stack.at(-1)?.holder,
+      waits: false,
+    });
     return BUILDING;
   }
 
@@ -160,120 +172,21 @@ export class Engine {
         if (!canWait) problemsOf(error).forEach(this.planner.findings.onWarning);
       },
     );
-    if (owner) {
-      const underWay = (owner.underWay ??= new Set()).add(settled);
-      void settled.then(() => underWay.delete(settled));
-      this.scopes.watch(owner);
-    }
+    owner?.track(settled);
     return canWait ? result : this.#needsWaiting(step as PlannedBean);
   }
 
   #run(frame: Frame): unknown {
-    const { step, values } = frame;
-    if (step.kind === 'computed') return step.compute(values);
-    if (this.halted) throw this.halted.error;
-    const bean = step as PlannedBean;
-    const { definition } = bean;
-    const { recipe } = definition;
-    const label = recipe.kind === 'construct' ? 'its constructor' : 'the function that makes it';
-    let made;
+    const { step, values, holder } = frame;
+    if (step.kind !== 'computed') {
+      if (this.halted) throw this.halted.error;
+      return this.activator.activate(frame as Build);
+    }
     try {
-      made = this.#make(bean, frame);
+      return step.compute(values);
     } catch (error) {
-      throw this.#failed(frame, label, error);
+      throw holder ? this.planner.failure(holder.definition, 'one of its values', error) : error;
     }
-    if (recipe.kind !== 'call') return this.#start(frame, made as object);
-    const start = (result: unknown): unknown => {
-      if (result == null)
-        throw this.#failed(frame, label, new Error(`It returned ${result}. To leave a bean out, use a condition.`));
-      return this.#start(frame, result as object);
-    };
-    return isPromise(made) ? this.#await(frame, label, made, start) : start(made);
-  }
-
-  #make({ definition, first, end }: PlannedBean, { values, store }: Frame): unknown {
-    const { recipe } = definition;
-    switch (recipe.kind) {
-      case 'construct':
-        return new recipe.class(...((end === values.length ? values : values.slice(0, end)) as never[]));
-      case 'call': {
-        const receiver = first > 0 ? values[0] : recipe.receiver;
-        return Reflect.apply(recipe.find(receiver as object) as () => unknown, receiver, values.slice(first, end));
-      }
-      case 'value':
-        return recipe.value;
-      case 'given': {
-        if (!recipe.token) return values[0];
-        const value = store!.given?.get(recipe.token);
-        if (value !== undefined || recipe.optional) return value;
-        return fail(
-          'missing-bean',
-          `This ${definition.scope} scope was opened without ${recipe.token.name}. Pass it to runInScope, or ask with optional(...).`,
-        );
-      }
-      case 'expression':
-        return values[0];
-      default:
-        return fail(
-          'missing-bean',
-          `${definition.name} is an external bean that only the application itself can give, so it cannot be started from here.`,
-          at(definition),
-        );
-    }
-  }
-
-  #start(frame: Frame, object: object): unknown {
-    const { definition, actions } = frame.step as PlannedBean;
-    if (!definition.shape) return object;
-    const { kind } = definition.recipe;
-    const isClaimed =
-      (kind === 'call' || kind === 'value') && definition.origin.kind !== 'built-in' && this.#claimed.has(object);
-    if (!isClaimed) return this.#act(frame, object, object, 0);
-    for (const action of actions) if (action.role === 'settings') action.run(object, frame.values);
-    return object;
-  }
-
-  /** Runs the actions from a position on. `original` is what gets closed, even if an extension replaces it. */
-  #act(frame: Frame, original: object, current: object, from: number): unknown {
-    const bean = frame.step as PlannedBean;
-    const { actions } = bean;
-    let object = current;
-    for (let index = from; index < actions.length; index++) {
-      const { role, label, run } = actions[index]!;
-      let result;
-      try {
-        result = run(object, frame.values);
-      } catch (error) {
-        throw this.#failed(frame, label, error);
-      }
-      const replaced = (value: unknown): object =>
-        role === 'replace' && value !== undefined ? (value as object) : object;
-      if (isPromise(result))
-        return this.#await(frame, label, result, (value) => this.#act(frame, original, replaced(value), index + 1));
-      object = replaced(result);
-    }
-    if (isObject(original)) this.#keep(bean, original, frame.owner);
-    return object;
-  }
-
-  #keep(bean: PlannedBean, object: object, owner: Store | undefined): void {
-    if (!owner) return;
-    const closers = closersOf(bean, object, this.planner);
-    if (closers.length > 0 || (bean.actions.length > 0 && owner.serial === 0)) this.#claimed.add(object);
-    if (closers.length === 0 || bean.definition.recipe.kind === 'value') return;
-    owner.keep(bean, [() => this.#claimed.delete(object), ...closers]);
-    this.scopes.watch(owner);
-  }
-
-  #await(frame: Frame, label: string, promise: Promise<unknown>, next: (value: unknown) => unknown): Pending {
-    return new Pending(
-      promise.catch((error) => Promise.reject(this.#failed(frame, label, error))),
-      next,
-    );
-  }
-
-  #failed({ step }: Frame, label: string, cause: unknown): Error {
-    return this.planner.failure((step as PlannedBean).definition, label, cause);
   }
 
   #needsWaiting({ definition }: PlannedBean): never {

@@ -2,7 +2,7 @@ import { NONE } from '../model/marks.js';
 import { DinistiqError, problemsOf, type Problem } from '../model/problems.js';
 import { unlessStalled } from '../model/stall.js';
 import type { Engine } from './engine.js';
-import { Pending } from './pending.js';
+import { neverStarts, Pending } from './pending.js';
 
 /** Builds every eager bean at once. A failure closes what had started. */
 export function startNow(engine: Engine): void {
@@ -13,7 +13,7 @@ export function startNow(engine: Engine): void {
     const { singletons, planner } = engine;
     singletons.state = 'closing';
     // A hook that turned out to be asynchronous may still be running. Its bean is closed in the second round.
-    const close = (): Promise<void> => singletons.close(problems, planner.secrets);
+    const close = (): Promise<void> => singletons.close({ problems, secrets: planner.secrets });
     const closed = close()
       .then(() => singletons.settle())
       .then(close);
@@ -24,7 +24,10 @@ export function startNow(engine: Engine): void {
 }
 
 /** Builds every eager bean, each as soon as its inputs are there. A failure lets running hooks end, then closes all. */
-export async function startAwaiting(engine: Engine): Promise<void> {
+export async function startAwaiting(
+  engine: Engine,
+  closeChildren: (problems: Problem[]) => Promise<void>,
+): Promise<void> {
   const { singletons, planner } = engine;
   const errors = new Set<unknown>();
   const halt = (error: unknown): void => {
@@ -46,28 +49,26 @@ export async function startAwaiting(engine: Engine): Promise<void> {
   }
   if (errors.size === 0) return;
   const problems = [...errors].flatMap(problemsOf);
-  singletons.state = 'closing';
-  await singletons.close(problems, planner.secrets);
+  await closeChildren(problems);
+  await closeSingletons(engine, problems);
   throw new DinistiqError(problems, { cause: ([...errors][0] as Error).cause });
 }
 
 function stalled({ singletons, planner }: Engine): Error {
   const isPending = (step: unknown): boolean => singletons.beans.get(step as never) instanceof Pending;
-  const stuck = planner.beans.filter((bean) => isPending(bean) && !bean.inputs.some(isPending));
-  return new DinistiqError(
-    stuck.map(({ definition: { name, origin } }): Problem => {
-      const message = `${name} never finishes starting: it waits for a promise that nothing will settle, such as a lookup of a bean that needs it.`;
-      return { code: 'init-failed', message, bean: name, file: origin.file, line: origin.line };
-    }),
-  );
+  return neverStarts(planner.beans.filter((bean) => isPending(bean) && !bean.inputs.some(isPending)));
 }
 
-/** Closes open scopes and then the singletons, and adds every failure to `problems`. */
+/** Lets builds that are under way end, closes all beans, and adds every failure to `problems`. */
 export async function stop(engine: Engine, problems: Problem[]): Promise<void> {
-  const { singletons, scopes, planner, parent } = engine;
-  if (!parent) await scopes.closeAll(problems);
+  engine.singletons.state = 'closing';
+  await engine.singletons.settle();
+  await closeSingletons(engine, problems);
+}
+
+async function closeSingletons({ singletons, scopes, planner, parent }: Engine, problems: Problem[]): Promise<void> {
+  const closing = { problems, secrets: planner.secrets };
   singletons.state = 'closing';
-  await singletons.settle();
-  await singletons.close(problems, planner.secrets);
-  if (!parent) scopes.release();
+  await singletons.close({ ...closing, before: (bean) => scopes.closeUsersOf(bean, closing) });
+  if (!parent) await scopes.end(closing);
 }

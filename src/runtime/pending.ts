@@ -1,3 +1,7 @@
+import { at } from '../model/definitions.js';
+import { DinistiqError } from '../model/problems.js';
+import type { PlannedBean } from '../plan/steps.js';
+
 /**
  * A value that is still being built. It is no promise of the value, because a promise would call the `then` method of a
  * bean that has one.
@@ -25,4 +29,12 @@ export function afterAll(values: unknown[], next: () => unknown): Pending {
     value instanceof Pending ? value.done.then(() => void (values[index] = value.value)) : [],
   );
   return new Pending(Promise.all(waits), next);
+}
+
+export function neverStarts(beans: readonly PlannedBean[]): DinistiqError {
+  const why =
+    'never finishes starting: it waits for a promise that nothing will settle, such as a lookup of a bean that needs it.';
+  return new DinistiqError(
+    beans.map(({ definition }) => ({ code: 'init-failed', message: `${definition.name} ${why}`, ...at(definition) })),
+  );
 }

@@ -1,8 +1,10 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
+import { components } from '../model/graph.js';
 import { DinistiqError, type Problem, type Report } from '../model/problems.js';
 import type { Type } from '../model/types.js';
+import { allEdges, type PlannedBean, type Step } from '../plan/steps.js';
 import type { Secrets } from '../properties/secrets.js';
-import { Store } from './store.js';
+import { Store, type Closing } from './store.js';
 
 /** One opening of a scope. */
 export interface OpenScope {
@@ -14,6 +16,12 @@ export interface OpenScope {
   closeOrWarn(): Promise<void>;
 }
 
+/** An opening that has something to close. */
+interface Unclosed {
+  run: OpenScope['run'];
+  closing?: Promise<unknown>;
+}
+
 const CLOSED = Promise.resolve();
 
 function throwAll(problems: Problem[]): void {
@@ -23,65 +31,71 @@ function throwAll(problems: Problem[]): void {
 /** Knows which opening of each scope the running code is in. A container shares it with its children. */
 export class Scopes {
   readonly #current = new Map<string, AsyncLocalStorage<Store>>();
-  /** The openings that have something to close, so that the container can close them before its singletons. */
-  readonly #unclosed = new Map<Store, Promise<Problem[]> | undefined>();
+  readonly #unclosed = new Map<Store, Unclosed>();
+  readonly #reach = new WeakMap<PlannedBean, Set<Step>>();
   #serial = 0;
-
-  constructor(readonly secrets: Secrets) {}
 
   current(scope: string): Store | undefined {
     return this.#current.get(scope)?.getStore();
   }
 
-  open(scope: string, given: ReadonlyMap<Type, unknown> | undefined, warn: Report): OpenScope {
+  open(scope: string, given: ReadonlyMap<Type, unknown> | undefined, secrets: Secrets, warn: Report): OpenScope {
     // Made on first use: on some Node releases each one slows every promise of the process.
     const storage = this.#current.get(scope) ?? this.#current.set(scope, new AsyncLocalStorage()).get(scope)!;
-    const store = new Store(++this.#serial, given);
+    const run: OpenScope['run'] = (work) => storage.run(store, work);
+    const store: Store = new Store(
+      ++this.#serial,
+      given,
+      () => this.#unclosed.has(store) || this.#unclosed.set(store, { run }),
+    );
     const close = (report: (problems: Problem[]) => void): Promise<void> => {
-      const closing =
-        store.state === 'open'
-          ? storage.run(store, () => this.#close(store))?.then(report)
-          : this.#unclosed.get(store)?.then(() => {});
-      return closing ?? CLOSED;
+      const problems: Problem[] = [];
+      return this.#close(store, { problems, secrets })?.then(() => report(problems)) ?? CLOSED;
     };
     return {
-      run: (work) => storage.run(store, work),
+      run,
       close: () => close(throwAll),
       closeOrWarn: () => close((problems) => problems.forEach((problem) => warn(problem))),
     };
   }
 
-  watch(store: Store): void {
-    if (store.serial > 0 && !this.#unclosed.has(store)) this.#unclosed.set(store, undefined);
+  /**
+   * Closes the beans of open scopes that need a singleton, which is about to be closed. Scopes are not closed sooner, since
+   * another singleton's hook may be waiting for the work in them to end.
+   */
+  closeUsersOf(singleton: PlannedBean, { problems, secrets }: Closing): Promise<void> | undefined {
+    if (this.#unclosed.size === 0) return undefined;
+    const only = (bean: PlannedBean): boolean => {
+      if (!this.#reach.has(bean)) this.#reach.set(bean, new Set(components<Step>([bean], allEdges).flat()));
+      return this.#reach.get(bean)!.has(singleton);
+    };
+    return this.#eachNewestFirst(
+      (store, { run, closing }) => closing ?? run(() => store.close({ problems, secrets, only })),
+    );
   }
 
-  /** Closes the scopes that are still open, the newest first, and waits for those that are closing. */
-  async closeAll(problems: Problem[]): Promise<void> {
-    for (const [store, closing] of [...this.#unclosed].sort(([a], [b]) => b.serial - a.serial)) {
-      if (store.state === 'open') problems.push(...((await this.#close(store)) ?? []));
-      else await closing;
-    }
-  }
-
-  release(): void {
+  /** Closes what is left when the last container of the family has closed its singletons. */
+  async end(closing: Closing): Promise<void> {
+    await this.#eachNewestFirst((store) => this.#close(store, closing));
     for (const storage of this.#current.values()) storage.disable();
   }
 
+  async #eachNewestFirst(close: (store: Store, unclosed: Unclosed) => unknown): Promise<void> {
+    for (const [store, unclosed] of [...this.#unclosed].sort(([a], [b]) => b.serial - a.serial))
+      await close(store, unclosed);
+  }
+
   /** Gives no promise if there is nothing to close, as for most requests. */
-  #close(store: Store): Promise<Problem[]> | undefined {
-    if (!store.needsClosing) {
-      store.state = 'closed';
-      store.beans.clear();
+  #close(store: Store, closing: Closing): Promise<unknown> | undefined {
+    const unclosed = this.#unclosed.get(store);
+    if (store.state !== 'open') return unclosed?.closing;
+    store.state = unclosed ? 'closing' : 'closed';
+    if (!unclosed) return void store.beans.clear();
+    unclosed.closing = unclosed.run(async () => {
+      await store.settle();
+      await store.close(closing);
       this.#unclosed.delete(store);
-      return undefined;
-    }
-    const problems: Problem[] = [];
-    store.state = 'closing';
-    const closing = store
-      .settle()
-      .then(() => store.close(problems, this.secrets))
-      .then(() => (this.#unclosed.delete(store), problems));
-    this.#unclosed.set(store, closing);
-    return closing;
+    });
+    return unclosed.closing;
   }
 }

@@ -1,4 +1,4 @@
-import { readFileSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { cli, dinistiq, folder, project, run, start, write } from '../support/project.ts';
@@ -52,6 +52,7 @@ describe('check', () => {
       config/beans/smtp.properties:2  unresolved-reference
         host=\${HSOT}
         Nothing is named HSOT. Did you mean HOST?
+        Set it in the environment, or give a fallback: \${HSOT:value}.
 
       Only a start can check these keys (use --start, or give the field a type with @Property):
         config/beans/smtp.properties:2  smtp: host
@@ -221,12 +222,18 @@ test('run starts the container, and closes it on a signal', async () => {
   });
 });
 
-test('init overwrites nothing', () => {
-  const root = write(folder(), { 'src/main.ts': 'mine', 'package.json': '{ "scripts": { "start": "mine" } }' });
+test('init overwrites nothing, and keeps out of another project', () => {
+  const root = write(folder(), { 'src/greeter.ts': 'mine', 'package.json': '{ "scripts": { "start": "mine" } }' });
   const { kept, written, commands } = JSON.parse(dinistiq(root, 'init', '--json').stdout);
-  expect([kept, readFileSync(join(root, 'src/main.ts'), 'utf8')]).toEqual([['src/main.ts', 'package.json'], 'mine']);
+  expect([kept, readFileSync(join(root, 'src/greeter.ts'), 'utf8')]).toEqual([
+    ['src/greeter.ts', 'package.json'],
+    'mine',
+  ]);
   expect(written).toContain('.gitignore');
   expect(commands[0]).toMatch(/^npm pkg set (?!.*scripts\.start).*scripts\.test/);
+  expect(commands.slice(-2)).toEqual(['npm test', 'npx -c "tsc && node dist/src/main.js"']);
+  const other = write(folder(), { 'tsconfig.json': '{}' });
+  expect([dinistiq(other, 'init').status, readdirSync(other)]).toEqual([1, ['tsconfig.json']]);
 });
 
 describe('the command line', () => {

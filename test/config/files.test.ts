@@ -49,6 +49,7 @@ describe('a file as people save it', () => {
       2,
       'not UTF-8',
     ],
+    ['one stray byte', Buffer.concat([Buffer.from('a=ö'), Buffer.from([0xe4])]), 'bad-file', 1, 'not UTF-8'],
     ['a mark in the middle', 'a=1\n\ufeffb=2', 'bad-file', 2, 'invisible'],
     ['a no-break space', 'a\u00a0=1', 'bad-file', 1, 'invisible'],
     ['a broken \\u', 'a=1\\\n 2\r\n#\rdir=C:\\users\\new', 'bad-value', 4, 'double it'],

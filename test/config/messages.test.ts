@@ -32,6 +32,7 @@ test('planning reports all problems at once, each once, with file and line', () 
     config/beans/mailer.properties:3  unresolved-reference
       password=\${SMTP_PASSWROD}
       Nothing is named SMTP_PASSWROD. Did you mean SMTP_PASSWORD?
+      Set it in the environment, or give a fallback: \${SMTP_PASSWROD:value}.
 
     config/dinistiq/app.properties:1  unknown-class
       audit=AuditLgo
@@ -87,6 +88,11 @@ describe('a secret', () => {
   test.each([
     ['beans/client', 'password=hunter2'],
     ['beans/client', 'pin=hunter2'],
+    ['beans/client', 'pinn=hunter2'],
+    ['beans/client', 'pasword=hunter2'],
+    ['beans/client', 'url=\npassword=\nhunter2'],
+    ['beans/client', 'port=pg:/me:hunter2@db/x'],
+    ['beans/client', 'port={"user":"me","password":"hunter2"}'],
     ['beans/client', 'pin=${other}\nother=hunter2'],
     ['beans/client', 'passwrod=x\ndbPassword=hunter2'],
     ['beans/client', 'password=String(hunter2'],

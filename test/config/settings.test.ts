@@ -1,4 +1,4 @@
-import { Inject, Named, named, PostConstruct, Property, Singleton } from 'dinistiq';
+import { all, Inject, Named, named, PostConstruct, Property, Singleton, token } from 'dinistiq';
 import { describe, expect, test } from 'vitest';
 import { z } from 'zod';
 import { declare, failure, plan, problem, wire } from '../support/containers.ts';
@@ -326,4 +326,37 @@ describe('the @ keys', () => {
       message: expect.stringContaining(text),
     });
   });
+});
+
+test.each([
+  ['mailer=smtp', 'is plain text'],
+  ['all=List(${smtp}, ${server})', 'The bean server'],
+  ['port=${smtp}', 'is not a Number'],
+])('%s does not reach a point or field of another type', async (line, text) => {
+  const Mailer = token('Mailer');
+  @Singleton
+  class User {
+    @Inject(Mailer) mailer;
+    @Inject(all(Smtp)) all;
+    port = 1;
+  }
+  const files = { 'dinistiq/a.properties': 'mailer=${smtp}', 'beans/user.properties': line };
+  expect((await problem(() => wire([User, Smtp, Server], { files }), 'bad-value')).message).toContain(text);
+});
+
+test.each([
+  ['bean/server.properties', 'port=2', 'unused-file'],
+  ['server.properties', 'port=2', 'unused-file'],
+  ['beans/server.properties', 'port=${PORT:-25}', 'doubtful-value'],
+  ['beans/server.properties', 'name=bob\\\nport=2', 'doubtful-value'],
+])('%s with %j gives a warning', async (path, text, code) => {
+  expect((await plan([Server], { files: { [path]: text } })).warnings).toMatchObject([{ code }]);
+});
+
+test.each([
+  ['host', 'smtp://u:hun#ter@mail:587'],
+  ['host', 'mail.example.org:587'],
+  ['hostname', 'smtp://mail'],
+])('the %s of %s is a problem, and not the fallback', async (part, URL) => {
+  await problem(() => configured(Server, `name=\${URL.${part}:localhost}`, { env: { URL } }), 'bad-value');
 });

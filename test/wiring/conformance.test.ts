@@ -258,3 +258,37 @@ describe('qualifiers and providers', () => {
     expect(hen.egg.get().hen).toBe(hen);
   });
 });
+
+test('a comment, a string or a nested class is not taken for a constructor', () => {
+  @Inject(Ink)
+  class Base {
+    constructor(ink) {
+      this.ink = ink;
+    }
+  }
+  @Singleton
+  class Derived extends Base {
+    nested() {
+      return [
+        'constructor() {}',
+        class {
+          constructor() {
+            this.own = 1;
+          }
+        },
+      ];
+    }
+  }
+  expect(wire([Ink, Derived]).getBean(Derived).ink).toBeInstanceOf(Ink);
+});
+
+test('a required parameter after one with a default is never left undefined', async () => {
+  @Singleton
+  @Inject(Ink)
+  class Short {
+    constructor(ink, count = 3, sheet) {
+      this.given = [ink, count, sheet];
+    }
+  }
+  expect((await problem(() => wire([Ink, Short]), 'unknown-type')).message).toContain('constructor parameter 3');
+});

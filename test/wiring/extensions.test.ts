@@ -194,3 +194,16 @@ test('after replaceBean, providers and @Live fields see the new value, also in a
   await problem(() => container.replaceBean('reader', {}), 'bad-argument');
   await problem(() => container.replaceBean('nope', 1), 'missing-bean');
 });
+
+test('what afterInit returns by accident is no replacement, and a supplied promise is refused', async () => {
+  const Id = annotation('Id');
+  @Singleton
+  class Order {
+    @Id id;
+  }
+  expect(wire([Order], { extensions: [{ name: 'x', afterInit: () => 1 }] }).getBean(Order)).toBeInstanceOf(Order);
+  await problem(
+    () => wire([Order], { extensions: [{ name: 'x', supply: [[Id, () => Promise.reject(new Error('late'))]] }] }),
+    'init-failed',
+  );
+});

@@ -1,5 +1,6 @@
 import {
   Bean,
+  Dinistiq,
   Factory,
   Implements,
   Inject,
@@ -181,4 +182,66 @@ describe('conditions', () => {
       expect(message).toContain(`redis, the class Redis, was left out: ${text}`);
     }
   });
+});
+
+describe('an object that a factory only hands on', () => {
+  test('is initialised once, and closed once unless it is not ours', async () => {
+    const log = [];
+    class Part {
+      constructor(name = 'created') {
+        this.name = name;
+      }
+      @PostConstruct async open() {
+        log.push(`+${this.name}`);
+      }
+      @PreDestroy close() {
+        log.push(`-${this.name}`);
+      }
+    }
+    const [external, double, twice] = ['external', 'double', 'twice'].map((name) => new Part(name));
+    @Factory
+    class Parts {
+      @Bean(Object) a() {
+        return external;
+      }
+      @Bean(Object) @Inject(named('double')) b(given) {
+        return given;
+      }
+      @Bean(Object) @Inject(Dinistiq) c(container) {
+        return container.createBeanAsync(Part);
+      }
+      @Bean(Object) @Inject(Dinistiq) d(container) {
+        return container;
+      }
+      @Bean(Object) e() {
+        return twice;
+      }
+      @Bean(Object) f() {
+        return twice;
+      }
+    }
+    await (await create([Parts], { externals: { external }, overrides: [['double', double]] })).close();
+    expect(log.sort()).toEqual(['+created', '+external', '+twice', '-created', '-twice']);
+  });
+
+  test('is closed when its settings are wrong', async () => {
+    let closed = 0;
+    @Factory
+    class Caches {
+      @Bean(Cache) cache() {
+        return { [Symbol.dispose]: () => closed++ };
+      }
+    }
+    await problem(() => wire([Caches], { files: { 'beans/cache.properties': 'nope=1' } }), 'unknown-property');
+    expect(closed).toBe(1);
+  });
+});
+
+test('a fallback gives way to the external bean that is named after its base class', () => {
+  abstract class Db {}
+  @Singleton
+  @RequiresMissingBean(Db)
+  class Memory extends Db {}
+  const db = {};
+  expect(wire([Memory], { externals: { db } }).getBean(Db)).toBe(db);
 });

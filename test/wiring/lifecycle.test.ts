@@ -1,6 +1,6 @@
 import { Dinistiq, Inject, Lazy, PostConstruct, PreDestroy, Prototype, provider, Singleton } from 'dinistiq';
 import { describe, expect, test } from 'vitest';
-import { create, failure, plan, problem, tick, wire } from '../support/containers.ts';
+import { create, failure, plan, problem, setUp, tick, wire } from '../support/containers.ts';
 
 /** A singleton that logs its start and its closing. */
 function bean(log, name, needs = [], { start, close, decorators = [Singleton] } = {}) {
@@ -262,4 +262,58 @@ describe('a lazy bean', () => {
   test('is checked at the start', async () => {
     await problem(() => wire([bean([], 'lazy', [class Absent {}], { decorators: [Singleton, Lazy] })]), 'missing-bean');
   });
+});
+
+describe('a bean that uses the container', () => {
+  test('is closed before what it looked up, also when a provider leads to it', async () => {
+    const log = [];
+    const b = bean(log, 'b');
+    @Singleton
+    class C {
+      @Inject(Dinistiq) container;
+      @PostConstruct open() {
+        this.container.getBean(b);
+      }
+      @PreDestroy async close() {
+        await this.container.close();
+        log.push('-c');
+      }
+    }
+    await wire([bean(log, 'a', [provider(C)]), b, C]).close();
+    expect(log.slice(2)).toEqual(['-a', '-c', '-b']);
+  });
+
+  test('has its child closed when the start fails', async () => {
+    const log = [];
+    @Singleton
+    class Parent {
+      @Inject(Dinistiq) container;
+      @PostConstruct async open() {
+        await this.container.createChild(...setUp([bean(log, 'child')]));
+      }
+    }
+    await problem(
+      () => create([Parent, bean(log, 'bad', [Parent], { start: () => tick().then(boom) })]),
+      'init-failed',
+    );
+    expect(log).toEqual(['+child', '-child']);
+  });
+});
+
+test('closing waits for a child that is starting', async () => {
+  const log = [];
+  const db = bean(log, 'db');
+  const parent = wire([db]);
+  await Promise.all([
+    parent.createChild(...setUp([bean(log, 'child', [db], { start: () => tick(10) })])),
+    parent.close(),
+  ]);
+  expect(log).toEqual(['+db', '+child', '-child', '-db']);
+});
+
+test('a toString that throws is a problem, and what had started is closed', async () => {
+  const log = [];
+  const files = { 'dinistiq/a.properties': 'text=String(<${odd}>)' };
+  await problem(() => create([bean(log, 'a')], { files, externals: { odd: { toString: boom } } }), 'bad-value');
+  expect(log).toEqual(['+a', '-a']);
 });

@@ -197,3 +197,36 @@ describe('exports', () => {
     expect(start([service('crm')], { overrides: [[Api, 'double']] }).getBean('crm').given[0]).toBe('double');
   });
 });
+
+test('what an override replaces is never built: a scanned class, a provider or a factory', () => {
+  const never = () => {
+    throw new Error('The real one was built.');
+  };
+  @Singleton
+  class Real {
+    field = never();
+  }
+  @Inject(named('UNSET'))
+  class LogProvider {
+    get() {}
+  }
+  @Factory
+  class Makers {
+    @Bean(Object) made() {
+      never();
+    }
+  }
+  const real = defineModule({
+    name: 'real',
+    classes: [Real, Makers],
+    configure(binder) {
+      binder.bind(Gateway).to(Real);
+      binder.bind(Log).toProvider(LogProvider);
+    },
+  });
+  const fakes = defineModule({
+    name: 'fakes',
+    configure: (binder) => [Gateway, Log, Makers].forEach((type) => binder.bind(type).toInstance({})),
+  });
+  expect(start([override(real).with(fakes)]).getAllBeanNames()).toEqual(['gateway', 'log', 'makers']);
+});

@@ -7,6 +7,7 @@ import {
   Params,
   PostConstruct,
   PreDestroy,
+  Primary,
   Prototype,
   qualified,
   qualifier,
@@ -236,4 +237,45 @@ describe('for tests', () => {
       'Did you mean clock?',
     );
   });
+});
+
+describe('test doubles do not change the wiring', () => {
+  const Fast = qualifier('Fast');
+  @Singleton
+  class Store {}
+  @Singleton
+  @Primary
+  class Disk extends Store {}
+  @Singleton
+  @Fast
+  class Memory extends Store {}
+  const classes = [Store, Disk, Memory];
+
+  test('by their name', () => {
+    expect(wire(classes, { overrides: [['store', {}]] }).getBean(Store)).toBeInstanceOf(Disk);
+  });
+
+  test("in a child, where they keep the parent's aliases and qualifiers", async () => {
+    const parent = wire(classes, { files: { 'dinistiq/a.properties': 'cache=${memory}' } });
+    const child = await parent.createChild([], {}, { overrides: [['cache', 'double']] });
+    expect([child.getBean('cache'), child.getBean(Store, [Fast]), child.getBean(Store)]).toEqual([
+      'double',
+      'double',
+      expect.any(Disk),
+    ]);
+  });
+
+  test('and neither does only', async () => {
+    const container = wire(classes, { only: ['store'], files: { 'beans/disk.properties': '@lazy=${UNSET}' } });
+    await problem(() => container.getBean(Store), 'missing-bean');
+  });
+});
+
+test('an external object is injected by each container that is given it', async () => {
+  class Handler {
+    @Inject @Named tenant;
+  }
+  const [parent, handler] = [wire([]), new Handler()];
+  for (const tenant of ['a', 'b']) await parent.createChild([], { handler, tenant });
+  expect(handler.tenant).toBe('b');
 });

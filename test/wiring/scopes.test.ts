@@ -11,8 +11,8 @@ import {
   Singleton,
   token,
 } from 'dinistiq';
-import { beforeEach, expect, test } from 'vitest';
-import { problem, tick, wire } from '../support/containers.ts';
+import { beforeEach, describe, expect, test } from 'vitest';
+import { problem, setUp, tick, wire } from '../support/containers.ts';
 
 let log;
 beforeEach(() => void (log = []));
@@ -134,13 +134,50 @@ test('an asynchronous scoped bean is built once for its scope', async () => {
   expect(log).toEqual(['begin']);
 });
 
-test('closing the container closes open scopes first', async () => {
-  const container = wire([Session, Service]);
-  const scope = container.openScope(RequestScoped);
-  scope.run(() => container.getBean(Session));
-  await container.close();
-  await scope.close();
-  expect(log).toEqual(['session', 'service']);
+describe('closing a container', () => {
+  @Singleton
+  class Db {
+    @PreDestroy end() {
+      log.push('db');
+    }
+  }
+  @RequestScoped
+  @Inject(Db)
+  class Transaction {
+    @Inject(provider(Session)) session;
+    @PreDestroy end() {
+      log.push(`transaction ${this.session.get() instanceof Session}`);
+    }
+  }
+  const use = (container) => [container.getBean(Session), container.getBean(Transaction)];
+
+  test('closes the beans of an open scope before what they need, and after a worker that waits for them', async () => {
+    @Singleton
+    class Worker {
+      @Inject(provider(Transaction)) transaction;
+      @PreDestroy async drain() {
+        await tick();
+        log.push('drained');
+      }
+    }
+    const container = wire([Db, Session, Transaction, Worker]);
+    const scope = container.openScope(RequestScoped);
+    scope.run(() => use(container));
+    await container.close();
+    await scope.close();
+    expect(log).toEqual(['drained', 'transaction true', 'db', 'session']);
+  });
+
+  test("that is a child leaves the parent's scoped beans open", async () => {
+    const parent = wire([Session]);
+    await parent.runInScope(RequestScoped, async () => {
+      const child = await parent.createChild(...setUp([Db, Transaction]));
+      use(child);
+      await child.close();
+      log.push('child closed');
+    });
+    expect(log).toEqual(['transaction true', 'db', 'child closed', 'session']);
+  });
 });
 
 test('usesScope tells whether opening one is needed', () => {
