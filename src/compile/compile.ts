@@ -59,7 +59,7 @@ export async function compileWiring(options: CompileOptions): Promise<Compiled> 
     files.map(({ file }) => file),
   );
   try {
-    const exports = new ExportIndex(compiler, out);
+    const exports = new ExportIndex(compiler, out, dirname(config));
     const identities = new Identities(compiler);
     const references = readReferences(options.config, findings);
     const declared = new Set(references.map(({ specifier, name }) => name ?? specifier.split('.').at(-1)!));
@@ -107,7 +107,8 @@ function classesOf(
     const has = (kind: unknown): boolean => node.modifiers?.some((it) => it.kind === kind) ?? false;
     const [symbol, importable] = exported.get(node) ?? [];
     if (has(compiler.SyntaxKind.DeclareKeyword)) continue;
-    if (symbol) classes.push(reader.read(symbol, importable!, folders, declared.has(importable!.local)));
+    if (symbol && !importable!.isTypeOnly)
+      classes.push(reader.read(symbol, importable!, folders, declared.has(importable!.local)));
     else if (reader.hasScope(node))
       report({
         code: 'unknown-class',
@@ -115,6 +116,15 @@ function classesOf(
         ...placeOf(node),
       });
   }
+  const { ClassDeclaration, ClassExpression, Block } = compiler.SyntaxKind;
+  const findNested = (node: TsNode): void => {
+    if ((node.kind === ClassDeclaration || node.kind === ClassExpression) && reader.hasScope(node)) {
+      const message =
+        'This class has a scope, but stands in a namespace or an expression. Declare and export it at the top of its file.';
+      report({ code: 'unknown-class', message, ...placeOf(node) });
+    } else if (node.kind !== Block) node.forEachChild(findNested);
+  };
+  statements.filter((it) => it.kind !== ClassDeclaration).forEach(findNested);
   const cycle = classes.length > 0 && statements.find((it) => importsValueOf(it, out, compiler));
   if (cycle) {
     const message =

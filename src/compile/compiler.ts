@@ -18,6 +18,7 @@ export interface TsNode extends Ast.Node {
   readonly expression?: TsNode;
   readonly initializer?: TsNode;
   readonly moduleSpecifier?: TsNode;
+  readonly importClause?: TsNode;
   readonly dotDotDotToken?: TsNode;
   readonly questionToken?: TsNode;
   readonly modifiers?: readonly TsNode[];

@@ -1,5 +1,6 @@
-import { resolve } from 'node:path';
+import { dirname, resolve } from 'node:path';
 import { alphabetical } from '../model/names.js';
+import { nearestManifest } from '../scan/manifests.js';
 import type { Compiler, TsNode, TsSymbol } from './compiler.js';
 
 /** A way to import something: from a file of the project, or from a package as the project names it. */
@@ -9,11 +10,14 @@ export interface Importable {
   name: string;
   /** What to call it. */
   local: string;
+  /** Exported by `export type`, so that it is not there at run time. */
+  isTypeOnly?: boolean;
 }
 
 /** Knows how the generated module can import a symbol. */
 export class ExportIndex {
   readonly #ofPackages = new Map<TsSymbol, Importable>();
+  readonly #defaults = new Map<TsSymbol, Importable>();
   readonly #ofFiles = new Map<string, Map<TsSymbol, Importable>>();
   /** The project's own source files. */
   readonly files: string[];
@@ -21,6 +25,7 @@ export class ExportIndex {
   constructor(
     readonly compiler: Compiler,
     out: string,
+    project: string,
   ) {
     const { checker, program } = compiler;
     this.files = compiler
@@ -29,13 +34,20 @@ export class ExportIndex {
       .filter((file) => file !== out && !/node_modules|\.d\.[cm]?ts$/.test(file))
       .sort(alphabetical);
     const seen = new Set<string>();
+    const home = nearestManifest(project)?.folder;
     for (const file of this.files) {
-      for (const { moduleSpecifier } of program.getSourceFile(file)!.statements as readonly TsNode[]) {
+      for (const { moduleSpecifier, importClause } of program.getSourceFile(file)!.statements as readonly TsNode[]) {
         const specifier = moduleSpecifier?.text;
-        if (specifier === undefined || specifier.startsWith('.') || seen.has(specifier)) continue;
-        seen.add(specifier);
+        if (specifier === undefined || specifier.startsWith('.')) continue;
         const module = checker.getSymbolAtLocation(moduleSpecifier!);
-        if (!module || this.#fileOf(module)) continue;
+        const file = module && this.#fileOf(module);
+        // A workspace package may offer its sources as its types, and is still imported by its name.
+        if (!module || (file !== undefined && nearestManifest(dirname(file))?.folder === home)) continue;
+        // The class of `export =` is not among a module's exports.
+        const whole = importClause?.name && checker.getSymbolAtLocation(importClause.name);
+        if (whole)
+          this.#defaults.set(this.resolved(whole), { from: { specifier }, name: 'default', local: whole.name });
+        if (seen.size === seen.add(specifier).size) continue;
         for (const [symbol, found] of this.#exportsOf(module, { specifier }))
           if (!this.#ofPackages.has(symbol)) this.#ofPackages.set(symbol, found);
       }
@@ -49,7 +61,9 @@ export class ExportIndex {
 
   find(symbol: TsSymbol): Importable | undefined {
     const file = this.#fileOf(symbol);
-    return file === undefined ? this.#ofPackages.get(symbol) : this.ofFile(file).get(symbol);
+    return (
+      this.#ofPackages.get(symbol) ?? (file === undefined ? this.#defaults.get(symbol) : this.ofFile(file).get(symbol))
+    );
   }
 
   ofFile(file: string): Map<TsSymbol, Importable> {
@@ -71,8 +85,11 @@ export class ExportIndex {
 
   /** The name under which dinistiq exports a symbol, if it does. */
   ofDinistiq(symbol: TsSymbol | undefined): string | undefined {
-    const found = symbol && this.#ofPackages.get(this.resolved(symbol));
-    return found && 'specifier' in found.from && found.from.specifier === 'dinistiq' ? found.name : undefined;
+    const own = symbol && this.resolved(symbol);
+    const file = own && this.compiler.declarations(own)[0]?.getSourceFile().fileName;
+    return file?.includes('/dist/types/src/') && nearestManifest(dirname(file))?.name === 'dinistiq'
+      ? own!.name
+      : undefined;
   }
 
   #fileOf(symbol: TsSymbol): string | undefined {
@@ -90,7 +107,14 @@ export class ExportIndex {
       const symbol = this.resolved(exported);
       const { name } = exported;
       if (!exports.has(symbol) || name === symbol.name)
-        exports.set(symbol, { from, name, local: name === 'default' ? declaredName(symbol, this.compiler) : name });
+        exports.set(symbol, {
+          from,
+          name,
+          isTypeOnly: this.compiler
+            .declarations(exported)
+            .some((node) => [node, node.parent?.parent].some((it) => it && Reflect.get(it, 'isTypeOnly'))),
+          local: name === 'default' ? declaredName(symbol, this.compiler) : name,
+        });
     }
     return exports;
   }

@@ -10,6 +10,9 @@ export interface Identity {
   /** Missing for a type without a declaration, such as `string`. */
   symbol: TsSymbol | undefined;
   args: Identity[];
+  type?: TsType;
+  /** For a type parameter that nothing binds: whether its constraint allows a type. */
+  allows?: (other: Identity) => boolean;
   /** Among supertypes: reached by `extends` alone, so that a class is on the prototype chain. */
   isInherited?: boolean;
 }
@@ -20,12 +23,13 @@ const OPEN: Identity = { key: '?', text: 'any', symbol: undefined, args: [] };
 type Bindings = ReadonlyMap<TsSymbol | undefined, Identity>;
 
 export function isOpen(identity: Identity): boolean {
-  return identity === OPEN || identity.args.some(isOpen);
+  return identity.key === OPEN.key || identity.args.some(isOpen);
 }
 
 /** Whether two identities could be the same type, if their open parts were chosen to suit. */
 export function unifies(a: Identity, b: Identity): boolean {
-  if (a === OPEN || b === OPEN || a.key === b.key) return true;
+  if (a.key === b.key) return true;
+  if (a.key === OPEN.key || b.key === OPEN.key) return (a.allows?.(b) ?? true) && (b.allows?.(a) ?? true);
   return (
     a.symbol !== undefined && a.symbol === b.symbol && a.args.every((arg, index) => unifies(arg, b.args[index] ?? OPEN))
   );
@@ -35,11 +39,26 @@ export class Identities {
   constructor(readonly compiler: Compiler) {}
 
   of(type: TsType, bindings: Bindings = new Map(), depth = 0): Identity {
+    const identity = this.#identify(type, bindings, depth);
+    return identity.type || isOpen(identity) ? identity : { ...identity, type };
+  }
+
+  #identify(type: TsType, bindings: Bindings, depth: number): Identity {
     const { checker, TypeFlags, SymbolFlags } = this.compiler;
     if (type.flags & (TypeFlags.Any | TypeFlags.Unknown) || depth > 8) return OPEN;
-    if (type.flags & TypeFlags.TypeParameter) return bindings.get(type.getSymbol()) ?? OPEN;
+    if (type.flags & TypeFlags.TypeParameter) {
+      const constraint = checker.getBaseConstraintOfType(type);
+      const allows = (other: Identity): boolean =>
+        !constraint || !other.type || checker.isTypeAssignableTo(other.type, constraint);
+      return bindings.get(type.getSymbol()) ?? { ...OPEN, allows };
+    }
     const inner = (list: readonly TsType[]): Identity[] => list.map((it) => this.of(it, bindings, depth + 1));
     const own = type.getSymbol();
+    // The class itself has the same symbol as its instances.
+    if (own && own.flags & SymbolFlags.Class && checker.getTypeOfSymbol(own) === type) {
+      const { key, text } = this.#declared(own, []);
+      return { key: `typeof ${key}`, text: `typeof ${text}`, symbol: undefined, args: [] };
+    }
     // `type Users = Repo<User>` is only another name for that. An alias counts where there is no interface behind it.
     if (own && own.flags & (SymbolFlags.Class | SymbolFlags.Interface)) {
       return this.#declared(own, inner(this.compiler.typeArguments(type).slice(0, this.#parametersOf(own).length)));

@@ -13,6 +13,8 @@ export class Linker {
   readonly #handWritten = new Map<string, Importable>();
   /** Every type that some class or `@Bean` method provides. */
   readonly #provided: Identity[];
+  /** The same, of those that are beans without a declaration. */
+  readonly #served: Set<string>;
   /** Every type that something asks for. */
   readonly #asked: Identity[];
 
@@ -37,6 +39,9 @@ export class Linker {
       flat([...(it.parameters ?? []), ...it.members.values(), ...it.statics.values()]),
     );
     this.#provided = [...classes.filter((it) => !it.isAbstract), ...types].flatMap((it) => it.supertypes ?? []);
+    this.#served = new Set(
+      [...classes.filter((it) => it.isBean), ...types].flatMap((it) => it.supertypes ?? []).map((it) => it.key),
+    );
     this.#asked = types.flatMap((type) => (type.use && !type.supertypes ? type.use.identity : []));
   }
 
@@ -45,25 +50,24 @@ export class Linker {
     const { symbol } = identity;
     if (!this.#isClass(symbol!) || (!isResult && this.#needsToken(identity))) return this.#token(identity);
     const imported = this.exports.find(symbol!);
-    if (imported && (need !== 'own' || 'file' in imported.from))
+    if (imported && !imported.isTypeOnly && (need !== 'own' || 'file' in imported.from))
       return { imported, className: declaredName(symbol!, this.compiler) };
     if (need === 'required') {
-      const message = `The class ${identity.text} cannot be imported by the wiring. Export it, or import it by name from its package.`;
+      const message = `The class ${identity.text} cannot be imported by the wiring. Export it as a value, or say what is meant with @Inject(...) or @Bean(...).`;
       this.report({ code: 'unknown-type', message, ...placeOf(node) });
     }
     return undefined;
   }
 
   /** The stand-ins that a class or result is found by, besides its own classes. */
-  implementedBy(supertypes: readonly Identity[]): Standin[] {
+  implementedBy(supertypes: readonly Identity[], isBean: boolean): Standin[] {
     const result = new Map<string, Standin>();
     for (const identity of supertypes) {
       const symbol = identity.symbol!;
       // `Repo<any>` takes any `Repo`, and a generic bean serves what no bean with stated arguments does.
       const served = this.#asked.filter(
         (asked) =>
-          unifies(asked, identity) &&
-          (!isOpen(identity) || isOpen(asked) || !this.#provided.some((it) => it.key === asked.key)),
+          unifies(asked, identity) && (!isOpen(identity) || isOpen(asked) || (isBean && !this.#served.has(asked.key))),
       );
       const imported = this.exports.find(symbol);
       const isOwn = imported
@@ -73,7 +77,13 @@ export class Linker {
       for (const it of [...served, ...(isOffered ? [identity] : [])]) {
         if (!this.#isClass(symbol) || this.#needsToken(it)) result.set(it.key, this.#token(it));
       }
-      if (this.#isClass(symbol) && !identity.isInherited && imported && (isOwn || served.length > 0)) {
+      if (
+        this.#isClass(symbol) &&
+        !identity.isInherited &&
+        imported &&
+        !imported.isTypeOnly &&
+        (isOwn || served.length > 0)
+      ) {
         result.set(`class ${identity.key}`, { imported, className: declaredName(symbol, this.compiler) });
       }
     }

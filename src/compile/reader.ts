@@ -32,6 +32,7 @@ export interface ReadClass {
   line: number;
   folders: string[];
   isAbstract: boolean;
+  isBean: boolean;
   supertypes: Identity[];
   parameters: ReadType[] | undefined;
   members: Map<string, ReadType>;
@@ -90,9 +91,11 @@ export class SourceReader {
       );
     }
     const symbols = signatures.length === 1 ? signatures[0]!.getParameters() : undefined;
-    // The constructor of a package's class, such as EventEmitter, is not for the container to fill.
-    const isOwn = symbols?.every((it) => !this.compiler.declarations(it)[0]?.getSourceFile().isDeclarationFile);
-    const need = isBean ? 'required' : isDeclared ? 'wanted' : 'own';
+    // The optional parameters of a package's class, such as those of EventEmitter, are not for the container to fill.
+    const nodes = symbols?.map((it) => this.compiler.declarations(it)[0]!) ?? [];
+    const isOwn = nodes.every((it) => !it.getSourceFile().isDeclarationFile);
+    const filled = isOwn ? symbols : symbols!.filter((_, index) => !nodes[index]!.questionToken);
+    const need = isBean && isOwn ? 'required' : isBean || isDeclared ? 'wanted' : 'own';
     return {
       importable,
       className,
@@ -100,8 +103,9 @@ export class SourceReader {
       ...placeOf(node),
       folders,
       isAbstract,
+      isBean,
       supertypes: this.identities.withSupertypes(instance),
-      parameters: isOwn ? this.#parameters(symbols!, listed, need, `the constructor of ${className}`) : undefined,
+      parameters: filled && this.#parameters(filled, listed, need, `the constructor of ${className}`),
       members: this.#members(instance, !isAbstract, false),
       statics: this.#members(statics, true, true),
     } as ReadClass;
@@ -125,7 +129,9 @@ export class SourceReader {
       const has = (decorator: string): Decoration | undefined => decorations.find((it) => it.name === decorator);
       const isDecorated = decorations.length > 0 || node.parameters?.some((it) => this.#decorations(it).length > 0);
       if (!isDecorated && (isStatic || name.startsWith('#'))) continue;
-      const type = checker.getTypeOfSymbol(symbol);
+      // A setter may take another type than its getter gives.
+      const written = nodes.find((it) => it.kind === this.compiler.SyntaxKind.SetAccessor)?.parameters?.[0];
+      const type = written?.type ? checker.getTypeAtLocation(written.type) : checker.getTypeOfSymbol(symbol);
       const line = node.getSourceFile().isDeclarationFile ? {} : { line: placeOf(node).line };
       const need = isStrict && (has('Inject') ?? has('Bean')) ? 'required' : isDecorated ? 'wanted' : 'own';
       if (symbol.flags & SymbolFlags.Method) {
@@ -145,10 +151,8 @@ export class SourceReader {
         const parameters = isCalled
           ? this.#parameters(symbols, listed, isNamed ? 'wanted' : need, `${name}()`)
           : symbols.slice(0, 1).map((it) => this.#setting(checker.getTypeOfSymbol(it), node, need));
-        const result =
-          has('Bean')?.args === 0 && signatures[0]
-            ? this.#result(checker.getReturnTypeOfSignature(signatures[0]), node, name)
-            : {};
+        const returned = has('Bean') && signatures[0] && checker.getReturnTypeOfSignature(signatures[0]);
+        const result = returned ? this.#result(returned, node, name, has('Bean')!.args > 0) : {};
         if (signatures.length === 1 || !isCalled) members.set(name, { ...line, parameters, ...result });
       } else if (decorations.some((it) => it.name !== 'Property') && node.kind !== this.compiler.SyntaxKind.Parameter) {
         const isOptional = Boolean(symbol.flags & SymbolFlags.Optional);
@@ -157,7 +161,13 @@ export class SourceReader {
         // `readonly port = 80` has the type 80, which nobody meant as the only choice.
         members.set(
           name,
-          this.#setting(node.type || node.parameters ? type : checker.getBaseTypeOfLiteralType(type), node, need),
+          this.#setting(
+            node.type || node.parameters || this.compiler.parts(type).length > 0
+              ? type
+              : checker.getBaseTypeOfLiteralType(type),
+            node,
+            need,
+          ),
         );
       }
     }
@@ -198,7 +208,7 @@ export class SourceReader {
     const isStated = decorations.some((it) => it.name === 'Inject' && it.args > 0);
     // A name, or an annotation that an extension may supply, can fill a point whose type says nothing.
     const isPlain = decorations.every((it) => it.name === 'Inject' || it.name === 'Optional' || it.name === 'Live');
-    const need = wanted === 'required' && (!isPlain || hasDefault) ? 'wanted' : wanted;
+    const need = wanted === 'required' && (!isPlain || (hasDefault && node.initializer)) ? 'wanted' : wanted;
     let type = presentParts(full, compiler).length > 0 ? checker.getNonNullableType(full) : full;
     const wrapper = this.exports.ofDinistiq(type.getSymbol());
     if (wrapper === 'Provider' || wrapper === 'Locator') {
@@ -216,7 +226,7 @@ export class SourceReader {
     const typed = this.#typed(item, node, need);
     if (typed) return { ...point, ...(collection && { form: collection.form }), ...typed };
     if (item.flags & TypeFlags.Object) return collection ? point : { ...point, value: 'Object' };
-    if (need === 'required') {
+    if (need === 'required' && !hasDefault) {
       const text = checker.typeToString(full);
       this.#complain(
         node,
@@ -237,23 +247,15 @@ export class SourceReader {
     return isClass ? typed! : { value: 'Object' };
   }
 
-  #result(returned: TsType, node: TsNode, name: string): ReadType {
+  #result(returned: TsType, node: TsNode, name: string, isStated: boolean): ReadType {
     const type = this.compiler.checker.getAwaitedType(returned) ?? returned;
+    // `@Bean(Repo)` cannot state type arguments, so those are still taken from the source.
+    if (isStated)
+      return { supertypes: this.identities.of(type).args.length > 0 ? this.identities.withSupertypes(type) : [] };
     if (!this.#isResolved(type, node, `the result of ${name}()`)) return {};
     const value = valueTypeOf(this.compiler.checker.getBaseTypeOfLiteralType(type), this.compiler);
-    if (value)
-      return {
-        global:
-          typeof value === 'string'
-            ? value === 'List'
-              ? 'Array'
-              : value
-            : Array.isArray(value)
-              ? 'Array'
-              : 'setOf' in value
-                ? 'Set'
-                : 'String',
-      };
+    if (typeof value === 'string') return { global: value === 'List' ? 'Array' : value };
+    if (value) return { global: Array.isArray(value) ? 'Array' : 'setOf' in value ? 'Set' : 'String' };
     const typed = this.#typed(type, node, 'required');
     if (typed) return { ...typed, supertypes: this.identities.withSupertypes(type) };
     const text = this.compiler.checker.typeToString(type);

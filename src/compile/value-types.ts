@@ -58,7 +58,11 @@ export function valueTypeOf(type: TsType, compiler: Compiler, depth = 0): Settin
   if (all(TypeFlags.StringLike)) return 'String';
   if (all(TypeFlags.NumberLike)) return 'Number';
   if (all(TypeFlags.BigIntLike)) return 'BigInt';
-  if (parts.length > 1) return undefined;
+  if (parts.length > 1) return unionOf(parts, compiler, depth);
+  if (checker.isTupleType(only)) {
+    const items = compiler.typeArguments(only).map((item) => valueTypeOf(item, compiler, depth + 1));
+    return items[0] && items.every((item) => item === items[0]) ? [items[0]] : 'List';
+  }
   const name = globalName(only, compiler);
   if (name === 'URL') return name;
   if (name === 'Map' || name === 'ReadonlyMap') return 'Map';
@@ -67,4 +71,13 @@ export function valueTypeOf(type: TsType, compiler: Compiler, depth = 0): Settin
   const item = valueTypeOf(collection.item, compiler, depth + 1);
   if (collection.form === 'array') return item ? [item] : 'List';
   return item ? { setOf: item } : 'Set';
+}
+
+/** `number | 'auto'` and the like. Exact words are tried first, and text last, since that takes anything. */
+function unionOf(parts: readonly TsType[], compiler: Compiler, depth: number): SettingType | undefined {
+  const types = parts.map((part) => valueTypeOf(part, compiler, depth + 1));
+  if (types.every((type) => type === undefined)) return undefined;
+  const rank = (type: SettingType): string =>
+    `${typeof type === 'object' && 'oneOf' in type ? 0 : type === 'String' ? 3 : typeof type === 'string' && type !== 'List' ? 1 : 4}${JSON.stringify(type)}`;
+  return { anyOf: [...new Set(types.map((type) => type ?? 'Object'))].sort((a, b) => (rank(a) < rank(b) ? -1 : 1)) };
 }

@@ -119,15 +119,15 @@ export class Writer {
       file: this.#path(this.root, file),
       line,
       folders,
-      implements: read.isAbstract ? undefined : this.#implements(read.supertypes),
+      implements: read.isAbstract ? undefined : this.#implements(read.supertypes, read.isBean),
       parameters: read.parameters?.length ? read.parameters.map((it) => this.#type(it)) : undefined,
       members: members(read.members),
       statics: read.statics.size > 0 ? members(read.statics) : undefined,
     };
   }
 
-  #implements(supertypes: Identity[]): Code[] | undefined {
-    const standins = this.linker.implementedBy(supertypes).map((it) => this.#standin(it));
+  #implements(supertypes: Identity[], isBean = false): Code[] | undefined {
+    const standins = this.linker.implementedBy(supertypes, isBean).map((it) => this.#standin(it));
     return standins.length > 0 ? standins : undefined;
   }
 
@@ -152,8 +152,7 @@ export class Writer {
       ).code;
     }
     const local = this.#import(standin.imported);
-    if (standin.className && standin.className !== 'default' && 'file' in standin.imported.from)
-      this.#names.set(local, standin.className);
+    if (standin.className && standin.className !== 'default') this.#names.set(local, standin.className);
     return new Code(local);
   }
 

@@ -114,7 +114,8 @@ export class ClassReader {
     }
     const hasMembers = chain.some((owner) => recordOf(owner)?.members.length);
     const sourceMembers = this.found(type)?.source?.members;
-    if (!hasMembers) return { ...EMPTY_SHAPE, types, sourceMembers };
+    const isComplete = sourceMembers !== undefined;
+    if (!hasMembers) return { ...EMPTY_SHAPE, types, sourceMembers, isComplete };
     const declared = this.membersOf(type).filter(({ member }) => !member.isStatic);
     const members = chain.flatMap((owner) => recordOf(owner)?.members ?? []);
     return {
@@ -130,6 +131,7 @@ export class ClassReader {
       members: declared.map(({ member }) => member),
       properties: this.#properties(declared, type),
       sourceMembers,
+      isComplete,
       statics: chain.filter((owner) => this.staticInjections(owner).length > 0),
     };
   }
@@ -191,6 +193,7 @@ export const EMPTY_SHAPE: Shape = {
   members: NONE,
   properties: NO_PROPERTIES,
   sourceMembers: undefined,
+  isComplete: false,
   statics: NONE,
 };
 

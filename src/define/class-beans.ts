@@ -95,7 +95,9 @@ function methodBean(
     args: NONE,
   } as const;
   const facts = resultFacts(isType(result) ? result : Object, reader);
-  const types = [...new Set([...facts.types, ...implemented(marks), ...(source?.implements ?? NONE)])];
+  const types = [
+    ...new Set([...facts.types, ...implemented(marks), ...(result === Object ? NONE : (source?.implements ?? NONE))]),
+  ];
   if (problems.length > 0) return definition(name, origin, { kind: 'unknown' }, { types, marks, factory, problems });
   return definition(name, origin, recipe, { ...facts, types, marks, factory });
 }
@@ -108,7 +110,7 @@ export function resultFacts(type: Type, reader: ClassReader): Pick<BeanDefinitio
   // The result may be of a subclass, with more members than the source of this class shows.
   return {
     class: isBuiltIn(type) ? undefined : type,
-    shape: { ...shape, sourceMembers: undefined },
+    shape: { ...shape, isComplete: false },
     types: shape.types,
   };
 }

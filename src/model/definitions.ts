@@ -69,7 +69,9 @@ export interface Shape {
   /** Every decorated member that no subclass has overridden. */
   members: readonly Member[];
   properties: ReadonlyMap<string, StatedProperty>;
-  /** Every member by name, when compiled wiring knows them all. */
+  /** True if the object has no members but `sourceMembers`, so that planning can refuse any other key. */
+  isComplete: boolean;
+  /** What compiled wiring says of its members, by name. */
   sourceMembers: Readonly<Record<string, SourceType>> | undefined;
   /** The classes of its lineage that have static points. */
   statics: readonly AbstractClass[];

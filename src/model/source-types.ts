@@ -2,14 +2,14 @@ import type { AbstractClass, Type } from './types.js';
 import type { SettingType } from './values.js';
 
 /** What the source says about a parameter or a member. `dinistiq compile` writes these. */
-export interface SourceType {
+export interface SourceType<T = Type> {
   /** A parameter's name. */
   name?: string;
   line?: number;
   /** The class or interface of a point, or of a method's result. */
-  type?: Type;
+  type?: T;
   /** The further interfaces that a method's result has. */
-  implements?: readonly Type[];
+  implements?: readonly T[];
   /** The collection that holds `type`. */
   form?: 'array' | 'set' | 'map' | 'locator';
   provider?: boolean;
@@ -17,17 +17,17 @@ export interface SourceType {
   /** What a setting is converted to. */
   value?: SettingType;
   /** Present for a method. */
-  parameters?: readonly SourceType[];
+  parameters?: readonly SourceType<T>[];
 }
 
 /** What the source says about a class. */
-export interface SourceClass {
-  implements?: readonly Type[];
+export interface SourceClass<T = Type> {
+  implements?: readonly T[];
   /** Those of its constructor, its own or inherited. */
-  parameters?: readonly SourceType[];
+  parameters?: readonly SourceType<T>[];
   /** Every instance member that can be set or called, inherited ones too. */
-  members?: Readonly<Record<string, SourceType>>;
-  statics?: Readonly<Record<string, SourceType>>;
+  members?: Readonly<Record<string, SourceType<T>>>;
+  statics?: Readonly<Record<string, SourceType<T>>>;
 }
 
 /** A class with what a `ClassResolver` knows about it. */

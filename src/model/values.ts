@@ -9,12 +9,13 @@ export type ScalarName =
 
 export type LiteralName = ScalarName | 'List' | 'Set' | 'Map' | 'Object';
 
-/** A setting's type: a class, a literal's name such as `'Duration'`, `[Number]` for a list, a set, or a choice. */
+/** A setting's type: a class, a literal's name such as `'Duration'`, `[Number]` for a list, a set, a choice, or a union. */
 export type SettingType =
   | LookupType
   | LiteralName
   | readonly [SettingType]
   | { readonly setOf: SettingType }
+  | { readonly anyOf: readonly SettingType[] }
   | { readonly oneOf: readonly unknown[] | Readonly<Record<string, unknown>> };
 
 /** What a value is converted to. */
@@ -22,6 +23,7 @@ export type ValueType =
   | { kind: ScalarName | 'Map' | 'Object' }
   | { kind: 'List' | 'Set'; item?: ValueType | undefined }
   | { kind: 'choice'; choices: ReadonlyMap<string, unknown> }
+  | { kind: 'either'; types: readonly (ValueType | undefined)[] }
   | { kind: 'bean'; type: Type };
 
 /** The part of a Standard Schema that is used; zod, valibot and others have it. */

@@ -61,7 +61,7 @@ export function fit(value: Value, demand: Demand, site: Site, planner: Planner):
   if (
     bean?.recipe.kind === 'construct' &&
     type &&
-    !['bean', 'List', 'Set', 'Map', 'Object', 'URL'].includes(type.kind)
+    !['bean', 'either', 'List', 'Set', 'Map', 'Object', 'URL'].includes(type.kind)
   ) {
     return {
       value: site.report(

@@ -72,11 +72,11 @@ function namedMethod(
       'unknown-property',
       `the bean ${definition.name} has no method ${name}.${didYouMean(name, methodsOf(object))}`,
     );
-  const members = definition.shape!.sourceMembers;
+  const { sourceMembers: members, isComplete } = definition.shape!;
   const isKnown = methodsOf(prototype).includes(name) || (members !== undefined && Object.hasOwn(members, name));
   const value = planner.evaluator.setting(namespace!, key);
-  bean.add(value.step, { label: key, reason: 'a setting gives it', setting, value, isLate: !isKnown && !members });
-  if (!isKnown && members) planner.findings.report(complaint(prototype));
+  bean.add(value.step, { label: key, reason: 'a setting gives it', setting, value, isLate: !isKnown && !isComplete });
+  if (!isKnown && isComplete) planner.findings.report(complaint(prototype));
   else if (!isKnown) {
     const run = (object: object): void => {
       if (typeof Object(object)[name] !== 'function') throw new DinistiqError([complaint(Object(object))]);

@@ -68,7 +68,7 @@ export function planSettings(bean: PlannedBean, namespace: Namespace, used: read
     const source = sourceOf(shape, key);
     const member = target === 'method' && property?.member.kind !== 'method' ? undefined : property?.member;
     const isKnown = member !== undefined || source !== undefined || (target !== undefined && target !== 'read-only');
-    if (!isKnown && (shape.sourceMembers || existing)) {
+    if (!isKnown && (shape.isComplete || existing)) {
       if (!isHelper) planner.findings.report(unknownKey(key, site, prototype, definition, existing !== undefined));
       bean.add(value.step, { label: key, reason: 'other settings refer to it', setting, value, place: setting.entry });
       continue;
@@ -229,6 +229,6 @@ function unknownKey(
   const advice = /^(?:[;[]|\/\/)/.test(key)
     ? ' Comments start with #, and there are no sections.'
     : didYouMean(key, keys) ||
-      (shape!.sourceMembers ? ' Remove the line.' : ' A field with no initial value needs @Property to be seen.');
+      (shape!.isComplete ? ' Remove the line.' : ' A field with no initial value needs @Property to be seen.');
   return site.problem('unknown-property', `${owner} has no setter, field or point named ${shown}.${advice}`);
 }

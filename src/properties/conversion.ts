@@ -23,6 +23,7 @@ export function valueType(stated: SettingType | undefined): ValueType | undefine
   if (isType(stated)) return { kind: 'bean', type: stated };
   if (Array.isArray(stated)) return { kind: 'List', item: valueType(stated[0]) };
   if (isObject(stated) && 'setOf' in stated) return { kind: 'Set', item: valueType(stated.setOf) };
+  if (isObject(stated) && 'anyOf' in stated) return { kind: 'either', types: stated.anyOf.map(valueType) };
   if (isObject(stated) && 'oneOf' in stated) {
     const { oneOf } = stated;
     const named = Array.isArray(oneOf) ? [] : Object.entries(oneOf).filter(([key]) => !/^-?\d/.test(key));
@@ -71,6 +72,8 @@ export function convert(value: unknown, type: ValueType | undefined, converters:
       if (type.choices.has(text)) return type.choices.get(text);
       return refuse(value, `is not one of ${[...type.choices.keys()].join(', ')}.`);
     }
+    case 'either':
+      return toEither(value, type.types, converters);
     case 'bean':
       return toInstance(value, type.type, converters);
     default:
@@ -91,6 +94,21 @@ function toCollection(value: unknown, type: ValueType & { kind: 'List' | 'Set' }
   const fits = type.kind === 'List' ? Array.isArray(value) : value instanceof Set;
   if (fits && converted.every((item, index) => item === items[index])) return value;
   return type.kind === 'List' ? converted : new Set(converted);
+}
+
+/** The first type that takes the value. */
+function toEither(value: unknown, types: readonly (ValueType | undefined)[], converters: Converters): unknown {
+  for (const type of types) {
+    try {
+      return convert(value, type, converters);
+    } catch (error) {
+      if (!(error instanceof BadValue)) throw error;
+    }
+  }
+  const names = types.flatMap((type) =>
+    type?.kind === 'choice' ? [...type.choices.keys()] : `a ${type?.kind === 'bean' ? type.type.name : type?.kind}`,
+  );
+  return refuse(value, `is not ${names.join(' or ')}.`);
 }
 
 function toInstance(value: unknown, type: Type, converters: Converters): unknown {

@@ -17,7 +17,7 @@ export type Exports = Readonly<Record<string, unknown>>;
 /** Modules that a test runner loads for us, by file. The Vite plugin fills this. */
 const runnerModules = shared(
   'runner-modules',
-  () => new Map<string, { exports?: Exports; load(): Promise<Exports> }>(),
+  () => new Map<string, { exports?: Exports; load?(): Promise<Exports> }>(),
 );
 
 /** A top-level await that lasts this long is taken for one that never ends, even though timers keep the process alive. */
@@ -53,7 +53,9 @@ export class Loader {
   /** Throws or rejects with a problem that names the file. */
   load(file: string, canWait: boolean): Exports | Promise<Exports> {
     const viaRunner = runnerModules.get(file);
-    const ready = starterError(file) ?? this.#preloaded.get(file) ?? viaRunner?.exports;
+    // Asking the runner anew also finds what a test has mocked since.
+    const ready =
+      starterError(file) ?? this.#preloaded.get(file) ?? (canWait && viaRunner?.load ? undefined : viaRunner?.exports);
     if (ready instanceof DinistiqError) throw ready;
     if (ready) return ready;
     const later = (why: string): Promise<Exports> => {

@@ -1,16 +1,16 @@
 import { resolve } from 'node:path';
 import { fail } from '../model/problems.js';
 import type { FoundClass, SourceClass } from '../model/source-types.js';
-import type { AbstractClass } from '../model/types.js';
 import type { ClassResolver } from './class-resolver.js';
 
 /** What `dinistiq compile` writes. Files of every released format stay readable. */
 export interface Wiring {
   format: 1;
-  /** Each `file` is relative to the project's folder. */
-  classes: readonly (SourceClass & Required<Omit<FoundClass, 'source'>>)[];
+  /** Each `file` is relative to the project's folder. Classes are typed loosely, since a constructor may be private. */
+  classes: readonly (SourceClass<object> &
+    Required<Omit<FoundClass, 'source' | 'class'>> & { class: { name: string } })[];
   /** Further classes that points name, with their names in the source. */
-  names?: readonly (readonly [AbstractClass, string])[];
+  names?: readonly (readonly [{ name: string }, string])[];
   /** What declarations name by path or package, by the text before the `#`. */
   modules?: Readonly<Record<string, object>>;
 }
@@ -20,7 +20,7 @@ export function defineWiring({ format, classes, names = [], modules = {} }: Wiri
   if (format !== 1)
     fail('stale-wiring', `This wiring has format ${format}, from a later dinistiq. Upgrade, or compile it again.`);
   // A minifier renames classes, and bean names and messages follow from these names.
-  const restore = (type: AbstractClass, name: string): void => {
+  const restore = (type: { name: string }, name: string): void => {
     if (type.name !== name) Object.defineProperty(type, 'name', { value: name, configurable: true });
   };
   for (const [type, name] of names) restore(type, name);
@@ -28,7 +28,7 @@ export function defineWiring({ format, classes, names = [], modules = {} }: Wiri
   return {
     findClasses: () =>
       classes.map(({ class: type, name, file, line, folders, ...source }) => {
-        return { class: type, name, file: resolve(file), line, folders, source };
+        return { class: type, name, file: resolve(file), line, folders, source } as FoundClass;
       }),
     findModule: (specifier) => (Object.hasOwn(modules, specifier) ? modules[specifier] : undefined),
   };

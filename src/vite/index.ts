@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { DinistiqError } from '../model/problems.js';
+import { codeOnly } from '../model/source-text.js';
 import { classesIn } from '../scan/class-text.js';
 import { moduleFiles } from '../scan/module-files.js';
 
@@ -23,8 +24,11 @@ export interface VitePlugin {
 
 const SOURCES = 'virtual:dinistiq-sources';
 const RESOLVED = `\0${SOURCES}`;
-const MAKES_CONTAINER =
-  /\bnew\s+(?:\w+\.)?(?:Dinistiq|SimpleClassResolver)\b|\bDinistiq\s*\.\s*(?:create|plan|shared)\b|\bmount\s*\(|\.createChild\s*\(/;
+const CREATES = /\bnew\s+(?:\w+\.)?(?:Dinistiq|SimpleClassResolver)\b|\bDinistiq\s*\.\s*(?:create|plan|shared)\b/;
+
+function makesContainer(code: string): boolean {
+  return CREATES.test(code) || (code.includes('dinistiq/web') && /(?<![.\w])mount\s*\(/.test(code));
+}
 
 /**
  * Lets an installed dinistiq scan TypeScript sources under vitest, and get the very classes that the tests import.
@@ -47,7 +51,7 @@ export default function dinistiq({ scan, exclude = [] }: PluginOptions): VitePlu
           )
         : undefined,
     transform(code, id) {
-      const isWanted = !id.includes('/node_modules/') && id !== RESOLVED && MAKES_CONTAINER.test(code);
+      const isWanted = !id.includes('/node_modules/') && id !== RESOLVED && makesContainer(code);
       // At the end, so that no line moves. Imports are hoisted.
       return isWanted ? { code: `${code}\nimport ${JSON.stringify(SOURCES)};`, map: null } : undefined;
     },
@@ -61,10 +65,12 @@ function sourcesModule(dirs: string[], exclude: string[]): string {
   const lines = files.flatMap(({ file }, index) => {
     const source = readFileSync(file, 'utf8');
     const path = JSON.stringify(file);
-    // Only a scan may load a file that might start the application, since it can stop that.
-    if (classesIn(source).size === 0 || MAKES_CONTAINER.test(source))
-      return `modules.set(${path}, { load: () => import(${path}) });`;
-    return [`import * as m${index} from ${path};`, `modules.set(${path}, { exports: m${index} });`];
+    const load = `load: () => import(${path})`;
+    // A file that exports nothing has no beans, and is most likely the one that starts the application.
+    if (!/\bexports?\b/.test(codeOnly(source))) return `modules.set(${path}, { exports: {} });`;
+    // Only a scan may load a file that might start it, since a scan can stop that.
+    if (classesIn(source).size === 0 || makesContainer(source)) return `modules.set(${path}, { ${load} });`;
+    return [`import * as m${index} from ${path};`, `modules.set(${path}, { exports: m${index}, ${load} });`];
   });
   return ["const modules = (globalThis[Symbol.for('dinistiq.runner-modules')] ??= new Map());", ...lines].join('\n');
 }

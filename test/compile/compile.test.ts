@@ -100,6 +100,76 @@ describe('compiled wiring', () => {
   });
 });
 
+describe('what the source says', () => {
+  /** Compiles, type-checks and starts a small project, and gives its bean `app`, or its problems. */
+  function appOf(source, files) {
+    const main = `import { Dinistiq } from 'dinistiq'; import wiring from './wiring.gen.js';
+      console.log(JSON.stringify(await Dinistiq.create(wiring).then((it) => it.getBean('app'), (error) => error.problems.map((it: any) => it.code))));`;
+    const compilerOptions = {
+      strict: true,
+      module: 'nodenext',
+      types: ['node'],
+      experimentalDecorators: true,
+      skipLibCheck: true,
+    };
+    const root = small(source, { 'src/main.ts': main, 'tsconfig.json': JSON.stringify({ compilerOptions }), ...files });
+    expect([dinistiq(root, 'compile', 'src').stderr, tsc(root).output]).toEqual(['', '']);
+    return JSON.parse(node(root, 'src/main.js').output);
+  }
+  const TYPES = 'export interface Repo<T> { it?: T } export class User { name = 1 } export class Order { total = 1 }';
+
+  test.each([
+    [
+      'export class Mem<T> implements Repo<T> {} @Factory export class F { @Bean users() { return new Mem<User>(); } }',
+      'Repo<Order>',
+    ],
+    [
+      'export class Mem<T> { it?: T } @Factory export class F { @Bean(Mem) users() { return new Mem<User>(); } }',
+      'Mem<Order>',
+    ],
+    ['@Singleton export class Log<T extends User> implements Repo<T> {}', 'Repo<Order>'],
+    ['@Singleton export class Classes implements Repo<typeof User> {}', 'Repo<User>'],
+  ])('%s is no %s', (source, type) => {
+    expect(appOf(`${TYPES} ${source} @Singleton export class App { constructor(readonly it: ${type}) {} }`)).toEqual([
+      'missing-bean',
+    ]);
+  });
+
+  test("converts unions, tuples and setters' values exactly, also on a @Bean result", () => {
+    const source = `export class Money { private constructor() {} }
+      export class Options {
+        ttl: number | false = false; size: number | 'auto' = 'auto'; trust: boolean | string = false; zip?: string;
+        range: [number, number] = [0, 0]; mode = 'fast' as 'fast' | 'slow'; seen: unknown;
+        get wait(): number { return 1; } set wait(text: string) { this.seen = text; }
+      }
+      @Factory export class F { @Bean app() { return new Options(); } }`;
+    const settings = (text) => appOf(source, { 'config/beans/app.properties': text });
+    expect(settings('ttl=1\nsize=10\ntrust=loopback\nzip=123\nrange=1,2\nwait=30')).toEqual({
+      ttl: 1,
+      size: 10,
+      trust: 'loopback',
+      zip: '123',
+      range: [1, 2],
+      mode: 'fast',
+      seen: '30',
+    });
+    expect(settings('size=bogus\nmode=bogus')).toEqual(['bad-value', 'bad-value']);
+  });
+
+  test("fills the constructor of a package's base class", () => {
+    const files = {
+      'node_modules/base/package.json': '{ "type": "module", "main": "index.js" }',
+      'node_modules/base/index.js':
+        'export class Db { name = "db" } export class Base { constructor(db) { this.db = db; } }',
+      'node_modules/base/index.d.ts':
+        'export class Db { name: string } export class Base { constructor(db: Db, retries?: number); }',
+    };
+    const source =
+      "import { Base, Db } from 'base'; @Singleton export class MyDb extends Db {} @Singleton export class App extends Base {}";
+    expect(appOf(source, files)).toEqual({ db: { name: 'db' } });
+  });
+});
+
 describe('the command', () => {
   test.each([
     [
@@ -123,6 +193,7 @@ describe('the command', () => {
       2,
       'several constructor signatures',
     ],
+    ['export namespace N { @Singleton export class A {} }', 'unknown-class', 2, 'namespace'],
     ['@Singleton class Hidden {}', 'unknown-class', 2, 'not exported'],
     ["import wiring from './wiring.gen.js';\nexport class C {}", 'cycle', 2, 'cannot import the wiring'],
     ['export class C {\nit: = 1 }', 'load-failed', 3, 'does not parse'],

@@ -25,7 +25,7 @@ const FURTHER = {
   vitest(root) {
     const vitest = (files) => run(write(root, files), 'npx', ['vitest', 'run'], { env: { NO_COLOR: '1' } });
     const starter =
-      "import { Dinistiq } from 'dinistiq'; class Main {} await Dinistiq.create('src'); console.log('serving');";
+      "import { Dinistiq } from 'dinistiq'; export class Main {} await Dinistiq.create('src'); console.log('serving');";
     const check = `import { Dinistiq } from 'dinistiq'; import { expect, test } from 'vitest';
       test('main', async () => expect((await Dinistiq.plan('src')).problems).toMatchObject([{ message: expect.stringContaining('exclude') }]));`;
     expect(vitest({ 'src/main.ts': starter, 'test/shop.test.ts': check })).toMatchObject({
