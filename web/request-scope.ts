@@ -21,7 +21,7 @@ export type HttpResponse = Response;
 const GRACE = 1000;
 
 /** The scope of one request. It closes when the response is over and no servlet is running. */
-export class Visit {
+class Visit {
   readonly scope: OpenScope;
   #holds = 0;
   #isAnswering = true;

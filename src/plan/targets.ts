@@ -28,7 +28,7 @@ export function setterName(key: string): string {
   return `set${capitalised(key)}`;
 }
 
-export function hasMethod(object: object, name: string): boolean {
+function hasMethod(object: object, name: string): boolean {
   return typeof descriptorOf(object, name)?.value === 'function';
 }
 

@@ -2,7 +2,7 @@ import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { checkout, cli, dinistiq, link, node, project, write } from '../support/project.ts';
-import { filesOf, replay, sectionsOf } from '../support/samples.ts';
+import { filesOf, replay, sectionsOf, transcriptOf } from '../support/samples.ts';
 
 const PAGES = ['README.md', 'example/README.md', ...readdirSync(join(checkout, 'docs')).map((name) => `docs/${name}`)];
 const read = (page) => readFileSync(join(checkout, page), 'utf8');
@@ -27,10 +27,7 @@ test.each(samples)('%s, %s', async (_page, _title, blocks) => {
   );
   link(root, 'node_modules/.bin/dinistiq', cli);
   link(root, 'node_modules/.bin/tsc', TSC);
-  const transcript = blocks
-    .filter((it) => it.language === 'console')
-    .map((it) => it.text)
-    .join('');
+  const transcript = transcriptOf(blocks);
   const programs = blocks.filter((it) => it.language !== 'console' && !it.path);
   expect(programs.length > 0 || transcript !== '', 'Nothing in this section runs its files.').toBe(true);
   write(root, {

@@ -20,6 +20,12 @@ export function sectionsOf(page) {
 export const filesOf = (blocks) =>
   Object.fromEntries(blocks.filter((it) => it.path).map(({ path, text }) => [path, text]));
 
+export const transcriptOf = (blocks) =>
+  blocks
+    .filter((it) => it.language === 'console')
+    .map((it) => it.text)
+    .join('');
+
 export async function freePort() {
   const server = createServer();
   await new Promise((resolve) => server.listen(0, '127.0.0.1', resolve));

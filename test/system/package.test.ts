@@ -4,7 +4,7 @@ import { pathToFileURL } from 'node:url';
 import { describe, expect, test } from 'vitest';
 import { npm, packed } from '../support/installed.ts';
 import { checkout, compiled, folder, link, node, run, start, succeed, write } from '../support/project.ts';
-import { filesOf, replay, sectionsOf } from '../support/samples.ts';
+import { filesOf, replay, sectionsOf, transcriptOf } from '../support/samples.ts';
 
 const pack = packed();
 const bash = (root, script) => succeed(root, 'bash', ['-ec', script]);
@@ -65,13 +65,7 @@ test("the README's first program works in an empty folder", async () => {
   const root = folder('first');
   bash(root, blocks[0].text.replace('install dinistiq', `install ${pack.tarball}`));
   write(root, filesOf(blocks));
-  await replay(
-    root,
-    blocks
-      .filter((it) => it.language === 'console')
-      .map((it) => it.text)
-      .join(''),
-  );
+  await replay(root, transcriptOf(blocks));
 });
 
 test.each([

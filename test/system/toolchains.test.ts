@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { npm, packed } from '../support/installed.ts';
 import { checkout, folder, run, succeed, write } from '../support/project.ts';
-import { filesOf, replay, sectionsOf } from '../support/samples.ts';
+import { filesOf, replay, sectionsOf, transcriptOf } from '../support/samples.ts';
 import { TYPED_APP, TYPED_APP_OUTPUT } from '../support/typed-app.ts';
 
 const pack = packed();
@@ -46,13 +46,7 @@ test.each(setUps.map(({ title, blocks }) => [title, blocks]))(
     const root = write(folder('app'), filesOf([...application.blocks, ...blocks]));
     npm(root, 'init', '-y');
     npm(root, 'install', pack.tarball);
-    await replay(
-      root,
-      blocks
-        .filter((it) => it.language === 'console')
-        .map((it) => it.text)
-        .join(''),
-    );
+    await replay(root, transcriptOf(blocks));
     FURTHER[title]?.(root);
   },
 );
