@@ -7,7 +7,7 @@ import type { Entry, Expression, Setting } from '../model/values.js';
 import { convert, nest, textOf } from '../properties/conversion.js';
 import { isCollection, parseValue, tooLong } from '../properties/grammar.js';
 import { MAX_VALUE } from '../properties/limits.js';
-import { evidentType } from '../properties/scalars.js';
+import { apparentType, evidentType } from '../properties/scalars.js';
 import { looksSecret, namesSecret } from '../properties/secrets.js';
 import { explainUnknownName } from './explanations.js';
 import type { Planner } from './planner.js';
@@ -238,9 +238,9 @@ export class Evaluator {
       if (typeof value === 'string') secrets.rememberInUrl(value);
       const sources = [`${name} is from the ${from === 'built-in' ? 'system' : from}`];
       return {
-        ...knownValue(value, 'outside', looksSecret(name)),
+        ...knownValue(value, 'other', looksSecret(name)),
         sources,
-        guess: namesSecret(name) ? 'String' : undefined,
+        guess: namesSecret(name) ? 'String' : 'doubtful',
       };
     }
     const written = 'slot' in found ? found.slot.value! : undefined;
@@ -248,13 +248,13 @@ export class Evaluator {
     const { bean } = found;
     if (!bean) {
       if (written!.step.kind === 'computed') written!.step.isShared = true;
-      return { ...written!, form: written!.form === 'outside' ? 'outside' : 'other' };
+      return { ...written!, form: 'other' };
     }
     const step = this.planner.beanOf(bean);
     if (written) {
       // The entries of a Map or Object come from its settings, and are not known here.
       const known = isFilledBySettings(bean) ? undefined : written.known;
-      return { ...written, step, known, form: written.form === 'outside' ? 'outside' : 'other', sources: undefined };
+      return { ...written, step, known, form: 'other', sources: undefined };
     }
     const known =
       bean.recipe.kind === 'value' && Object(bean.recipe.value) !== bean.recipe.value
@@ -299,8 +299,10 @@ export function isFilledBySettings({ recipe }: BeanDefinition): 'Map' | 'Object'
 
 function guessOf(expression: Expression, key: string): Value['guess'] {
   if (expression.kind === 'reference') return expression.fallback && guessOf(expression.fallback, key);
-  const kind = expression.kind === 'text' && !expression.quoted ? evidentType(expression.text) : 'String';
-  return kind !== 'String' && namesSecret(key) ? 'String' : kind;
+  if (expression.kind !== 'text' || expression.quoted) return 'String';
+  const kind = evidentType(expression.text);
+  if ((kind === 'String' && apparentType(expression.text) === 'String') || namesSecret(key)) return 'String';
+  return kind === 'String' ? 'doubtful' : kind;
 }
 
 /** Adds with `+`, which shares the parts' memory, where `join` would copy them. */

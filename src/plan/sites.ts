@@ -14,7 +14,7 @@ import { BadValue } from '../properties/bad-value.js';
 import { convert, type Converters } from '../properties/conversion.js';
 import { tooDeep, tooLong } from '../properties/grammar.js';
 import { MAX_NESTING, MAX_VALUE } from '../properties/limits.js';
-import { evidentType } from '../properties/scalars.js';
+import { apparentType, COMMENT } from '../properties/scalars.js';
 import type { Secrets } from '../properties/secrets.js';
 import { computed, constant, FAILED, type Value } from './steps.js';
 
@@ -126,7 +126,7 @@ export class Site {
 
   /** The value for a target of no known type: the file's own text decides, and never the environment's. */
   untyped(value: Value): Value {
-    if (value.guess === undefined || value.guess === 'String') {
+    if (value.guess !== 'Boolean' && value.guess !== 'Number') {
       this.doubt(value);
       return value;
     }
@@ -134,21 +134,22 @@ export class Site {
   }
 
   guessed(raw: unknown, { guess }: Value): unknown {
-    return typeof raw === 'string' && guess ? convert(raw, { kind: guess }, this.context.converters) : raw;
+    const converts = typeof raw === 'string' && (guess === 'Boolean' || guess === 'Number');
+    return converts ? convert(raw, { kind: guess }, this.context.converters) : raw;
   }
 
-  /** Warns of outside text that stays text although it looks like more. */
+  /** Warns of text that stays text although it looks like more. */
   doubt({ form, guess, known }: Value): void {
     const text = known?.value;
-    if (form !== 'outside' || guess || typeof text !== 'string') return;
-    const kind = /^(?:yes|no|on|off)$/i.test(text) ? 'Boolean' : evidentType(text.toLowerCase());
+    if (guess !== 'doubtful' || typeof text !== 'string') return;
+    const kind = apparentType(text);
     if (kind === 'String') return;
     const literal = kind === 'Number' && /^-?\d{1,9}$/.test(text) ? 'Integer' : kind;
-    const advice =
-      this.label === undefined
-        ? `Write ${literal}(...) around the reference, or String(...) to keep it as it is.`
-        : `Ask with named(name, ${kind}), or with named(name, String) to keep it as it is.`;
-    const message = `the value looks like a ${kind.toLowerCase()}, but stays text, since nothing states its type. ${advice}`;
+    const fix = COMMENT.test(text)
+      ? 'Put the comment on a line of its own, or write String(...) around the value'
+      : `Write ${literal}(...) around the ${form === 'text' ? 'value' : 'reference'}, or String(...)`;
+    const advice = this.label === undefined ? fix : `Ask with named(name, ${kind}), or with named(name, String)`;
+    const message = `the value looks like a ${kind.toLowerCase()}, but stays text, since nothing states its type. ${advice} to keep it as it is.`;
     this.context.findings.warn(this.problem('doubtful-value', message));
   }
 }

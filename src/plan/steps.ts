@@ -55,10 +55,10 @@ export interface Value {
   /** Characters or items when expanded, as far as they can be told, and the nesting of its collections. */
   size: number;
   depth: number;
-  /** `literal` has its type already; `text` is plain text of the file; `outside` is flat or environment text. */
-  form: 'literal' | 'text' | 'outside' | 'other';
-  /** What text becomes when the target has no type. */
-  guess?: 'Boolean' | 'Number' | 'String' | undefined;
+  /** `literal` has its type already; `text` is plain text of the file. */
+  form: 'literal' | 'text' | 'other';
+  /** What text becomes when the target has no type. With `doubtful` it stays text, and may get a warning. */
+  guess?: 'Boolean' | 'Number' | 'String' | 'doubtful' | undefined;
   /** For `explain`: which reference found what. */
   sources?: readonly string[] | undefined;
 }

@@ -7,6 +7,7 @@ const BOOLEANS = new Map([
 ]);
 const WHOLE = /^[+-]?\d+$|^0x[\da-f]+$|^0o[0-7]+$|^0b[01]+$/i;
 const DECIMAL = /^[+-]?(\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?$/i;
+export const COMMENT = /\s(?:[#!;]|\/\/)/;
 const LARGEST = { Byte: 127, Short: 32_767, Integer: 2_147_483_647, Long: Number.MAX_SAFE_INTEGER };
 const LARGEST_FLOAT = 3.4028235e38;
 const MILLISECONDS: Record<string, number> = { ms: 1, s: 1000, m: 60_000, h: 3_600_000, d: 86_400_000 };
@@ -45,6 +46,12 @@ export function evidentType(raw: string): 'Boolean' | 'Number' | 'String' {
   if (text === 'true' || text === 'false') return 'Boolean';
   const number = Number(text);
   return String(number) === text && Math.abs(number) <= Number.MAX_SAFE_INTEGER ? 'Number' : 'String';
+}
+
+/** The type that text seems to mean, also where it would not print back the same: `False`, `off`, `80 # web`. */
+export function apparentType(raw: string): 'Boolean' | 'Number' | 'String' {
+  const text = raw.slice(0, 200).split(COMMENT)[0]!.trim().toLowerCase();
+  return /^(?:yes|no|on|off)$/.test(text) ? 'Boolean' : evidentType(text);
 }
 
 function readWhole(text: string, name: keyof typeof LARGEST): number {
@@ -98,7 +105,7 @@ function readUrl(text: string): URL {
 function notA(what: string, text: string, advice = 'Write digits only, with no unit.'): never {
   const causes: [RegExp, string][] = [
     [/^$/, 'It is empty: give a value, or remove the line.'],
-    [/\s(?:[#!;]|\/\/)/, 'A comment cannot follow a value: put it on a line of its own.'],
+    [COMMENT, 'A comment cannot follow a value: put it on a line of its own.'],
     [/^["'“„‘]/, 'Quotes are part of a plain value: remove them.'],
     [/^[+-]?\d[\d.]*[,_'’\s]\d/, 'Write a point as the decimal mark, and no separators between thousands.'],
     [/^[+-]?\d*\.\d+$/, what === 'whole number' ? 'It has a decimal point.' : advice],

@@ -170,6 +170,31 @@ describe('conversion', () => {
     expect(configured(Zip, 'code=12345').getCode()).toBe('12345');
   });
 
+  test.each([
+    ['free=False', 'False', 'Boolean(...) around the value'],
+    ['free=off ', 'off ', 'Boolean(...) around the value'],
+    ['free=${UNSET:NO}', 'NO', 'Boolean(...) around the reference'],
+    ['free=${ON:FALSE}', 'true', 'Boolean(...) around the reference'],
+    ['free=${other}\nother=False', 'False', 'Boolean(...) around the reference'],
+    ['free=80 # web', '80 # web', 'comment on a line of its own'],
+  ])('warns that %j stays text where no type is known', (line, value, advice) => {
+    const warnings = [];
+    expect(configured(Server, line, { env: { ON: 'true' }, onWarning: (it) => warnings.push(it) }).free).toBe(value);
+    expect(warnings).toMatchObject([{ code: 'doubtful-value', line: 1, message: expect.stringContaining(advice) }]);
+  });
+
+  test.each([
+    ['name=no', 'no'],
+    ['apiKey=no', 'no'],
+    ['free=String(no)', 'no'],
+    ['free=no way', 'no way'],
+    ['free=007', '007'],
+    ['free=List(yes, no)', ['yes', 'no']],
+    ['free=Object(country="no")', { country: 'no' }],
+  ])('takes %j as text with no warning', (line, value) => {
+    expect(configured(Server, line)[line.split('=')[0]]).toEqual(value);
+  });
+
   test('leaves outside text with no fallback as it is, and warns only if no type is known', () => {
     const warnings = [];
     const server = configured(Server, 'port=${N}\nfree=${N}\napiKey=${N}', {
