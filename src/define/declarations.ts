@@ -149,7 +149,8 @@ function broken(entry: Entry, origin: Origin, error: unknown, context: Declarati
       line: entry.line,
       source: secrets.showEntry(entry),
     };
-    return withCause(placed, (error as Error).cause);
+    const { cause } = error as Error;
+    return withCause(placed, cause, secrets.isSecret(entry) || secrets.areIn(cause));
   });
   // It stands in for the class that was most likely meant, so that those who need that class are not reported too.
   const meant = references.nearest(splitDeclaration(entry.value.trim())[0])?.found?.class;

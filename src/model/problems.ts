@@ -39,6 +39,8 @@ export class DinistiqError extends Error {
     this.problems = problems;
     // The message shows them already, and Node prints enumerable members a second time.
     Object.defineProperty(this, 'problems', { enumerable: false });
+    // Node prints the cause of an uncaught error, but does not call a getter to do so.
+    if (problems.some((problem) => secretive.has(problem))) Object.defineProperty(this, 'cause', { get: () => cause });
   }
 
   /** Also true for the errors of another installed copy. */
@@ -56,9 +58,11 @@ export class DinistiqError extends Error {
 
 /** Kept beside the problems, which are printed and serialised, because a foreign error may quote a secret. */
 const causes = new WeakMap<Problem, unknown>();
+const secretive = new WeakSet<Problem>();
 
-export function withCause(problem: Problem, cause: unknown): Problem {
+export function withCause(problem: Problem, cause: unknown, holdsSecret = false): Problem {
   causes.set(problem, cause);
+  if (holdsSecret && cause !== undefined) secretive.add(problem);
   return problem;
 }
 

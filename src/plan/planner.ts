@@ -171,7 +171,8 @@ export class Planner {
   failure(bean: BeanDefinition, what: string, error: unknown, place?: Place): DinistiqError {
     if (error instanceof DinistiqError) return error;
     const message = `${bean.name} failed in ${what}: ${this.secrets.scrub(messageOf(error))}`;
-    return new DinistiqError([withCause({ code: 'init-failed', message, ...at(bean, place) }, error)]);
+    const problem: Problem = { code: 'init-failed', message, ...at(bean, place) };
+    return new DinistiqError([withCause(problem, error, this.secrets.areIn(error))]);
   }
 
   #drain(): void {

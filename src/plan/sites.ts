@@ -64,7 +64,11 @@ export class Site {
     const { secrets } = this.context;
     if (!(error instanceof BadValue)) {
       const words = isSecret ? '' : `: ${secrets.scrub(messageOf(error))}`;
-      return withCause(this.problem('bad-value', `reading the value failed${words || '.'}`), error);
+      return withCause(
+        this.problem('bad-value', `reading the value failed${words || '.'}`),
+        error,
+        isSecret || secrets.areIn(error),
+      );
     }
     if (!error.subject) return this.problem(error.code, error.message);
     const { value, words } = error.subject;
@@ -79,6 +83,7 @@ export class Site {
     return withCause(
       this.problem(error.code, `the value${shown} ${error.message}${secrets.scrub(quoted)}`),
       error.cause,
+      isSecret || secrets.areIn(error.cause),
     );
   }
 

@@ -1,3 +1,4 @@
+import { messageOf } from '../model/problems.js';
 import type { Entry } from '../model/values.js';
 
 export const MASK = '***';
@@ -64,6 +65,14 @@ export class Secrets {
     const present = [...this.#known].filter((secret) => text.includes(secret)).sort((a, b) => b.length - a.length);
     const masked = present.reduce((rest, secret) => rest.replaceAll(secret, MASK), text);
     return this.parent?.scrub(masked) ?? masked.replace(URL_PASSWORD, `$1${MASK}`);
+  }
+
+  /** Whether printing a foreign error would show a secret, in its message, its members or its own cause. */
+  areIn(error: unknown): boolean {
+    const printed = process.getBuiltinModule('node:util').inspect(error, { depth: 5, customInspect: false });
+    const message = messageOf(error);
+    // The message is checked by itself too, since a thrown text is printed with escapes.
+    return this.scrub(printed) !== printed || this.scrub(message) !== message;
   }
 
   /** A value on one short line. */

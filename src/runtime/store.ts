@@ -74,7 +74,9 @@ export class Store {
           if (isPromise(result)) await result;
         } catch (error) {
           const message = `${bean.definition.name} failed to close: ${secrets.scrub(messageOf(error))}`;
-          problems.push(withCause({ code: 'close-failed', message, ...at(bean.definition) }, error));
+          problems.push(
+            withCause({ code: 'close-failed', message, ...at(bean.definition) }, error, secrets.areIn(error)),
+          );
         }
       }
     }

@@ -119,7 +119,29 @@ describe('a secret', () => {
     const error = await failure(() =>
       wire([Client], { files: { [`${file}.properties`]: text }, env, onWarning: (it) => warnings.push(it) }),
     );
-    expect(inspect([error.stack, error.problems, warnings], { depth: 9 })).not.toContain('hunter2');
+    expect(inspect([error, error.problems, warnings], { depth: 9 })).not.toContain('hunter2');
+  });
+
+  test.each([
+    ['message', 'new Error(`refused ${this.password}`)'],
+    ['member', "Object.assign(new Error('refused'), { options: { password: this.password } })"],
+  ])('in the %s of a cause is not printed when the start fails uncaught', (_, error) => {
+    const root = project({
+      'dist/db.js': `@Singleton export class Db { password = ''; @PostConstruct open() { throw ${error}; } }`,
+      'config/beans/db.properties': 'password=hunter2',
+      'main.js': `import { Dinistiq } from 'dinistiq';
+        await Dinistiq.create('dist').catch((error) => { console.log(error.cause.name); throw error; });`,
+    });
+    const { status, stdout, stderr } = node(root, 'main.js');
+    expect([status, stdout]).toEqual([1, 'Error\n']);
+    expect(stderr).toContain('db failed in @PostConstruct open(): refused');
+    expect(stderr).not.toContain('hunter2');
+  });
+
+  test('that a cause does not hold leaves that cause in print', async () => {
+    const files = { 'beans/client.properties': 'password=12345678\nurl=nowhere' };
+    const error = await failure(() => wire([Client], { files, env: { API_TOKEN: '1' } }));
+    expect(inspect(error)).toContain('[cause]: Error: cannot reach nowhere');
   });
 
   test('is masked at a @Named point', async () => {
