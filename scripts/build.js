@@ -1,6 +1,6 @@
 // Builds dist/: the declarations with tsc, and the code as a few readable files, since Node pays for each one it loads.
 import { execFileSync } from 'node:child_process';
-import { chmodSync, rmSync } from 'node:fs';
+import { chmodSync, rmSync, writeFileSync } from 'node:fs';
 import { isAbsolute } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build } from 'rolldown';
@@ -8,6 +8,11 @@ import { build } from 'rolldown';
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 rmSync('dist', { recursive: true, force: true });
 execFileSync(process.execPath, ['node_modules/typescript/bin/tsc'], { stdio: 'inherit' });
+
+// Node searches the whole text of an imported CommonJS file for its exports, which for this one takes longer than loading
+// all the rest. It does not search a required file, and a bundler follows both.
+const REFLECT = 'reflect-metadata/lite';
+writeFileSync('dist/reflect.cjs', `require('${REFLECT}');\n`);
 
 const bundle = (input) =>
   build({
@@ -19,6 +24,7 @@ const bundle = (input) =>
       dir: 'dist',
       format: 'esm',
       chunkFileNames: 'chunk-[name].js',
+      paths: { [REFLECT]: './reflect.cjs' },
       minifyInternalExports: false,
       comments: false,
     },
