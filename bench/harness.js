@@ -42,9 +42,9 @@ export function build(name, files, emitDecoratorMetadata = false) {
   return join(root, 'dist');
 }
 
-/** Runs a program in a process of its own, and gives the JSON that it prints. */
+/** Runs a program in a process of its own, and gives the JSON that it prints. No variable changes how Node starts. */
 export function node(cwd, ...args) {
-  return JSON.parse(execFileSync(process.execPath, args, { cwd, encoding: 'utf8', timeout: 300_000 }));
+  return JSON.parse(execFileSync(process.execPath, args, { cwd, env: {}, encoding: 'utf8', timeout: 300_000 }));
 }
 
 export function median(values) {

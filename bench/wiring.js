@@ -13,6 +13,9 @@ export function graphOf(count) {
   });
 }
 
+const declaration = ({ name, needs }) =>
+  `${name.toLowerCase()}=${name}(${needs.map((it) => `\${${it.toLowerCase()}}`).join(', ')})`;
+
 const each = (make) =>
   Object.fromEntries(
     Object.entries(CONTENDERS).flatMap(([name, contender]) => [[name, make(name, contender)]].filter(([, it]) => it)),
@@ -22,10 +25,11 @@ export async function start(rounds) {
   const beans = graphOf(1000);
   const importsOf = (names, folder) =>
     names.map((name) => `import { ${name} } from '${folder}/${name}.js';`).join('\n');
-  const measure = (name, { first = '', imports, declare, wire, key, scans, needsMetadata }) => {
+  const measure = (name, { first = '', imports, declare, wire, key, scans, needsMetadata, isDeclared }) => {
     const files = Object.fromEntries(
       beans.map((bean) => [`beans/${bean.name}.ts`, `${imports}\n${importsOf(bean.needs, '.')}\n${declare(bean)}`]),
     );
+    if (isDeclared) files['../dist/config/dinistiq/app.properties'] = beans.map(declaration).join('\n');
     const names = beans.map((bean) => bean.name);
     files['main.ts'] =
       `${first}${imports}\n${scans ? '' : importsOf(names, './beans')}\n${wire(beans, scans && 'beans')}
@@ -44,8 +48,10 @@ export async function start(rounds) {
   const { imports, declare } = CONTENDERS.dinistiq;
   const floor = 'by hand, with decorated classes';
   const listed = 'dinistiq, classes listed';
+  const declared = 'dinistiq, plain classes declared in properties';
   const measures = {
     ...each(measure),
+    [declared]: measure(declared, { ...CONTENDERS.dinistiq, declare: CONTENDERS['by hand'].declare, isDeclared: true }),
     [listed]: measure(listed, { ...CONTENDERS.dinistiq, scans: false }),
     [floor]: measure(floor, { ...CONTENDERS['by hand'], imports, declare }),
   };
