@@ -1,4 +1,4 @@
-import type { Server, ServerResponse } from 'node:http';
+import type { IncomingMessage, Server, ServerResponse } from 'node:http';
 import type { Socket } from 'node:net';
 
 interface Connection {
@@ -29,8 +29,7 @@ export class Connections {
   }
 
   /** False for a request that is pipelined behind the last response: it could be run, but never answered. */
-  accept(res: ServerResponse): boolean {
-    const { socket } = res.req;
+  accept({ socket }: IncomingMessage, res: ServerResponse): boolean {
     const connection = this.#open.get(socket);
     if (!connection) return true;
     if (connection.isEnding) return false;

@@ -30,7 +30,7 @@ const running = new Set<{ container: Dinistiq; deadline: number; drain(): Promis
  */
 export async function listen(app: RequestListener, container: Dinistiq, options: ListenOptions): Promise<Server> {
   const { port, host, deadline = 10_000 } = options ?? {};
-  const server = createServer((req, res) => connections.accept(res) && app(req, res));
+  const server = createServer((req, res) => connections.accept(req, res) && app(req, res));
   const connections: Connections = new Connections(server);
   let isDraining = false;
   try {

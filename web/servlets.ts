@@ -13,10 +13,11 @@ export function servlets(container: Dinistiq): RequestHandler {
   const run = runner(container);
 
   return (req, res, done) => {
-    const sensitive = req.app.enabled('case sensitive routing');
-    const strict = req.app.enabled('strict routing');
+    // Express swaps the prototypes of a request and its response, which makes each read of them slow.
+    const { app, params: outerParams } = req;
+    const sensitive = app.enabled('case sensitive routing');
+    const strict = app.enabled('strict routing');
     const routes = (variants[Number(sensitive) + 2 * Number(strict)] ??= new Routes(registered, { sensitive, strict }));
-    const outerParams = req.params;
     let position = -1;
     let checkedPath: string | undefined;
     let allowed: Set<string> | undefined;
@@ -102,7 +103,7 @@ function runner(container: Dinistiq) {
         return failed(error);
       }
       if (typeof result?.then === 'function') result.then(() => end(true), failed);
-      else end(res.writableEnded);
+      else end(visit !== undefined && res.writableEnded);
     };
     activity.running++;
     if (visit) visit.scope.run(call);
