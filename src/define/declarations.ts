@@ -2,7 +2,7 @@ import { EMPTY_SHAPE, type ClassReader } from '../decorators/class-reader.js';
 import { recordOf } from '../decorators/records.js';
 import { definition, isAsyncFunction, type BeanDefinition, type Origin } from '../model/definitions.js';
 import { NONE } from '../model/marks.js';
-import { fail, problemsOf, showPlace, withCause, type Problem } from '../model/problems.js';
+import { fail, problemsOf, showPlace, type Problem } from '../model/problems.js';
 import type { FoundClass } from '../model/source-types.js';
 import type { Task } from '../model/task.js';
 import { isClass, lineage, type AbstractClass } from '../model/types.js';
@@ -149,8 +149,7 @@ function broken(entry: Entry, origin: Origin, error: unknown, context: Declarati
       line: entry.line,
       source: secrets.showEntry(entry),
     };
-    const { cause } = error as Error;
-    return withCause(placed, cause, secrets.isSecret(entry) || secrets.areIn(cause));
+    return secrets.withCause(placed, (error as Error).cause, secrets.isSecret(entry));
   });
   // It stands in for the class that was most likely meant, so that those who need that class are not reported too.
   const meant = references.nearest(splitDeclaration(entry.value.trim())[0])?.found?.class;

@@ -3,7 +3,7 @@ import type { Blueprint } from '../model/blueprint.js';
 import { at, definition, type BeanDefinition } from '../model/definitions.js';
 import { NONE } from '../model/marks.js';
 import { defaultName, didYouMean } from '../model/names.js';
-import { DinistiqError, messageOf, withCause, type Findings, type Place, type Problem } from '../model/problems.js';
+import { DinistiqError, messageOf, type Findings, type Place, type Problem } from '../model/problems.js';
 import { isToken, type AbstractClass, type Token, type Type } from '../model/types.js';
 import type { Converters } from '../properties/conversion.js';
 import type { Secrets } from '../properties/secrets.js';
@@ -172,7 +172,7 @@ export class Planner {
     if (error instanceof DinistiqError) return error;
     const message = `${bean.name} failed in ${what}: ${this.secrets.scrub(messageOf(error))}`;
     const problem: Problem = { code: 'init-failed', message, ...at(bean, place) };
-    return new DinistiqError([withCause(problem, error, this.secrets.areIn(error))]);
+    return new DinistiqError([this.secrets.withCause(problem, error)]);
   }
 
   #drain(): void {

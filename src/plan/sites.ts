@@ -2,7 +2,6 @@ import { capitalised } from '../model/names.js';
 import {
   DinistiqError,
   messageOf,
-  withCause,
   type Findings,
   type Place,
   type Problem,
@@ -64,11 +63,7 @@ export class Site {
     const { secrets } = this.context;
     if (!(error instanceof BadValue)) {
       const words = isSecret ? '' : `: ${secrets.scrub(messageOf(error))}`;
-      return withCause(
-        this.problem('bad-value', `reading the value failed${words || '.'}`),
-        error,
-        isSecret || secrets.areIn(error),
-      );
+      return secrets.withCause(this.problem('bad-value', `reading the value failed${words || '.'}`), error, isSecret);
     }
     if (!error.subject) return this.problem(error.code, error.message);
     const { value, words } = error.subject;
@@ -80,10 +75,10 @@ export class Site {
         : ` "${secrets.show(String(value))}"`;
     const quoted =
       words === undefined ? '' : ` ${isSecret && String(value) ? words.replaceAll(String(value), '***') : words}`;
-    return withCause(
+    return secrets.withCause(
       this.problem(error.code, `the value${shown} ${error.message}${secrets.scrub(quoted)}`),
       error.cause,
-      isSecret || secrets.areIn(error.cause),
+      isSecret,
     );
   }
 

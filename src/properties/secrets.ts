@@ -1,4 +1,4 @@
-import { messageOf } from '../model/problems.js';
+import { messageOf, withCause, type Problem } from '../model/problems.js';
 import type { Entry } from '../model/values.js';
 
 export const MASK = '***';
@@ -67,8 +67,13 @@ export class Secrets {
     return this.parent?.scrub(masked) ?? masked.replace(URL_PASSWORD, `$1${MASK}`);
   }
 
+  /** Gives a problem its cause, which is kept out of print if it is about a secret or shows one. */
+  withCause(problem: Problem, cause: unknown, isSecret = false): Problem {
+    return withCause(problem, cause, isSecret || this.#areIn(cause));
+  }
+
   /** Whether printing a foreign error would show a secret, in its message, its members or its own cause. */
-  areIn(error: unknown): boolean {
+  #areIn(error: unknown): boolean {
     const printed = process.getBuiltinModule('node:util').inspect(error, { depth: 5, customInspect: false });
     const message = messageOf(error);
     // The message is checked by itself too, since a thrown text is printed with escapes.

@@ -3,7 +3,7 @@ import { at } from '../model/definitions.js';
 import { components } from '../model/graph.js';
 import { NONE } from '../model/marks.js';
 import { append } from '../model/names.js';
-import { messageOf, withCause, type Problem } from '../model/problems.js';
+import { messageOf, type Problem } from '../model/problems.js';
 import type { Type } from '../model/types.js';
 import { allEdges, type PlannedBean, type Step } from '../plan/steps.js';
 import type { Secrets } from '../properties/secrets.js';
@@ -74,9 +74,7 @@ export class Store {
           if (isPromise(result)) await result;
         } catch (error) {
           const message = `${bean.definition.name} failed to close: ${secrets.scrub(messageOf(error))}`;
-          problems.push(
-            withCause({ code: 'close-failed', message, ...at(bean.definition) }, error, secrets.areIn(error)),
-          );
+          problems.push(secrets.withCause({ code: 'close-failed', message, ...at(bean.definition) }, error));
         }
       }
     }
