@@ -4,11 +4,12 @@ import { components, cycleIn, showChain } from '../model/graph.js';
 import { NONE } from '../model/marks.js';
 import { showPlace } from '../model/problems.js';
 import type { Entry, Expression, Setting } from '../model/values.js';
-import { convert, nest, textOf } from '../properties/conversion.js';
+import { convert, textOf } from '../properties/conversion.js';
 import { isCollection, parseValue, tooLong } from '../properties/grammar.js';
 import { MAX_VALUE } from '../properties/limits.js';
 import { apparentType, evidentType } from '../properties/scalars.js';
 import { looksSecret, namesSecret } from '../properties/secrets.js';
+import { asEntry, collect, isFilledBySettings } from './collections.js';
 import { explainUnknownName } from './explanations.js';
 import type { Planner } from './planner.js';
 import { knownValue, Site } from './sites.js';
@@ -277,24 +278,6 @@ export class Evaluator {
       convert(name === 'String' ? textOf(value) : value, { kind: name }, this.planner.converters);
     return site.derive(args, read, 'literal');
   }
-}
-
-/** An entry of a collection. Plain text stays text, except in an `Object`, whose keys are like any bean's. */
-export function asEntry(value: Value, collection: string, site: Site): Value {
-  return value.form === 'text' && collection !== 'Object' ? value : site.untyped(value);
-}
-
-export function collect(name: 'List' | 'Set' | 'Map' | 'Object', keys: readonly string[], values: unknown[]): unknown {
-  if (name === 'List') return [...values];
-  if (name === 'Set') return new Set(values);
-  return name === 'Map' ? new Map(keys.map((key, index) => [key, values[index]])) : nest(keys, values);
-}
-
-/** The literal of a bean that takes its entries from settings files. */
-export function isFilledBySettings({ recipe }: BeanDefinition): 'Map' | 'Object' | undefined {
-  const name =
-    recipe.kind === 'expression' && recipe.expression.kind === 'literal' ? recipe.expression.name : undefined;
-  return name === 'Map' || name === 'Object' ? name : undefined;
 }
 
 function guessOf(expression: Expression, key: string): Value['guess'] {
