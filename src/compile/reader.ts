@@ -127,7 +127,8 @@ export class SourceReader {
       if (!node || name === undefined) continue;
       const decorations = nodes.flatMap((it) => this.#decorations(it));
       const has = (decorator: string): Decoration | undefined => decorations.find((it) => it.name === decorator);
-      const isDecorated = decorations.length > 0 || node.parameters?.some((it) => this.#decorations(it).length > 0);
+      const hasDecoratedParameter = node.parameters?.some((it) => this.#decorations(it).length > 0) ?? false;
+      const isDecorated = decorations.length > 0 || hasDecoratedParameter;
       if (!isDecorated && (isStatic || name.startsWith('#'))) continue;
       // A setter may take another type than its getter gives.
       const written = nodes.find((it) => it.kind === this.compiler.SyntaxKind.SetAccessor)?.parameters?.[0];
@@ -136,12 +137,7 @@ export class SourceReader {
       const need = isStrict && (has('Inject') ?? has('Bean')) ? 'required' : isDecorated ? 'wanted' : 'own';
       if (symbol.flags & SymbolFlags.Method) {
         const signatures = checker.getSignaturesOfType(type, SignatureKind.Call);
-        const isCalled = Boolean(
-          has('Inject') ??
-          has('Bean') ??
-          has('Params') ??
-          (node.parameters?.some((it) => this.#decorations(it).length > 0) || undefined),
-        );
+        const isCalled = hasDecoratedParameter || Boolean(has('Inject') ?? has('Bean') ?? has('Params'));
         if (!isCalled && !setterKey(name) && !has('Property')) continue;
         const listed = (has('Params') ?? has('Inject'))?.args ?? 0;
         const isNamed = Boolean(has('Named') && !has('Bean'));
