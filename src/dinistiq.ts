@@ -1,22 +1,22 @@
 /// <reference lib="esnext.disposable" preserve="true" />
 import type { Reader } from 'properties-reader';
-import type { Dirs, ExternalBeans, Options } from './define/options.js';
+import type { Dirs, ExternalBeans, Options } from './discover/options.js';
+import { starterInScan } from './discover/starters.js';
 import type { BeanDefinition } from './model/definitions.js';
 import { NONE, scopeName, type Marked } from './model/marks.js';
 import { alphabetical } from './model/names.js';
 import { resolvePaths, type PathLike } from './model/paths.js';
-import { DinistiqError, fail, problemsOf, type Problem } from './model/problems.js';
 import { runAwaiting, runNow } from './model/task.js';
 import { isObject, type Class, type Instance, type LookupType, type Type } from './model/types.js';
 import { checked, checkType, lookUp, marked, stepOf, type Filter } from './plan/lookups.js';
 import type { Planner } from './plan/planner.js';
 import { describeBeans, type Plan } from './plan/report.js';
 import type { PlannedBean } from './plan/steps.js';
-import { Engine } from './runtime/engine.js';
-import { startAwaiting, startNow, stop } from './runtime/lifecycle.js';
-import type { OpenScope } from './runtime/scopes.js';
-import type { Shortcut } from './runtime/shortcuts.js';
-import { starterInScan } from './scan/starters.js';
+import { DinistiqError, fail, problemsOf, type Problem } from './problems/error.js';
+import { Engine } from './run/engine.js';
+import { startAwaiting, startNow, stop } from './run/lifecycle.js';
+import type { OpenScope } from './run/scopes.js';
+import type { Shortcut } from './run/shortcuts.js';
 import { containerTypes, prepare, type Prepared } from './stages.js';
 import { Transients } from './transients.js';
 

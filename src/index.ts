@@ -32,9 +32,9 @@ export {
   type MemberDecorator,
   type Valued,
 } from './decorators/decorators.js';
-export type { Binder, Binding, ScopedBinding } from './define/binder.js';
-export { defineModule, override, type Module, type ModuleOptions } from './define/modules.js';
-export type { Dirs, ExternalBeans, Options } from './define/options.js';
+export type { Binder, Binding, ScopedBinding } from './model/bindings.js';
+export { defineModule, override, type Module, type ModuleOptions } from './discover/modules.js';
+export type { Dirs, ExternalBeans, Options } from './discover/options.js';
 export {
   all,
   assisted,
@@ -50,11 +50,11 @@ export {
   type Provider,
 } from './model/dependencies.js';
 export type { Extension, InitInfo, Invocation, SuppliedPoint } from './model/extensions.js';
-export { DinistiqError, type Problem, type ProblemCode } from './model/problems.js';
+export { DinistiqError, type Problem, type ProblemCode } from './problems/error.js';
 export type { FoundClass } from './model/source-types.js';
 export { token, type Ref, type Token, type Type } from './model/types.js';
 export type { PropertyOptions, SettingType } from './model/values.js';
 export type { BeanInfo, Plan } from './plan/report.js';
-export type { OpenScope } from './runtime/scopes.js';
-export { SimpleClassResolver, type ClassResolver, type ScanContext } from './scan/class-resolver.js';
-export { defineWiring } from './scan/wiring.js';
+export type { OpenScope } from './run/scopes.js';
+export { SimpleClassResolver, type ClassResolver, type ScanContext } from './discover/class-resolver.js';
+export { defineWiring } from './discover/wiring.js';

@@ -1,14 +1,14 @@
 import { define, type Defined } from './define/define.js';
-import { discover, type Discovery } from './define/discover.js';
-import { checkOptions, type Dirs, type ExternalBeans, type Options } from './define/options.js';
+import { discover, type Discovery } from './discover/discover.js';
+import { checkOptions, type Dirs, type ExternalBeans, type Options } from './discover/options.js';
 import { definition } from './model/definitions.js';
 import { alphabetical } from './model/names.js';
-import { Findings, formatProblem, type Problem, type ProblemCode, type Report } from './model/problems.js';
 import { shared } from './model/shared.js';
 import type { Task } from './model/task.js';
 import type { Type } from './model/types.js';
 import { Planner } from './plan/planner.js';
-import { Secrets } from './properties/secrets.js';
+import { Findings, formatProblem, type Problem, type ProblemCode, type Report } from './problems/error.js';
+import { Secrets } from './problems/secrets.js';
 
 /** The outcome of the first three stages, none of which runs a bean's code. */
 export interface Prepared {

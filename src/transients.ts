@@ -3,11 +3,11 @@ import { beanName, classBean, objectBean } from './define/class-beans.js';
 import { definition, localName, type Origin } from './model/definitions.js';
 import { markOf, NONE } from './model/marks.js';
 import { didYouMean } from './model/names.js';
-import { fail } from './model/problems.js';
 import { classOf, isClass, isObject, type AbstractClass } from './model/types.js';
 import type { Planner } from './plan/planner.js';
 import type { PlannedBean } from './plan/steps.js';
 import { methodsOf } from './plan/targets.js';
+import { fail } from './problems/error.js';
 
 type Plans = WeakMap<AbstractClass, Map<string | symbol, PlannedBean>>;
 

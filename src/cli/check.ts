@@ -1,6 +1,6 @@
 import { Dinistiq } from '../dinistiq.js';
-import { counted, problemsOf, showPlace, type Problem } from '../model/problems.js';
 import type { Planner } from '../plan/planner.js';
+import { counted, problemsOf, showPlace, type Problem } from '../problems/error.js';
 import { application, planned, type Application } from './application.js';
 import { divertOutput, print, printJson, showProblem, styled } from './output.js';
 import type { Flags } from './usage.js';

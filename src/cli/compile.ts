@@ -1,7 +1,7 @@
 import { existsSync, watch, type FSWatcher } from 'node:fs';
 import { join, resolve } from 'node:path';
-import { compileWiring, type CompileOptions, type Compiled } from '../compile/compile.js';
-import { counted, problemsOf, shortPath } from '../model/problems.js';
+import { compileWiring, type Compiled, type CompileOptions } from '../compile/compile.js';
+import { counted, problemsOf, shortPath } from '../problems/error.js';
 import { projectDefaults } from './application.js';
 import { complain, print, printJson } from './output.js';
 import { UsageError, type Flags } from './usage.js';

@@ -1,13 +1,13 @@
 import { localName, type BeanDefinition } from '../model/definitions.js';
 import { showMark } from '../model/marks.js';
 import { append } from '../model/names.js';
-import { showPlace } from '../model/problems.js';
 import { classOf, isObject } from '../model/types.js';
 import type { Entry, Setting } from '../model/values.js';
 import type { Planner } from '../plan/planner.js';
 import { describe } from '../plan/selection.js';
 import { beansIn, type PlannedBean, type Value, type Wire } from '../plan/steps.js';
-import { MASK, type Secrets } from '../properties/secrets.js';
+import { showPlace } from '../problems/error.js';
+import { MASK, type Secrets } from '../problems/secrets.js';
 
 /** A line of configuration, with secrets masked. */
 export interface Line {

@@ -1,6 +1,6 @@
 import { didYouMean } from '../model/names.js';
-import { counted, fail } from '../model/problems.js';
-import { printable } from '../properties/secrets.js';
+import { counted, fail } from '../problems/error.js';
+import { printable } from '../problems/secrets.js';
 import { application, planned } from './application.js';
 import {
   describeAll,

@@ -1,11 +1,11 @@
 import { didYouMean } from '../model/names.js';
-import { showPlace } from '../model/problems.js';
-import { printable } from '../properties/secrets.js';
+import { showPlace } from '../problems/error.js';
+import { printable } from '../problems/secrets.js';
+import type { Prepared } from '../stages.js';
 import { application, planned } from './application.js';
 import { describeAll, describeLeftOut, edgesOf } from './descriptions.js';
 import { graphPage } from './graph-page.js';
 import { complain, divertOutput, print } from './output.js';
-import type { Prepared } from '../stages.js';
 import { UsageError, type Flags } from './usage.js';
 
 export type Graph = ReturnType<typeof graphOf>;

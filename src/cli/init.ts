@@ -1,7 +1,7 @@
 import { existsSync, mkdirSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { basename, dirname, join, resolve, sep } from 'node:path';
-import { fail, messageOf } from '../model/problems.js';
-import { nearestManifest } from '../scan/manifests.js';
+import { nearestManifest } from '../discover/manifests.js';
+import { fail, messageOf } from '../problems/error.js';
 import { print, printJson } from './output.js';
 import { self } from './package-files.js';
 import { UsageError, type Flags } from './usage.js';

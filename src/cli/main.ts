@@ -1,5 +1,5 @@
 #!/usr/bin/env node
-import { DinistiqError } from '../model/problems.js';
+import { DinistiqError } from '../problems/error.js';
 import { check } from './check.js';
 import { compile } from './compile.js';
 import { explain } from './explain.js';

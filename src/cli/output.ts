@@ -1,4 +1,4 @@
-import { formatProblem, type Problem } from '../model/problems.js';
+import { formatProblem, type Problem } from '../problems/error.js';
 
 const toStdout = process.stdout.write.bind(process.stdout);
 

@@ -1,5 +1,5 @@
 import { Dinistiq } from '../dinistiq.js';
-import { counted, type Problem } from '../model/problems.js';
+import { counted, type Problem } from '../problems/error.js';
 import { application } from './application.js';
 import { complain, print } from './output.js';
 import type { Flags } from './usage.js';

@@ -1,9 +1,9 @@
 import { existsSync, mkdirSync, readFileSync, realpathSync, renameSync, writeFileSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
-import { fail, Findings, type Problem } from '../model/problems.js';
-import { classesIn } from '../scan/class-text.js';
-import { nearestManifest } from '../scan/manifests.js';
-import { moduleFiles, type ModuleFile } from '../scan/module-files.js';
+import { classesIn } from '../discover/class-text.js';
+import { nearestManifest } from '../discover/manifests.js';
+import { moduleFiles, type ModuleFile } from '../discover/module-files.js';
+import { fail, Findings, type Problem } from '../problems/error.js';
 import { nearestConfig, openCompiler, placeOf, type Compiler, type TsNode } from './compiler.js';
 import { declaredModules, readReferences } from './declared-modules.js';
 import { ExportIndex } from './exports.js';

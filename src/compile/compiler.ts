@@ -4,8 +4,8 @@ import { dirname, join, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import type * as Ast from 'typescript/ast';
 import type * as Api from 'typescript/sync';
-import { DinistiqError, fail, type Place, type Problem } from '../model/problems.js';
-import { installedManifest, resolvePackage } from '../scan/manifests.js';
+import { installedManifest, resolvePackage } from '../discover/manifests.js';
+import { DinistiqError, fail, type Place, type Problem } from '../problems/error.js';
 
 export type TsType = Api.Type;
 export type TsSymbol = Api.Symbol;

@@ -1,10 +1,10 @@
 import { existsSync, readdirSync } from 'node:fs';
 import { dirname, join, relative, resolve } from 'node:path';
-import { isPath, locate, splitDeclaration, splitReference } from '../define/class-references.js';
-import { problemsOf, showPlace, type Findings } from '../model/problems.js';
+import { isPath, locate, splitDeclaration, splitReference } from '../discover/class-references.js';
+import { readLayers } from '../discover/layers.js';
 import type { Entry } from '../model/values.js';
+import { problemsOf, showPlace, type Findings } from '../problems/error.js';
 import { literalName } from '../properties/grammar.js';
-import { readLayers } from '../properties/layers.js';
 import type { Compiler } from './compiler.js';
 import type { Importable } from './exports.js';
 

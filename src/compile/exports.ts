@@ -1,6 +1,6 @@
 import { dirname, resolve } from 'node:path';
+import { nearestManifest } from '../discover/manifests.js';
 import { alphabetical } from '../model/names.js';
-import { nearestManifest } from '../scan/manifests.js';
 import type { Compiler, TsNode, TsSymbol } from './compiler.js';
 
 /** A way to import something: from a file of the project, or from a package as the project names it. */

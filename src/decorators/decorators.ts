@@ -1,10 +1,10 @@
 import type { Condition } from '../model/definitions.js';
 import type { Dependency, ResolvedAll } from '../model/dependencies.js';
 import { ownMark, type Mark, type Marked, type Role } from '../model/marks.js';
-import { fail } from '../model/problems.js';
 import { shared } from '../model/shared.js';
 import type { AbstractClass, LookupType, Type } from '../model/types.js';
 import type { PropertyOptions } from '../model/values.js';
+import { fail } from '../problems/error.js';
 import { decorate, isDecorating } from './records.js';
 
 /** A decorator of members and parameters, in both dialects. */

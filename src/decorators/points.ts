@@ -1,9 +1,9 @@
 import type { Point } from '../model/definitions.js';
 import { toNeed } from '../model/dependencies.js';
 import { markOf, marksOf, NONE, type Mark } from '../model/marks.js';
-import { messageOf } from '../model/problems.js';
 import type { SourceType } from '../model/source-types.js';
 import { isType, type Type } from '../model/types.js';
+import { messageOf } from '../problems/error.js';
 import { defaultedParameters } from './signatures.js';
 
 export const IMPORT_CYCLE_ADVICE = 'Write the dependency as () => TheClass, and type the member as Ref<TheClass>.';

@@ -2,9 +2,9 @@
 import 'reflect-metadata/lite';
 import type { Member } from '../model/definitions.js';
 import { markOf, NONE, type Mark, type Marked, type Role } from '../model/marks.js';
-import { fail } from '../model/problems.js';
 import { shared } from '../model/shared.js';
 import type { AbstractClass } from '../model/types.js';
+import { fail } from '../problems/error.js';
 
 /** What the decorators of one class said, without what it inherits. */
 export interface ClassRecord {

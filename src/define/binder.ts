@@ -1,43 +1,15 @@
 import type { ClassReader } from '../decorators/class-reader.js';
 import { parameterPoints } from '../decorators/points.js';
+import { callerPlace } from '../discover/caller.js';
+import type { Module } from '../discover/modules.js';
+import type { Binder, Binding } from '../model/bindings.js';
 import { definition, isAsyncFunction, type BeanDefinition, type Origin } from '../model/definitions.js';
-import type { Dependency, ResolvedAll } from '../model/dependencies.js';
+import type { Dependency } from '../model/dependencies.js';
 import { NONE, ownMark, scopeName, type Mark, type Marked } from '../model/marks.js';
 import { capitalised, defaultName } from '../model/names.js';
-import { DinistiqError, fail, messageOf, withCause, type Report } from '../model/problems.js';
-import { isClass, isType, type Class, type Instance, type LookupType, type Type } from '../model/types.js';
-import { callerPlace } from './caller.js';
+import { isClass, isType, type Class, type LookupType, type Type } from '../model/types.js';
+import { DinistiqError, fail, messageOf, withCause, type Report } from '../problems/error.js';
 import { classBean, objectBean, resultFacts } from './class-beans.js';
-import type { Module } from './modules.js';
-
-/** Given to a module's `configure`. */
-export interface Binder {
-  /** Starts a binding. A class with no target is bound to itself. */
-  bind<K extends LookupType>(type: K): Binding<Instance<K>>;
-}
-
-/** A binding whose scope can still be set. */
-export interface ScopedBinding {
-  /** Default: the class's own scope, or else singleton. */
-  in(scope: Marked): void;
-}
-
-/** A binding that waits for its target. */
-export interface Binding<T> extends ScopedBinding {
-  named(name: string): Binding<T>;
-  qualified(...qualifiers: Marked[]): Binding<T>;
-  /** Constructs and injects this class. */
-  to(type: Class<T>): ScopedBinding;
-  /** Takes the value as it is: it is neither injected nor closed. */
-  toInstance(value: T): void;
-  /** Calls `get()` on a singleton of this class, which is injected itself, or on this object. */
-  toProvider(provider: Class<{ get(): T | Promise<T> }> | { get(): T | Promise<T> }): ScopedBinding;
-  /** Calls the function with the dependencies, and awaits its result. */
-  toFactory<const D extends readonly Dependency[] = []>(
-    factory: (...args: ResolvedAll<D>) => T | Promise<T>,
-    dependencies?: D,
-  ): ScopedBinding;
-}
 
 type Target = (name: string) => BeanDefinition;
 

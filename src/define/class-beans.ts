@@ -4,7 +4,6 @@ import { classMarks, emitted } from '../decorators/records.js';
 import { definition, isAsyncFunction, type BeanDefinition, type Origin } from '../model/definitions.js';
 import { markOf, marksOf, NONE, type Mark } from '../model/marks.js';
 import { defaultName } from '../model/names.js';
-import type { Problem } from '../model/problems.js';
 import {
   classOf,
   isBuiltIn,
@@ -15,6 +14,7 @@ import {
   type Class,
   type Type,
 } from '../model/types.js';
+import type { Problem } from '../problems/error.js';
 
 /** Whether a scanned class is a bean by itself. */
 export function hasScope(type: AbstractClass): boolean {

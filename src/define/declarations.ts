@@ -1,19 +1,20 @@
 import { EMPTY_SHAPE, type ClassReader } from '../decorators/class-reader.js';
 import { recordOf } from '../decorators/records.js';
+import { splitDeclaration, type ClassReferences } from '../discover/class-references.js';
+import type { ConfigFile, Root } from '../discover/layers.js';
 import { definition, isAsyncFunction, type BeanDefinition, type Origin } from '../model/definitions.js';
 import { NONE } from '../model/marks.js';
-import { fail, problemsOf, showPlace, type Problem } from '../model/problems.js';
 import type { FoundClass } from '../model/source-types.js';
 import type { Task } from '../model/task.js';
 import { isClass, lineage, type AbstractClass } from '../model/types.js';
 import type { Entry, Expression, Setting } from '../model/values.js';
+import { fail, problemsOf, showPlace, type Problem } from '../problems/error.js';
+import { looksSecret, namesSecret, type Secrets } from '../problems/secrets.js';
 import { BadValue } from '../properties/bad-value.js';
 import { isCollection, literalName, parseArguments, parseValue } from '../properties/grammar.js';
-import { overlay, type ConfigFile, type Root } from '../properties/layers.js';
 import { evidentType } from '../properties/scalars.js';
-import { looksSecret, namesSecret, type Secrets } from '../properties/secrets.js';
 import { classBean, hasScope, objectBean } from './class-beans.js';
-import { splitDeclaration, type ClassReferences } from './class-references.js';
+import { overlay } from './settings.js';
 
 /** What declaring a bean needs. */
 export interface DeclarationContext {

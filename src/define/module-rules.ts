@@ -1,8 +1,8 @@
+import { withRequired, type Module } from '../discover/modules.js';
 import { localName, type BeanDefinition } from '../model/definitions.js';
 import { append, defaultName, didYouMean } from '../model/names.js';
-import type { Report } from '../model/problems.js';
 import type { Type } from '../model/types.js';
-import { withRequired, type Module } from './modules.js';
+import type { Report } from '../problems/error.js';
 
 /** Applies what modules say about each other's beans: `exports`, and then overrides. */
 export function applyModuleRules(modules: readonly Module[], beans: BeanDefinition[], report: Report): void {

@@ -1,6 +1,6 @@
+import type { Place, Problem } from '../problems/error.js';
 import type { Form, Need } from './dependencies.js';
 import { markOf, marksOf, NONE, type Mark } from './marks.js';
-import type { Place, Problem } from './problems.js';
 import type { SourceType } from './source-types.js';
 import type { AbstractClass, Class, Type } from './types.js';
 import type { Entry, Expression, PropertyOptions, SettingType } from './values.js';

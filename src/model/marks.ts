@@ -1,4 +1,4 @@
-import { fail } from './problems.js';
+import { fail } from '../problems/error.js';
 
 /** What a mark means to the container. */
 // prettier-ignore

@@ -1,6 +1,6 @@
 import { resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { fail } from './problems.js';
+import { fail } from '../problems/error.js';
 
 /** A path, or a `file:` URL as an object or a string. A relative path starts at the working directory. */
 export type PathLike = string | URL;

@@ -1,4 +1,4 @@
-import type { Place } from './problems.js';
+import type { Place } from '../problems/error.js';
 import type { LookupType, Type } from './types.js';
 
 /** The literals that hold one value. */

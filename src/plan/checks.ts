@@ -2,7 +2,7 @@ import { at } from '../model/definitions.js';
 import { components, cycleIn, shortestPath, showChain } from '../model/graph.js';
 import { NONE } from '../model/marks.js';
 import { alphabetical } from '../model/names.js';
-import { showPlace, type Report } from '../model/problems.js';
+import { showPlace, type Report } from '../problems/error.js';
 import type { PlannedBean, Step } from './steps.js';
 
 const isBean = (step: Step): step is PlannedBean => step.kind === 'bean';

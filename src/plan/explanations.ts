@@ -1,8 +1,8 @@
 import { localName, type BeanDefinition } from '../model/definitions.js';
 import { showMark } from '../model/marks.js';
 import { defaultName, didYouMean } from '../model/names.js';
-import { showPlace } from '../model/problems.js';
 import { isToken, type AbstractClass } from '../model/types.js';
+import { showPlace } from '../problems/error.js';
 import { isLiteral, type Query } from './catalog.js';
 import type { Planner } from './planner.js';
 import { describe, DUPLICATE } from './selection.js';

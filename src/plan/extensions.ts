@@ -1,8 +1,8 @@
 import { at } from '../model/definitions.js';
 import type { Extension, Invocation } from '../model/extensions.js';
 import { findMark, ownMark, type Mark } from '../model/marks.js';
-import type { Report } from '../model/problems.js';
 import { isObject, type Type } from '../model/types.js';
+import type { Report } from '../problems/error.js';
 import type { PlannedBean } from './steps.js';
 import { methodsOf } from './targets.js';
 

@@ -1,7 +1,7 @@
 import type { BeanDefinition } from '../model/definitions.js';
 import { findMark, NONE, ownMark, type Marked } from '../model/marks.js';
-import { fail } from '../model/problems.js';
 import { classOf, isBuiltIn, isClass, isInstance, isType, type LookupType, type Type } from '../model/types.js';
+import { fail } from '../problems/error.js';
 import { inListOrder, type Query } from './catalog.js';
 import { explainAmbiguous, explainMissing, explainUnknownName, showQuery } from './explanations.js';
 import type { Planner } from './planner.js';

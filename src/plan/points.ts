@@ -1,9 +1,9 @@
 import { at, type Point } from '../model/definitions.js';
 import type { Locator, Provider } from '../model/dependencies.js';
 import { findMark, NONE } from '../model/marks.js';
-import { DinistiqError, type Problem, type ProblemCode } from '../model/problems.js';
 import { isBuiltIn, type Type } from '../model/types.js';
 import type { Expression } from '../model/values.js';
+import { DinistiqError, type Problem, type ProblemCode } from '../problems/error.js';
 import { valueType } from '../properties/conversion.js';
 import type { Query } from './catalog.js';
 import type { Namespace } from './evaluator.js';

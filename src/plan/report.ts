@@ -1,7 +1,7 @@
 import type { Origin } from '../model/definitions.js';
 import { append } from '../model/names.js';
-import type { Problem } from '../model/problems.js';
 import type { AbstractClass } from '../model/types.js';
+import type { Problem } from '../problems/error.js';
 import type { Planner } from './planner.js';
 import { beansIn } from './steps.js';
 

@@ -1,8 +1,8 @@
 import type { Blueprint } from '../model/blueprint.js';
 import { at, type BeanDefinition, type Condition, type Origin } from '../model/definitions.js';
 import { alphabetical, append } from '../model/names.js';
-import { showPlace, type Report } from '../model/problems.js';
 import type { Type } from '../model/types.js';
+import { showPlace, type Report } from '../problems/error.js';
 import { toBoolean } from '../properties/scalars.js';
 import { Catalog, isLiteral } from './catalog.js';
 

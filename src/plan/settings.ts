@@ -1,14 +1,14 @@
 import { at, type BeanDefinition, type Shape } from '../model/definitions.js';
 import { didYouMean, nearest, setterKey } from '../model/names.js';
-import { DinistiqError, problemsOf, type Problem } from '../model/problems.js';
 import type { SourceType } from '../model/source-types.js';
 import { classOf, isObject } from '../model/types.js';
 import type { Entry, Setting } from '../model/values.js';
+import { DinistiqError, problemsOf, type Problem } from '../problems/error.js';
+import { looksSecret, printable } from '../problems/secrets.js';
 import type { BadValue } from '../properties/bad-value.js';
 import { nest, valueType } from '../properties/conversion.js';
-import { looksSecret, printable } from '../properties/secrets.js';
-import { isDirective } from './directives.js';
 import { asEntry, collect } from './collections.js';
+import { isDirective } from './directives.js';
 import type { Namespace } from './evaluator.js';
 import { fit, type Fitted } from './fitting.js';
 import { inTurn } from './hooks.js';

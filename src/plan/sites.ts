@@ -1,4 +1,6 @@
 import { capitalised } from '../model/names.js';
+import { classOf, isObject } from '../model/types.js';
+import type { Entry } from '../model/values.js';
 import {
   DinistiqError,
   messageOf,
@@ -6,15 +8,13 @@ import {
   type Place,
   type Problem,
   type ProblemCode,
-} from '../model/problems.js';
-import { classOf, isObject } from '../model/types.js';
-import type { Entry } from '../model/values.js';
+} from '../problems/error.js';
+import type { Secrets } from '../problems/secrets.js';
 import { BadValue } from '../properties/bad-value.js';
 import { convert, type Converters } from '../properties/conversion.js';
 import { tooDeep, tooLong } from '../properties/grammar.js';
 import { MAX_NESTING, MAX_VALUE } from '../properties/limits.js';
 import { apparentType, COMMENT } from '../properties/scalars.js';
-import type { Secrets } from '../properties/secrets.js';
 import { computed, constant, FAILED, type Value } from './steps.js';
 
 export interface SiteContext {

@@ -1,7 +1,7 @@
 import type { BeanDefinition } from '../model/definitions.js';
 import { NONE } from '../model/marks.js';
-import type { Place } from '../model/problems.js';
 import type { Setting } from '../model/values.js';
+import type { Place } from '../problems/error.js';
 
 /** A node of the plan: something that can be had once its `inputs` are. */
 export type Step = PlannedBean | Constant | Computed | Deferred | Argument;

@@ -1,7 +1,7 @@
 import { didYouMean } from '../model/names.js';
-import { fail, messageOf } from '../model/problems.js';
 import { classOf, isBuiltIn, isInstance, isObject, isToken, isType, type Type } from '../model/types.js';
 import type { LiteralName, Schema, SettingType, ValueType } from '../model/values.js';
+import { fail, messageOf } from '../problems/error.js';
 import { BadValue, refuse } from './bad-value.js';
 import { LITERALS, tooDeep } from './grammar.js';
 import { MAX_NESTING } from './limits.js';

@@ -1,9 +1,9 @@
 import { readFileSync } from 'node:fs';
 import { resolve } from 'node:path';
-import { DinistiqError } from '../model/problems.js';
+import { classesIn } from '../discover/class-text.js';
+import { moduleFiles } from '../discover/module-files.js';
 import { codeOnly } from '../model/source-text.js';
-import { classesIn } from '../scan/class-text.js';
-import { moduleFiles } from '../scan/module-files.js';
+import { DinistiqError } from '../problems/error.js';
 
 export interface PluginOptions {
   /** The folders that the tests' containers scan, from Vite's root. */

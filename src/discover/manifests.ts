@@ -2,7 +2,7 @@ import { existsSync, readFileSync, realpathSync } from 'node:fs';
 import { createRequire, isBuiltin } from 'node:module';
 import { dirname, join, sep } from 'node:path';
 import { resolve as resolveExport } from 'resolve.exports';
-import { fail, messageOf } from '../model/problems.js';
+import { fail, messageOf } from '../problems/error.js';
 
 /** What is read of a package.json. */
 export interface Manifest {

@@ -3,7 +3,7 @@ import { createRequire } from 'node:module';
 import { isAbsolute, relative, resolve, sep } from 'node:path';
 import type FastGlob from 'fast-glob';
 import { alphabetical } from '../model/names.js';
-import { messageOf, withCause, type Report } from '../model/problems.js';
+import { messageOf, withCause, type Report } from '../problems/error.js';
 
 /** A module under a scan root. */
 export interface ModuleFile {

@@ -1,10 +1,10 @@
 import { isPromise } from 'node:util/types';
 import { at } from '../model/definitions.js';
-import { fail } from '../model/problems.js';
 import { isObject } from '../model/types.js';
 import { closersOf } from '../plan/hooks.js';
 import type { Planner } from '../plan/planner.js';
 import type { Action, PlannedBean } from '../plan/steps.js';
+import { fail } from '../problems/error.js';
 import { Pending } from './pending.js';
 import type { Store } from './store.js';
 

@@ -1,9 +1,9 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import { components } from '../model/graph.js';
-import { DinistiqError, type Problem, type Report } from '../model/problems.js';
 import type { Type } from '../model/types.js';
 import { allEdges, type PlannedBean, type Step } from '../plan/steps.js';
-import type { Secrets } from '../properties/secrets.js';
+import { DinistiqError, type Problem, type Report } from '../problems/error.js';
+import type { Secrets } from '../problems/secrets.js';
 import { Store, type Closing } from './store.js';
 
 /** One opening of a scope. */

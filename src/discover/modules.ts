@@ -1,11 +1,11 @@
-import { cycleIn, components, showChain } from '../model/graph.js';
+import type { Binder } from '../model/bindings.js';
+import { components, cycleIn, showChain } from '../model/graph.js';
 import { alphabetical, didYouMean } from '../model/names.js';
 import type { PathLike } from '../model/paths.js';
-import { fail, showPlace, type Place, type Report } from '../model/problems.js';
 import type { AbstractClass, Type } from '../model/types.js';
-import type { ClassResolver } from '../scan/class-resolver.js';
-import type { Binder } from './binder.js';
+import { fail, showPlace, type Place, type Report } from '../problems/error.js';
 import { callerPlace } from './caller.js';
+import type { ClassResolver } from './class-resolver.js';
 
 /** A part of an application: its classes, its configuration and its bindings. */
 export interface ModuleOptions {

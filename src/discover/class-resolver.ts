@@ -1,10 +1,10 @@
 import { readFileSync } from 'node:fs';
 import type { Marked } from '../model/marks.js';
 import { resolvePaths, type PathLike } from '../model/paths.js';
-import { DinistiqError, messageOf, type Problem, type Report } from '../model/problems.js';
 import type { FoundClass } from '../model/source-types.js';
 import { perform, runAwaiting, runNow, type Task } from '../model/task.js';
 import { isClass, type AbstractClass } from '../model/types.js';
+import { DinistiqError, messageOf, type Problem, type Report } from '../problems/error.js';
 import { classesIn } from './class-text.js';
 import { Loader, neverLoads, type Exports } from './loader.js';
 import { entryModule, moduleFiles } from './module-files.js';

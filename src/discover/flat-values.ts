@@ -3,9 +3,9 @@ import { homedir, type as osName } from 'node:os';
 import type { Reader } from 'properties-reader';
 import type { FlatValue } from '../model/blueprint.js';
 import { resolvePath, type PathLike } from '../model/paths.js';
-import { DinistiqError, fail, messageOf, problemsOf, withCause, type Findings } from '../model/problems.js';
+import { DinistiqError, fail, messageOf, problemsOf, withCause, type Findings } from '../problems/error.js';
+import { MAX_NESTING } from '../properties/limits.js';
 import { readEntries } from './entries.js';
-import { MAX_NESTING } from './limits.js';
 import { readText } from './text-file.js';
 
 /** Flat values: an object, a `.properties` or `.ini` file, or a properties-reader `Reader`. */

@@ -1,5 +1,5 @@
-import { messageOf, withCause, type Problem } from '../model/problems.js';
 import type { Entry } from '../model/values.js';
+import { messageOf, withCause, type Problem } from './error.js';
 
 export const MASK = '***';
 

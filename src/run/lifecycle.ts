@@ -1,6 +1,6 @@
 import { NONE } from '../model/marks.js';
-import { DinistiqError, problemsOf, type Problem } from '../model/problems.js';
 import { unlessStalled } from '../model/stall.js';
+import { DinistiqError, problemsOf, type Problem } from '../problems/error.js';
 import type { Engine } from './engine.js';
 import { neverStarts, Pending } from './pending.js';
 

@@ -1,7 +1,7 @@
 import { isUtf8 } from 'node:buffer';
 import { readFileSync, statSync } from 'node:fs';
-import { DinistiqError, fail, messageOf, withCause } from '../model/problems.js';
-import { MAX_FILE } from './limits.js';
+import { DinistiqError, fail, messageOf, withCause } from '../problems/error.js';
+import { MAX_FILE } from '../properties/limits.js';
 
 /** Bytes 0x80 to 0x9F of Windows-1252. Some Node releases decode that name as Latin-1, which has no euro sign. */
 const WINDOWS_1252 = '€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’“”•–—˜™š›œ\x9džŸ';

@@ -2,8 +2,8 @@ import { existsSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { components } from '../model/graph.js';
 import { alphabetical } from '../model/names.js';
-import type { Report } from '../model/problems.js';
-import { installedManifest, nearestManifest, type Manifest } from '../scan/manifests.js';
+import type { Report } from '../problems/error.js';
+import { installedManifest, nearestManifest, type Manifest } from './manifests.js';
 
 /** An npm package that ships beans. */
 export interface BeanPackage {

@@ -1,10 +1,10 @@
 import type { Extension } from '../model/extensions.js';
 import { didYouMean } from '../model/names.js';
 import type { PathLike } from '../model/paths.js';
-import { fail, type Problem } from '../model/problems.js';
 import { isClass, isType, type AbstractClass, type Type } from '../model/types.js';
-import type { Environment, PropertySource } from '../properties/flat-values.js';
-import type { ClassResolver } from '../scan/class-resolver.js';
+import { fail, type Problem } from '../problems/error.js';
+import type { ClassResolver } from './class-resolver.js';
+import type { Environment, PropertySource } from './flat-values.js';
 import { isModule, type Module } from './modules.js';
 
 /** Where classes come from: one directory, several, or a `ClassResolver`. */

@@ -2,13 +2,13 @@ import { existsSync, realpathSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import { append, didYouMean, nearest } from '../model/names.js';
 import { resolvePath } from '../model/paths.js';
-import { fail, messageOf, shortPath, showPlace } from '../model/problems.js';
 import type { FoundClass } from '../model/source-types.js';
 import { perform, type Task } from '../model/task.js';
+import { fail, messageOf, shortPath, showPlace } from '../problems/error.js';
 import { LITERALS } from '../properties/grammar.js';
-import type { ClassResolver } from '../scan/class-resolver.js';
-import { Loader, type Exports } from '../scan/loader.js';
-import { resolvePackage } from '../scan/manifests.js';
+import type { ClassResolver } from './class-resolver.js';
+import { Loader, type Exports } from './loader.js';
+import { resolvePackage } from './manifests.js';
 
 const PATH = /^(?:\.{0,2}\/|file:|[A-Za-z]:[\\/])/;
 const PACKAGE = /^(?:node:|@[\w.-]+\/)?[A-Za-z_][\w.-]*(?:\/[\w./-]+)?$/;

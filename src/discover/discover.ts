@@ -1,12 +1,12 @@
 import { existsSync } from 'node:fs';
 import { resolvePath, resolvePaths } from '../model/paths.js';
-import { DinistiqError, fail, messageOf, withCause, type Findings } from '../model/problems.js';
 import type { FoundClass } from '../model/source-types.js';
 import { perform, type Task } from '../model/task.js';
 import { isClass, type AbstractClass } from '../model/types.js';
-import { FlatValues } from '../properties/flat-values.js';
-import { readLayers, type Layers, type Root } from '../properties/layers.js';
-import { isClassResolver, SimpleClassResolver, type ClassResolver } from '../scan/class-resolver.js';
+import { DinistiqError, fail, messageOf, withCause, type Findings } from '../problems/error.js';
+import { isClassResolver, SimpleClassResolver, type ClassResolver } from './class-resolver.js';
+import { FlatValues } from './flat-values.js';
+import { readLayers, type Layers, type Root } from './layers.js';
 import { withRequired, type Module } from './modules.js';
 import type { Dirs, Options } from './options.js';
 import { findPackages } from './packages.js';

@@ -1,7 +1,7 @@
 import { parseLines, type Pair } from 'dot-properties';
-import { problemsOf, type Findings } from '../model/problems.js';
 import type { Entry } from '../model/values.js';
-import { looksSecret, printable } from './secrets.js';
+import { problemsOf, type Findings } from '../problems/error.js';
+import { looksSecret, printable } from '../problems/secrets.js';
 import { readText } from './text-file.js';
 
 const DOUBLE_IT = 'A backslash starts an escape: double it (C:\\\\temp), or use forward slashes.';

@@ -3,10 +3,10 @@ import { at } from '../model/definitions.js';
 import { components } from '../model/graph.js';
 import { NONE } from '../model/marks.js';
 import { append } from '../model/names.js';
-import { messageOf, type Problem } from '../model/problems.js';
 import type { Type } from '../model/types.js';
 import { allEdges, type PlannedBean, type Step } from '../plan/steps.js';
-import type { Secrets } from '../properties/secrets.js';
+import { messageOf, type Problem } from '../problems/error.js';
+import type { Secrets } from '../problems/secrets.js';
 
 /** A started bean, and what closes it. */
 interface Started {

@@ -1,6 +1,6 @@
 import { at } from '../model/definitions.js';
-import { DinistiqError } from '../model/problems.js';
 import type { PlannedBean } from '../plan/steps.js';
+import { DinistiqError } from '../problems/error.js';
 
 /**
  * A value that is still being built. It is no promise of the value, because a promise would call the `then` method of a

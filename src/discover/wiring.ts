@@ -1,6 +1,6 @@
 import { resolve } from 'node:path';
-import { fail } from '../model/problems.js';
 import type { FoundClass, SourceClass } from '../model/source-types.js';
+import { fail } from '../problems/error.js';
 import type { ClassResolver } from './class-resolver.js';
 
 /** What `dinistiq compile` writes. Files of every released format stay readable. */

@@ -1,0 +1,32 @@
+import type { Dependency, ResolvedAll } from './dependencies.js';
+import type { Marked } from './marks.js';
+import type { Class, Instance, LookupType } from './types.js';
+
+/** Given to a module's `configure`. */
+export interface Binder {
+  /** Starts a binding. A class with no target is bound to itself. */
+  bind<K extends LookupType>(type: K): Binding<Instance<K>>;
+}
+
+/** A binding whose scope can still be set. */
+export interface ScopedBinding {
+  /** Default: the class's own scope, or else singleton. */
+  in(scope: Marked): void;
+}
+
+/** A binding that waits for its target. */
+export interface Binding<T> extends ScopedBinding {
+  named(name: string): Binding<T>;
+  qualified(...qualifiers: Marked[]): Binding<T>;
+  /** Constructs and injects this class. */
+  to(type: Class<T>): ScopedBinding;
+  /** Takes the value as it is: it is neither injected nor closed. */
+  toInstance(value: T): void;
+  /** Calls `get()` on a singleton of this class, which is injected itself, or on this object. */
+  toProvider(provider: Class<{ get(): T | Promise<T> }> | { get(): T | Promise<T> }): ScopedBinding;
+  /** Calls the function with the dependencies, and awaits its result. */
+  toFactory<const D extends readonly Dependency[] = []>(
+    factory: (...args: ResolvedAll<D>) => T | Promise<T>,
+    dependencies?: D,
+  ): ScopedBinding;
+}
