@@ -47,6 +47,47 @@ export function node(cwd, ...args) {
   return JSON.parse(execFileSync(process.execPath, args, { cwd, env: {}, encoding: 'utf8', timeout: 300_000 }));
 }
 
+/**
+ * Builds a program that times an expression of `i`, and gives a measure in nanoseconds. Results go into `ring`, so that
+ * the optimiser cannot drop the work, and `check` looks at them there. `flags` are Node's.
+ */
+export function timeExpression(name, { setUp, expression, check, isAsync, needsMetadata, files, flags = [] }) {
+  const batch = isAsync ? 'await batch(count)' : 'batch(count)';
+  const main = `${setUp}
+    import assert from 'node:assert/strict';
+    const ring = new Array(64).fill(null);
+    ${isAsync ? 'async ' : ''}function batch(count) {
+      const began = performance.now();
+      for (let i = 0; i < count; i++) ring[i & 63] = ${isAsync ? 'await ' : ''}${expression};
+      return performance.now() - began;
+    }
+    // Cold code would settle the count too early, and then be what is measured.
+    for (let warming = 0; warming < 150; ) warming += ${isAsync ? 'await ' : ''}batch(256);
+    let count = 1024;
+    while (${batch} < 40) count *= 2;
+    const times = [];
+    while (times.length < 5) times.push(${batch});
+    times.sort((a, b) => a - b);
+    ${check}
+    console.log((times[2] * 1e6) / count);`;
+  const folder = build(name, { ...files, 'main.ts': main }, needsMetadata);
+  return () => node(folder, ...flags, 'main.js');
+}
+
+/** Measures for programs by contender, each with what `common` says unless it says otherwise. */
+export function timeEach(work, programs, common) {
+  const measures = {};
+  for (const [name, program] of Object.entries(programs)) {
+    measures[name] = timeExpression(`${work} ${name}`, { ...common, ...program });
+  }
+  return measures;
+}
+
+/** The same program where Node refuses `new Function`, which leaves all the work to dinistiq's general engine. */
+export function withoutCodeGeneration(program) {
+  return { ...program, flags: ['--disallow-code-generation-from-strings'] };
+}
+
 export function median(values) {
   return values.toSorted((a, b) => a - b)[Math.floor(values.length / 2)];
 }

@@ -1,7 +1,7 @@
 // The works that every container can do: start an application, look a singleton up, and make a tree of objects.
 import assert from 'node:assert/strict';
 import { CONTENDERS } from './contenders.js';
-import { build, interleaved, node, printRatios } from './harness.js';
+import { build, interleaved, node, printRatios, timeExpression } from './harness.js';
 
 /** Each needs up to three earlier ones, picked by a fixed sequence. */
 export function graphOf(count) {
@@ -58,24 +58,12 @@ export async function start(rounds) {
   printRatios('Load and wire 1,000 modules, whole process', 'ms', await interleaved(2 * rounds + 1, measures));
 }
 
-/** Times an expression of `i`. Results go into a ring, so that the optimiser cannot drop the work. */
+/** Times an expression of `i` in a program that has wired the beans. */
 function timed(work, name, contender, beans, expression, check) {
   const { first = '', imports, declare, wire, key, needsMetadata } = contender;
-  const main = `${first}${imports}\nimport assert from 'node:assert/strict';\n${beans.map((bean) => declare(bean)).join('\n')}\n${wire(beans)}
-    const keys = [${beans.map((bean) => key(bean.name)).join(', ')}];
-    const ring = new Array(64).fill(null);
-    function batch(count) {
-      const began = performance.now();
-      for (let i = 0; i < count; i++) ring[i & 63] = ${expression};
-      return performance.now() - began;
-    }
-    let count = 1024;
-    while (batch(count) < 40) count *= 2;
-    const times = [0, 1, 2, 3, 4].map(() => batch(count)).sort((a, b) => a - b);
-    ${check}
-    console.log((times[2] * 1e6) / count);`;
-  const folder = build(`${work} ${name}`, { 'main.ts': main }, needsMetadata);
-  return () => node(folder, 'main.js');
+  const setUp = `${first}${imports}\n${beans.map((bean) => declare(bean)).join('\n')}\n${wire(beans)}
+    const keys = [${beans.map((bean) => key(bean.name)).join(', ')}];`;
+  return timeExpression(`${work} ${name}`, { setUp, expression, check, needsMetadata });
 }
 
 export async function lookup(rounds) {
