@@ -1,4 +1,5 @@
-export { Dinistiq, type ScopeValues } from './dinistiq.js';
+export { Dinistiq } from './dinistiq.js';
+export { type ScopeValues } from './run/scopes.js';
 export {
   annotation,
   Bean,
@@ -50,7 +51,9 @@ export {
   type Provider,
 } from './model/dependencies.js';
 export type { Extension, InitInfo, Invocation, SuppliedPoint } from './model/extensions.js';
-export { DinistiqError, type Problem, type ProblemCode } from './problems/error.js';
+export { DinistiqError } from './problems/error.js';
+export { type Problem } from './problems/problem.js';
+export { type ProblemCode } from './problems/codes.js';
 export type { FoundClass } from './model/source-types.js';
 export { token, type Ref, type Token, type Type } from './model/types.js';
 export type { PropertyOptions, SettingType } from './model/values.js';

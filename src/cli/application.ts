@@ -2,6 +2,7 @@ import { existsSync, realpathSync, statSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { PLACEHOLDER } from '../define/define.js';
+import { prepare, type Prepared } from '../dinistiq.js';
 import { isClassResolver, type ClassResolver } from '../discover/class-resolver.js';
 import { Loader } from '../discover/loader.js';
 import { nearestManifest, resolvePackage } from '../discover/manifests.js';
@@ -11,7 +12,6 @@ import { didYouMean } from '../model/names.js';
 import { runAwaiting } from '../model/task.js';
 import { isObject } from '../model/types.js';
 import { fail } from '../problems/error.js';
-import { prepare, type Prepared } from '../stages.js';
 import { UsageError, type Flags } from './usage.js';
 
 /** The arguments of a container, as the command line and package.json give them. */

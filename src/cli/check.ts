@@ -1,6 +1,8 @@
 import { Dinistiq } from '../dinistiq.js';
 import type { Planner } from '../plan/planner.js';
-import { counted, problemsOf, showPlace, type Problem } from '../problems/error.js';
+import { problemsOf } from '../problems/error.js';
+import { showPlace } from '../problems/places.js';
+import { counted, type Problem } from '../problems/problem.js';
 import { application, planned, type Application } from './application.js';
 import { divertOutput, print, printJson, showProblem, styled } from './output.js';
 import type { Flags } from './usage.js';
@@ -10,14 +12,15 @@ const MOST_LISTED = 20;
 export async function check(paths: string[], flags: Flags): Promise<number> {
   divertOutput();
   const app = await application(paths, flags);
-  const { planner, problems, warnings } = await planned(app);
+  const { planner, problems, exit } = await planned(app);
+  const { warnings } = exit;
   const isStarted = Boolean(flags.start) && problems.length === 0;
   if (isStarted) problems.push(...(await startAndClose(app, warnings)));
   const unchecked = uncheckedKeys(planner, isStarted);
   const beans = planner.beans.length;
   if (flags.json) printJson({ ok: problems.length === 0, beans, problems, warnings, unchecked });
   else {
-    for (const warning of warnings) print(`${showProblem(warning, true)}\n`);
+    for (const warning of warnings) print(`${showProblem(warning, 'warning')}\n`);
     for (const problem of problems) print(`${showProblem(problem)}\n`);
     if (flags.start && !isStarted) print('The start was not tried, because of these problems.\n');
     else if (unchecked.length > 0) {
@@ -58,9 +61,9 @@ function uncheckedKeys({ beans, eager }: Planner, isStarted: boolean) {
   const built = new Set(isStarted ? eager : []);
   return beans
     .filter((bean) => !built.has(bean))
-    .flatMap(({ definition, wires }) =>
-      wires
-        .filter((wire) => wire.isLate)
+    .flatMap(({ definition, reasons }) =>
+      reasons
+        .filter((reason) => reason.needsObject)
         .map(({ label, setting, place }) => {
           const { file, line } = setting?.entry ?? place ?? {};
           return { bean: definition.name, key: setting?.entry.key ?? label, file, line };

@@ -1,7 +1,9 @@
 import { existsSync, watch, type FSWatcher } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { compileWiring, type Compiled, type CompileOptions } from '../compile/compile.js';
-import { counted, problemsOf, shortPath } from '../problems/error.js';
+import { problemsOf } from '../problems/error.js';
+import { shortPath } from '../problems/places.js';
+import { counted } from '../problems/problem.js';
 import { projectDefaults } from './application.js';
 import { complain, print, printJson } from './output.js';
 import { UsageError, type Flags } from './usage.js';
@@ -31,9 +33,7 @@ export async function compile(dirs: string[], flags: Flags): Promise<number> {
     if (flags.json) printJson({ ok: problems.length === 0, out, written: isWritten, classes, problems });
     else if (problems.length > 0) complain(problems);
     else
-      print(
-        `${shortPath(out)} ${isWritten ? 'written' : 'is up to date'}: ${counted(classes, 'class').replace('classs', 'classes')}.`,
-      );
+      print(`${shortPath(out)} ${isWritten ? 'written' : 'is up to date'}: ${counted(classes, 'class', 'classes')}.`);
     return result;
   };
   if (flags.watch) return keepFresh(options, once);
@@ -56,7 +56,10 @@ async function keepFresh({ dirs, config, out }: CompileOptions, once: () => Prom
     // A watched folder may be deleted. The next round watches it again if it is back.
     watchers.set(
       folder,
-      watcher.on('error', () => (watcher.close(), watchers.delete(folder))),
+      watcher.on('error', () => {
+        watcher.close();
+        watchers.delete(folder);
+      }),
     );
   };
   const round = async (): Promise<void> => {

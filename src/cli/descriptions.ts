@@ -1,13 +1,14 @@
-import { localName, type BeanDefinition } from '../model/definitions.js';
+import { describeAction } from '../model/actions.js';
+import { describeOrigin, localName, type BeanDefinition } from '../model/definitions.js';
+import { append } from '../model/maps.js';
 import { showMark } from '../model/marks.js';
-import { append } from '../model/names.js';
+import { beansIn, type InputReason, type PlannedBean, type PlannedValue } from '../model/steps.js';
 import { classOf, isObject } from '../model/types.js';
-import type { Entry, Setting } from '../model/values.js';
+import type { Setting } from '../model/values.js';
 import type { Planner } from '../plan/planner.js';
-import { describe } from '../plan/selection.js';
-import { beansIn, type PlannedBean, type Value, type Wire } from '../plan/steps.js';
-import { showPlace } from '../problems/error.js';
-import { MASK, type Secrets } from '../problems/secrets.js';
+import { Exit } from '../problems/exit.js';
+import { MASK } from '../problems/masking.js';
+import { showPlace, type Entry } from '../problems/places.js';
 
 /** A line of configuration, with secrets masked. */
 export interface Line {
@@ -71,21 +72,21 @@ export function edgesOf({ dependencies, settings }: BeanDescription): Map<string
 }
 
 /** The definitions that do not count, with the reasons. */
-export function describeLeftOut({ leftOut }: Planner) {
-  return [...leftOut].map(([bean, reason]) => ({
+export function describeLeftOut({ catalog }: Planner) {
+  return [...catalog.leftOut].map(([bean, reason]) => ({
     name: localName(bean),
     class: bean.class?.name,
-    origin: describe(bean),
+    origin: describeOrigin(bean),
     reason,
   }));
 }
 
 function describeBean(bean: PlannedBean, aliases: string[], planner: Planner): BeanDescription {
   const { definition } = bean;
-  const { secrets } = planner;
+  const { exit } = planner;
   const { name, origin, declaration, marks } = definition;
-  const inputs = bean.wires.map((wire, index) => ({ wire, input: describeInput(bean, index, secrets) }));
-  const shown = new Set(inputs.map(({ wire }) => wire.setting));
+  const inputs = bean.reasons.map((why, index) => ({ why, input: describeInput(bean, index, exit) }));
+  const shown = new Set(inputs.map(({ why }) => why.setting));
   const directives = [...(planner.blueprint.settings.get(name)?.values() ?? [])].filter(
     (it) => !shown.has(it) && it.entry.key.startsWith('@'),
   );
@@ -107,75 +108,72 @@ function describeBean(bean: PlannedBean, aliases: string[], planner: Planner): B
     ],
     origin: {
       kind: origin.kind,
-      text: describe(definition),
+      text: describeOrigin(definition),
       place: showPlace(origin),
       module: origin.module,
       package: origin.package,
     },
-    declaration: declaration && lineOf(declaration.entry, secrets),
-    beaten: declaration ? beatenBy(declaration, secrets) : [],
+    declaration: declaration && lineOf(declaration.entry, exit),
+    beaten: declaration ? beatenBy(declaration, exit) : [],
     value: own?.input.value,
     dependencies: inputs
       .filter(
-        ({ wire, input }) =>
-          !wire.setting && (input !== own?.input || (wire.value && input.beans.length + input.sources.length > 0)),
+        ({ why, input }) =>
+          !why.setting && (input !== own?.input || (why.value && input.beans.length + input.sources.length > 0)),
       )
       .map((it) => it.input),
     settings: [
-      ...inputs.filter(({ wire }) => wire.setting).map((it) => it.input),
+      ...inputs.filter(({ why }) => why.setting).map((it) => it.input),
       ...directives.map((setting) =>
-        describeWire({ label: setting.entry.key, reason: 'a setting gives it', setting }, [], secrets),
+        describeReason({ label: setting.entry.key, reason: 'a setting gives it', setting }, [], exit),
       ),
     ],
     dependents: [],
-    steps: bean.actions
-      .filter(({ role, label }) => role === 'hook' || role === 'replace' || label.startsWith('the interception'))
-      .map((it) => it.label)
-      .filter((it) => it !== '@PostConstruct'),
+    steps: bean.actions.filter(({ kind }) => ['hook', 'extension', 'intercept'].includes(kind)).map(describeAction),
   };
 }
 
-function describeInput(bean: PlannedBean, index: number, secrets: Secrets): InputDescription {
+function describeInput(bean: PlannedBean, index: number, exit: Exit): InputDescription {
   const beans = [...beansIn(bean.inputs[index]!)].map(([{ definition }, viaProvider]) => ({
     name: definition.name,
     viaProvider,
   }));
-  return describeWire(bean.wires[index]!, beans, secrets);
+  return describeReason(bean.reasons[index]!, beans, exit);
 }
 
-function describeWire(wire: Wire, beans: InputDescription['beans'], secrets: Secrets): InputDescription {
-  const { label, reason, setting, value, isLate, among = [] } = wire;
+function describeReason(why: InputReason, beans: InputDescription['beans'], exit: Exit): InputDescription {
+  const { label, reason, setting, value, needsObject, among = [] } = why;
   return {
     label,
     reason,
     beans,
     passedOver: among.map((it) => it.name).filter((name) => name !== beans[0]?.name),
-    value: value && showValue(value, secrets, setting?.entry ?? (wire.place as Entry | undefined)),
+    value: value && showValue(value, exit, setting?.entry ?? (why.place as Entry | undefined)),
     sources: [...(value?.sources ?? [])],
-    line: setting && lineOf(setting.entry, secrets),
-    beaten: setting ? beatenBy(setting, secrets) : [],
-    checkedAtStart: Boolean(isLate),
+    line: setting && lineOf(setting.entry, exit),
+    beaten: setting ? beatenBy(setting, exit) : [],
+    checkedAtStart: Boolean(needsObject),
   };
 }
 
-function lineOf(entry: Entry, secrets: Secrets): Line {
-  return { place: showPlace(entry), text: secrets.showEntry(entry) };
+function lineOf(entry: Entry, exit: Exit): Line {
+  return { place: showPlace(entry), text: exit.line(entry) };
 }
 
 /** The latest first. What a secret line beat is as secret. */
-function beatenBy({ entry, beaten }: Setting, secrets: Secrets): Line[] {
-  if (secrets.isSecret(entry)) for (const other of beaten) secrets.conceal(other);
-  return beaten.toReversed().map((other) => lineOf(other, secrets));
+function beatenBy({ entry, beaten }: Setting, exit: Exit): Line[] {
+  if (exit.secrets.isSecret(entry)) for (const other of beaten) exit.secrets.conceal(other);
+  return beaten.toReversed().map((other) => lineOf(other, exit));
 }
 
-function showValue({ known, isSecret }: Value, secrets: Secrets, entry: Entry | undefined): string | undefined {
+function showValue({ known, isSecret }: PlannedValue, exit: Exit, entry: Entry | undefined): string | undefined {
   if (!known) return undefined;
-  if (isSecret || (entry?.key !== undefined && secrets.isSecret(entry))) return MASK;
+  if (isSecret || (entry?.key !== undefined && exit.secrets.isSecret(entry))) return MASK;
   const show = (value: unknown): string => {
-    if (typeof value === 'string') return `"${secrets.show(value)}"`;
+    if (typeof value === 'string') return `"${exit.value(value)}"`;
     if (Array.isArray(value) || value instanceof Set)
       return `[${[...value].slice(0, 20).map(show).join(', ')}${[...value].length > 20 ? ', ...' : ''}]`;
-    return isObject(value) && !(value instanceof URL) ? `(${classOf(value).name})` : secrets.show(String(value));
+    return isObject(value) && !(value instanceof URL) ? `(${classOf(value).name})` : exit.value(String(value));
   };
   return show(known.value);
 }

@@ -1,6 +1,7 @@
 import { didYouMean } from '../model/names.js';
-import { counted, fail } from '../problems/error.js';
-import { printable } from '../problems/secrets.js';
+import { fail } from '../problems/error.js';
+import { printable } from '../problems/masking.js';
+import { counted } from '../problems/problem.js';
 import { application, planned } from './application.js';
 import {
   describeAll,
@@ -15,7 +16,8 @@ import { UsageError, type Flags } from './usage.js';
 export async function explain([wanted, ...paths]: string[], flags: Flags): Promise<number> {
   if (wanted === undefined) throw new UsageError('Name the bean to explain.');
   divertOutput();
-  const { planner, problems, warnings } = await planned(await application(paths, flags));
+  const { planner, problems, exit } = await planned(await application(paths, flags));
+  const { warnings } = exit;
   const all = describeAll(planner);
   const named = all.filter((bean) => bean.name === wanted || bean.aliases.includes(wanted));
   const beans =
@@ -42,7 +44,7 @@ export async function explain([wanted, ...paths]: string[], flags: Flags): Promi
     const blocks = [
       ...beans.map(showBean),
       ...leftOut.map((it) => `${it.name}, ${it.origin}, was left out: ${it.reason}.`),
-      ...ownWarnings!.map((it) => showProblem(it, true)),
+      ...ownWarnings!.map((it) => showProblem(it, 'warning')),
       ...own!.map((it) => showProblem(it)),
       ...(elsewhere > 0
         ? [`Elsewhere the wiring has ${counted(elsewhere, 'problem')}, which dinistiq check shows.`]

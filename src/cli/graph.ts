@@ -1,7 +1,8 @@
+import type { Prepared } from '../dinistiq.js';
+import { append } from '../model/maps.js';
 import { didYouMean } from '../model/names.js';
-import { showPlace } from '../problems/error.js';
-import { printable } from '../problems/secrets.js';
-import type { Prepared } from '../stages.js';
+import { printable } from '../problems/masking.js';
+import { showPlace } from '../problems/places.js';
 import { application, planned } from './application.js';
 import { describeAll, describeLeftOut, edgesOf } from './descriptions.js';
 import { graphPage } from './graph-page.js';
@@ -26,12 +27,12 @@ export async function graph(paths: string[], flags: Flags): Promise<number> {
   divertOutput();
   const prepared = await planned(await application(paths, flags));
   print(FORMATS[format]!(graphOf(prepared)));
-  complain(prepared.warnings, true);
+  complain(prepared.exit.warnings, 'warning');
   complain(prepared.problems);
   return prepared.problems.length > 0 ? 1 : 0;
 }
 
-function graphOf({ planner, problems, warnings }: Prepared) {
+function graphOf({ planner, problems, exit: { warnings } }: Prepared) {
   const beans = describeAll(planner);
   const names = new Set(beans.map((bean) => bean.name));
   const edges = beans.flatMap((bean) =>
@@ -53,7 +54,7 @@ function numbered({ beans, edges, problems }: Graph) {
   for (const { name, scope, origin } of beans) {
     const owner = printable(origin.module ?? origin.package ?? '');
     const label = printable(scope === 'singleton' ? name : `${name} (${scope})`);
-    (groups.get(owner) ?? groups.set(owner, []).get(owner)!).push({
+    append(groups, owner, {
       id: ids.get(name)!,
       label,
       isBroken: broken.has(name),

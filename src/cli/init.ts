@@ -1,7 +1,8 @@
 import { existsSync, mkdirSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { basename, dirname, join, resolve, sep } from 'node:path';
 import { nearestManifest } from '../discover/manifests.js';
-import { fail, messageOf } from '../problems/error.js';
+import { fail } from '../problems/error.js';
+import { messageOf } from '../problems/problem.js';
 import { print, printJson } from './output.js';
 import { self } from './package-files.js';
 import { UsageError, type Flags } from './usage.js';

@@ -22,21 +22,32 @@ const COMMANDS: Record<CommandName, (args: string[], flags: Flags) => Promise<nu
 async function main([name, ...args]: string[]): Promise<number> {
   let command: CommandName | undefined;
   try {
-    if (name === undefined) return (console.error(helpText()), 2);
-    if (name === '--version' || name === '-v') return (print(self.version), 0);
+    if (name === undefined) return refuse(helpText());
+    if (name === '--version' || name === '-v') return answer(self.version);
     if (['help', '--help', '-h'].includes(name))
-      return (print(helpText(args[0] === undefined ? undefined : commandNamed(args[0]))), 0);
-    const { flags, positionals } = parseFlags((command = commandNamed(name)), args);
-    if (flags.help) return (print(helpText(command)), 0);
+      return answer(helpText(args[0] === undefined ? undefined : commandNamed(args[0])));
+    command = commandNamed(name);
+    const { flags, positionals } = parseFlags(command, args);
+    if (flags.help) return answer(helpText(command));
     return await COMMANDS[command](positionals, flags);
   } catch (error) {
     if (error instanceof UsageError)
-      return (console.error(`${error.message}\nSee: dinistiq ${command ? `${command} ` : ''}--help`), 2);
+      return refuse(`${error.message}\nSee: dinistiq ${command ? `${command} ` : ''}--help`);
     if (!(error instanceof DinistiqError)) throw error;
     if (args.includes('--json')) printJson({ ok: false, problems: error.problems });
     else complain(error.problems);
     return 1;
   }
+}
+
+function answer(text: string): number {
+  print(text);
+  return 0;
+}
+
+function refuse(text: string): number {
+  console.error(text);
+  return 2;
 }
 
 // The reader of a pipe, such as `head`, may leave early.

@@ -1,4 +1,4 @@
-import { formatProblem, type Problem } from '../problems/error.js';
+import { formatProblem, type Problem } from '../problems/problem.js';
 
 const toStdout = process.stdout.write.bind(process.stdout);
 
@@ -30,14 +30,16 @@ export function styled(style: keyof typeof CODES, text: string, stream: NodeJS.W
   return hasColour ? `\u001b[${CODES[style]}m${text}\u001b[0m` : text;
 }
 
-export function showProblem(problem: Problem, isWarning = false, stream?: NodeJS.WriteStream): string {
-  const text = formatProblem(problem);
-  return text.replace(/.*/, (head) =>
-    styled(isWarning ? 'yellow' : 'red', isWarning ? `${head} (warning)` : head, stream),
+type Severity = 'problem' | 'warning';
+
+/** A problem or a warning, with its first line in colour. */
+export function showProblem(problem: Problem, severity: Severity = 'problem', stream?: NodeJS.WriteStream): string {
+  return formatProblem(problem).replace(/.*/, (head) =>
+    severity === 'warning' ? styled('yellow', `${head} (warning)`, stream) : styled('red', head, stream),
   );
 }
 
 /** For commands whose standard output is something else. */
-export function complain(problems: readonly Problem[], areWarnings = false): void {
-  for (const problem of problems) console.error(`${showProblem(problem, areWarnings, process.stderr)}\n`);
+export function complain(problems: readonly Problem[], severity: Severity = 'problem'): void {
+  for (const problem of problems) console.error(`${showProblem(problem, severity, process.stderr)}\n`);
 }

@@ -1,5 +1,5 @@
 import { Dinistiq } from '../dinistiq.js';
-import { counted, type Problem } from '../problems/error.js';
+import { counted, type Problem } from '../problems/problem.js';
 import { application } from './application.js';
 import { complain, print } from './output.js';
 import type { Flags } from './usage.js';
@@ -15,7 +15,7 @@ export async function run(paths: string[], flags: Flags): Promise<number> {
     };
     process.on('SIGTERM', onSignal).on('SIGINT', onSignal);
   });
-  const onWarning = (warning: Problem): void => complain([warning], true);
+  const onWarning = (warning: Problem): void => complain([warning], 'warning');
   const container = await Dinistiq.create(dirs, externals, { onWarning, ...options });
   const beans = container.plan.beans.length;
   print(

@@ -3,7 +3,11 @@ import { basename, dirname, join, resolve } from 'node:path';
 import { classesIn } from '../discover/class-text.js';
 import { nearestManifest } from '../discover/manifests.js';
 import { moduleFiles, type ModuleFile } from '../discover/module-files.js';
-import { fail, Findings, type Problem } from '../problems/error.js';
+import { fail } from '../problems/error.js';
+import { Findings } from '../problems/findings.js';
+import { publish } from '../problems/masking.js';
+import type { Problem } from '../problems/problem.js';
+import { Secrets } from '../problems/secrets.js';
 import { nearestConfig, openCompiler, placeOf, type Compiler, type TsNode } from './compiler.js';
 import { declaredModules, readReferences } from './declared-modules.js';
 import { ExportIndex } from './exports.js';
@@ -49,8 +53,9 @@ export async function compileWiring(options: CompileOptions): Promise<Compiled> 
       { file: out },
     );
   }
-  const findings = new Findings(() => {});
-  const files = moduleFiles(dirs, options.exclude, findings.report, true).filter(
+  const findings = new Findings();
+  const secrets = new Secrets();
+  const files = moduleFiles(dirs, options.exclude, findings.report, 'sources').filter(
     ({ file }) => file !== out && classesIn(readFileSync(file, 'utf8')).size > 0,
   );
   const config = options.project ?? nearestConfig(dirs[0]!);
@@ -77,7 +82,7 @@ export async function compileWiring(options: CompileOptions): Promise<Compiled> 
     const isWritten = findings.problems.length === 0 && text !== present;
     if (isWritten) replaceFile(out, text);
     return {
-      problems: findings.problems,
+      problems: findings.problems.map((finding) => publish(finding, secrets)),
       classes: classes.length,
       isWritten,
       folders: [...new Set([config, ...exports.files].map(dirname))],
@@ -96,8 +101,11 @@ function classesOf(
   { report }: Findings,
 ): ReadClass[] {
   const { compiler, exports } = reader;
-  const syntaxErrors = compiler.syntaxErrors(file);
-  if (syntaxErrors.length > 0) return (report(syntaxErrors[0]!), []);
+  const [syntaxError] = compiler.syntaxErrors(file);
+  if (syntaxError) {
+    report(syntaxError);
+    return [];
+  }
   const statements = compiler.program.getSourceFile(file)!.statements as readonly TsNode[];
   const exported = new Map(
     [...exports.ofFile(file)].flatMap((pair) => compiler.declarations(pair[0]).map((node) => [node, pair] as const)),

@@ -5,7 +5,9 @@ import { pathToFileURL } from 'node:url';
 import type * as Ast from 'typescript/ast';
 import type * as Api from 'typescript/sync';
 import { installedManifest, resolvePackage } from '../discover/manifests.js';
-import { DinistiqError, fail, type Place, type Problem } from '../problems/error.js';
+import { DinistiqError, fail } from '../problems/error.js';
+import type { Place } from '../problems/places.js';
+import type { Problem } from '../problems/problem.js';
 
 export type TsType = Api.Type;
 export type TsSymbol = Api.Symbol;

@@ -1,6 +1,6 @@
 import { dirname, resolve } from 'node:path';
 import { nearestManifest } from '../discover/manifests.js';
-import { alphabetical } from '../model/names.js';
+import { alphabetical } from '../problems/places.js';
 import type { Compiler, TsNode, TsSymbol } from './compiler.js';
 
 /** A way to import something: from a file of the project, or from a package as the project names it. */
@@ -47,7 +47,8 @@ export class ExportIndex {
         const whole = importClause?.name && checker.getSymbolAtLocation(importClause.name);
         if (whole)
           this.#defaults.set(this.resolved(whole), { from: { specifier }, name: 'default', local: whole.name });
-        if (seen.size === seen.add(specifier).size) continue;
+        if (seen.has(specifier)) continue;
+        seen.add(specifier);
         for (const [symbol, found] of this.#exportsOf(module, { specifier }))
           if (!this.#ofPackages.has(symbol)) this.#ofPackages.set(symbol, found);
       }

@@ -1,4 +1,4 @@
-import type { Report } from '../problems/error.js';
+import type { Report } from '../problems/problem.js';
 import { placeOf, type Compiler, type TsSymbol } from './compiler.js';
 import { declaredName, type ExportIndex, type Importable } from './exports.js';
 import { isOpen, unifies, type Identities, type Identity } from './identities.js';

@@ -1,6 +1,6 @@
 import { setterKey } from '../model/names.js';
 import type { SourceType } from '../model/source-types.js';
-import type { Report } from '../problems/error.js';
+import type { Report } from '../problems/problem.js';
 import { placeOf, type Compiler, type TsNode, type TsSymbol, type TsType } from './compiler.js';
 import { declaredName, type ExportIndex, type Importable } from './exports.js';
 import { heritageOf, type Identities, type Identity } from './identities.js';

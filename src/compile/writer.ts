@@ -1,5 +1,6 @@
 import { dirname, relative, sep } from 'node:path';
-import { alphabetical, append } from '../model/names.js';
+import { append, remembered } from '../model/maps.js';
+import { alphabetical } from '../problems/places.js';
 import { placeOf, type Compiler } from './compiler.js';
 import type { ExportIndex, Importable } from './exports.js';
 import type { Identity } from './identities.js';
@@ -203,8 +204,8 @@ export class Writer {
 
   #import({ from, name, local }: Importable, isType = false): string {
     const specifier = this.#specifier(from);
-    const names = this.#imports.get(specifier) ?? this.#imports.set(specifier, new Map()).get(specifier)!;
-    const known = names.get(name) ?? names.set(name, { local: this.#local(local), isType }).get(name)!;
+    const names = remembered(this.#imports, specifier, () => new Map());
+    const known = remembered(names, name, () => ({ local: this.#local(local), isType }));
     known.isType &&= isType;
     return known.local;
   }

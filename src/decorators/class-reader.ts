@@ -1,4 +1,5 @@
 import type { Injection, Member, Point, Shape, StatedProperty } from '../model/definitions.js';
+import { remembered } from '../model/maps.js';
 import { markOf, marksOf, NONE, type Mark, type Role } from '../model/marks.js';
 import { setterKey } from '../model/names.js';
 import type { FoundClass, SourceType } from '../model/source-types.js';
@@ -26,9 +27,7 @@ export class ClassReader {
   constructor(readonly found: (type: AbstractClass) => FoundClass | undefined) {}
 
   shapeOf(type: AbstractClass): Shape {
-    let shape = this.#shapes.get(type);
-    if (!shape) this.#shapes.set(type, (shape = this.#read(type)));
-    return shape;
+    return remembered(this.#shapes, type, () => this.#read(type));
   }
 
   /** The parameters of the nearest constructor. Those of a base class from elsewhere are left alone. */
@@ -145,11 +144,11 @@ export class ClassReader {
       const { marks } = member;
       if (member.kind === 'method') {
         if (!(markOf(marks, 'inject') ?? markOf(marks, 'named')) || markOf(marks, 'bean')) continue;
-        methods.push({ member, points: this.methodPoints(declared, type, marks), dormant: false });
+        methods.push({ member, points: this.methodPoints(declared, type, marks), needsExtension: false });
         continue;
       }
-      const dormant = !isPoint(member);
-      if (dormant && !markOf(marks, 'annotation')) continue;
+      const needsExtension = !isPoint(member);
+      if (needsExtension && !markOf(marks, 'annotation')) continue;
       const point = pointFrom({
         label: `${member.isStatic ? 'static ' : ''}${member.kind} ${String(member.name)}`,
         member: keyOf(member),
@@ -159,7 +158,7 @@ export class ClassReader {
         emitted: emitted('type', owner, member),
         file: this.found(owner)?.file,
       });
-      (member.kind === 'field' ? fields : methods).push({ member, points: [point], dormant });
+      (member.kind === 'field' ? fields : methods).push({ member, points: [point], needsExtension });
     }
     return [...fields, ...methods];
   }
@@ -167,20 +166,27 @@ export class ClassReader {
   #properties(members: Declared[], type: AbstractClass): Map<string, StatedProperty> {
     const properties = new Map<string, StatedProperty>();
     for (const declared of members) {
-      const { owner, member } = declared;
+      const { member } = declared;
       const mark = markOf(member.marks, 'property');
       const isMethod = member.kind === 'method';
       if (!mark && isMethod && !setterKey(String(member.name))) continue;
-      const source = this.sourceOf(declared, type);
-      const known = isMethod ? source?.parameters?.[0] : source;
-      const types = isMethod ? emitted('paramtypes', owner, member) : [emitted('type', owner, member)];
-      const inferred = (known ? (known.value ?? known.type) : Array.isArray(types) && types[0]) as SettingType;
       const options = mark?.value as PropertyOptions | undefined;
       const key = keyOf(member);
-      if (mark || !properties.has(key))
-        properties.set(key, { ...options, member, stated: options?.type, inferred: inferred || undefined });
+      if (!mark && properties.has(key)) continue;
+      properties.set(key, { ...options, member, stated: options?.type, inferred: this.#inferredType(declared, type) });
     }
     return properties;
+  }
+
+  /** The compiled or emitted type of a field, or of a setter's parameter. */
+  #inferredType(declared: Declared, type: AbstractClass): SettingType | undefined {
+    const { owner, member } = declared;
+    const isMethod = member.kind === 'method';
+    const source = this.sourceOf(declared, type);
+    const compiled = isMethod ? source?.parameters?.[0] : source;
+    if (compiled) return compiled.value ?? compiled.type;
+    const types = isMethod ? emitted('paramtypes', owner, member) : [emitted('type', owner, member)];
+    return Array.isArray(types) ? (types[0] ?? undefined) : undefined;
   }
 }
 

@@ -5,7 +5,7 @@ import { shared } from '../model/shared.js';
 import type { AbstractClass, LookupType, Type } from '../model/types.js';
 import type { PropertyOptions } from '../model/values.js';
 import { fail } from '../problems/error.js';
-import { decorate, isDecorating } from './records.js';
+import { decorate, hasDecoratorArguments } from './records.js';
 
 /** A decorator of members and parameters, in both dialects. */
 export interface MemberDecorator extends Marked {
@@ -44,7 +44,8 @@ function flexible<T>(marks: Mark[], valueOf?: (args: unknown[]) => unknown): T {
   // `@Inject(Clock)` and `@Bean(Clock)` look like the decoration of a class.
   const onClasses = mark.role !== 'inject' && mark.role !== 'bean';
   const decorator = (...args: unknown[]): Decorator | void => {
-    if (isDecorating(args, onClasses)) return decorate(marks, args);
+    const isOnClass = onClasses && args.length === 1 && typeof args[0] === 'function';
+    if (isOnClass || hasDecoratorArguments(args)) return decorate(marks, args);
     if (args.length === 0) return applying(...marks);
     if (!valueOf) fail('bad-decorator', `@${mark.name} takes no arguments.`);
     return applying({ ...mark, value: valueOf(args) }, ...rest);
@@ -59,7 +60,7 @@ function builtIn(role: Role, name: string, value?: unknown): Mark {
 /** A decorator that always has arguments. */
 function taking<A extends unknown[]>(role: Role, name: string, valueOf: (...args: A) => unknown) {
   const decorator = (...args: A): Decorator => {
-    if (args.length === 0 || (isDecorating(args, false) && role !== 'condition')) {
+    if (args.length === 0 || (hasDecoratorArguments(args) && role !== 'condition')) {
       fail('bad-decorator', `@${name} needs an argument.`);
     }
     return applying(builtIn(role, name, valueOf(...args)));

@@ -3,7 +3,7 @@ import { toNeed } from '../model/dependencies.js';
 import { markOf, marksOf, NONE, type Mark } from '../model/marks.js';
 import type { SourceType } from '../model/source-types.js';
 import { isType, type Type } from '../model/types.js';
-import { messageOf } from '../problems/error.js';
+import { messageOf } from '../problems/problem.js';
 import { defaultedParameters } from './signatures.js';
 
 export const IMPORT_CYCLE_ADVICE = 'Write the dependency as () => TheClass, and type the member as Ref<TheClass>.';
@@ -39,38 +39,41 @@ export interface Evidence {
   file?: string | undefined;
 }
 
+/** Settles what a point asks for. What is stated goes before what is compiled, and that before what is emitted. */
 export function pointFrom(evidence: Evidence): Point {
   const { label, member, marks, source } = evidence;
   const need = evidence.listed.length > 0 ? toNeed(evidence.listed[0]) : undefined;
-  const isStated = need !== undefined && 'type' in need;
-  const inferred = isStated || need?.form === 'assisted' ? undefined : source;
-  const type = typeFrom(isStated ? need.type : source ? (source.type ?? Object) : evidence.emitted);
+  const statesType = need !== undefined && 'type' in need;
+  const compiled = statesType || need?.form === 'assisted' ? undefined : source;
+  const inferredType = source ? (source.type ?? Object) : evidence.emitted;
+  const type = typeFrom(statesType ? need.type : inferredType);
+
   const nameMark = markOf(marks, 'named');
-  const name = need?.name ?? (nameMark && ((nameMark.value as string | undefined) ?? member ?? source?.name));
+  const markedName = nameMark && ((nameMark.value as string | undefined) ?? member ?? source?.name);
+  const name = need?.name ?? markedName;
+  let fault = typeof type === 'string' ? type : undefined;
+  if (nameMark && name === undefined) fault = "A parameter's name is lost at run time. Write @Named('theName').";
+
   const qualifiers = marksOf(marks, 'qualifier');
-  const isNameless = nameMark !== undefined && name === undefined;
   const optional = Boolean(need?.optional || markOf(marks, 'optional') || (source?.optional ?? evidence.hasDefault));
-  const isProvider = inferred?.provider || markOf(marks, 'live');
+  let provider: Point['provider'] = markOf(marks, 'live') ? 'always' : undefined;
+  if (compiled?.provider) provider = optional ? 'if-found' : 'always';
   return {
     label,
     file: source?.line === undefined ? undefined : evidence.file,
     line: source?.line,
     key: member ?? source?.name,
     isMember: member !== undefined,
-    type: typeof type === 'string' || type === Object || isNameless ? undefined : type,
+    type: fault !== undefined || type === Object ? undefined : (type as Type),
     valueType: source?.value,
     name,
     qualifiers: need?.qualifiers.length ? [...need.qualifiers, ...qualifiers] : qualifiers,
     annotations: marksOf(marks, 'annotation'),
-    form: (name === undefined ? inferred?.form : undefined) ?? need?.form ?? 'one',
+    form: (name === undefined ? compiled?.form : undefined) ?? need?.form ?? 'one',
     optional,
     isMarked: need !== undefined || marks.length > 0,
-    provider: need?.provider ?? (isProvider ? (inferred?.provider && optional ? 'if-found' : 'always') : undefined),
-    fault: isNameless
-      ? "A parameter's name is lost at run time. Write @Named('theName')."
-      : typeof type === 'string'
-        ? type
-        : undefined,
+    provider: need?.provider ?? provider,
+    fault,
   };
 }
 
@@ -91,6 +94,7 @@ export interface Signature {
   file?: string | undefined;
 }
 
+/** One point for each parameter that the container has to think about. */
 export function parameterPoints(signature: Signature): readonly Point[] {
   const { listed = NONE, parameters, source, emitted, code, shared } = signature;
   const defaulted: readonly boolean[] =
@@ -122,5 +126,6 @@ const constructorLabels: string[] = [];
 /** Nearly every bean has constructor parameters, so their labels are made once. */
 function label(owner: string, index: number): string {
   if (owner !== 'constructor') return `${owner} parameter ${index + 1}`;
-  return (constructorLabels[index] ??= `constructor parameter ${index + 1}`);
+  constructorLabels[index] ??= `constructor parameter ${index + 1}`;
+  return constructorLabels[index];
 }

@@ -1,6 +1,7 @@
 // oxlint-disable-next-line import/no-unassigned-import -- defines Reflect.metadata, which compiled classes call
 import 'reflect-metadata/lite';
 import type { Member } from '../model/definitions.js';
+import { remembered } from '../model/maps.js';
 import { markOf, NONE, type Mark, type Marked, type Role } from '../model/marks.js';
 import { shared } from '../model/shared.js';
 import type { AbstractClass } from '../model/types.js';
@@ -22,10 +23,12 @@ const records = shared('records', () => new WeakMap<object, ClassRecord>());
 const scoped = shared('scoped', () => new Set<WeakRef<AbstractClass>>());
 const forget = new FinalizationRegistry<WeakRef<AbstractClass>>((ref) => scoped.delete(ref));
 
+/** What the decorators of a class said, if it has any. */
 export function recordOf(type: AbstractClass): ClassRecord | undefined {
   return records.get(type) ?? (Object.hasOwn(type, METADATA) ? records.get(Reflect.get(type, METADATA)) : undefined);
 }
 
+/** The marks on a class itself. */
 export function classMarks(type: AbstractClass): readonly Mark[] {
   return recordOf(type)?.marks ?? NONE;
 }
@@ -52,10 +55,8 @@ function isContext(value: unknown): value is DecoratorContext {
   return typeof (value as DecoratorContext | undefined)?.addInitializer === 'function';
 }
 
-/** Tells `@Inject` from `@Inject(A, B)`. One function alone is taken for a class only if `onClasses` is set. */
-export function isDecorating(args: unknown[], onClasses: boolean): boolean {
-  const [target, key, index] = args;
-  if (args.length === 1) return onClasses && typeof target === 'function';
+/** Whether these are the arguments that a compiler gives a decorator. A legacy class decorator's one argument does not tell. */
+export function hasDecoratorArguments([, key, index]: unknown[]): boolean {
   return isContext(key) || typeof key === 'string' || typeof key === 'symbol' || typeof index === 'number';
 }
 
@@ -91,9 +92,7 @@ interface Found {
 }
 
 function recordFor(key: object): ClassRecord {
-  let record = records.get(key);
-  if (!record) records.set(key, (record = { marks: [], parameters: [], members: [] }));
-  return record;
+  return remembered(records, key, () => ({ marks: [], parameters: [], members: [] }));
 }
 
 function memberOf(record: ClassRecord, found: Pick<Member, 'name' | 'kind' | 'isStatic'> & Partial<Member>): Member {
@@ -105,7 +104,9 @@ function memberOf(record: ClassRecord, found: Pick<Member, 'name' | 'kind' | 'is
       marks: [],
       parameters: [],
       get: (target) => Reflect.get(target, name),
-      set: (target, value) => void ((target as Record<PropertyKey, unknown>)[name] = value),
+      set(target, value) {
+        (target as Record<PropertyKey, unknown>)[name] = value;
+      },
       ...found,
     };
     record.members.push(member);

@@ -8,7 +8,8 @@ import type { Dependency } from '../model/dependencies.js';
 import { NONE, ownMark, scopeName, type Mark, type Marked } from '../model/marks.js';
 import { capitalised, defaultName } from '../model/names.js';
 import { isClass, isType, type Class, type LookupType, type Type } from '../model/types.js';
-import { DinistiqError, fail, messageOf, withCause, type Report } from '../problems/error.js';
+import { DinistiqError, fail } from '../problems/error.js';
+import { messageOf, type Report } from '../problems/problem.js';
 import { classBean, objectBean, resultFacts } from './class-beans.js';
 
 type Target = (name: string) => BeanDefinition;
@@ -57,7 +58,7 @@ class Recorder implements Binding<unknown> {
       const factory = isClass(provider) ? classBean(`${name}Provider`, provider, this.origin, this.reader) : undefined;
       const recipe = {
         kind: 'call',
-        find: (object: object) => Reflect.get(object, 'get'),
+        callee: 'get',
         receiver: factory ? undefined : provider,
         isAsync: isAsyncFunction(get),
         points: NONE,
@@ -73,7 +74,7 @@ class Recorder implements Binding<unknown> {
     const points = parameterPoints({ owner: 'factory', code: factory, listed, parameters: NONE, shared: NONE });
     const recipe = {
       kind: 'call',
-      find: () => factory,
+      callee: factory as () => unknown,
       isAsync: isAsyncFunction(factory),
       points,
       args: NONE,
@@ -114,8 +115,9 @@ export function boundBeans(module: Module, reader: ClassReader, report: Report):
     const place = callerPlace(bind);
     if (!isType(type))
       fail('bad-argument', 'bind() takes a class or a token. If it is undefined, look for an import cycle.', place);
-    recorders.push(new Recorder(type, { kind: 'binding', module: module.name, ...place }, reader));
-    return recorders.at(-1)!;
+    const recorder = new Recorder(type, { kind: 'binding', module: module.name, ...place }, reader);
+    recorders.push(recorder);
+    return recorder;
   };
   try {
     if (isAsyncFunction(module.configure)) {
@@ -130,7 +132,7 @@ export function boundBeans(module: Module, reader: ClassReader, report: Report):
   } catch (error) {
     const message = `configure() of the module ${module.name} threw: ${messageOf(error)}`;
     if (error instanceof DinistiqError) error.problems.forEach(report);
-    else report(withCause({ code: 'load-failed', message, ...module.place }, error));
+    else report({ code: 'load-failed', message, ...module.place, cause: error });
     return [];
   }
 }

@@ -14,7 +14,7 @@ import {
   type Class,
   type Type,
 } from '../model/types.js';
-import type { Problem } from '../problems/error.js';
+import type { Problem } from '../problems/problem.js';
 
 /** Whether a scanned class is a bean by itself. */
 export function hasScope(type: AbstractClass): boolean {
@@ -42,16 +42,19 @@ export function classBean(name: string, type: AbstractClass, origin: Origin, rea
 
 /** A bean that exists already. It is injected, configured and initialised like any other. */
 export function objectBean(name: string, value: unknown, origin: Origin, reader: ClassReader): BeanDefinition {
-  const type = classOf(value);
+  const facts = instanceFacts(classOf(value), reader);
+  return definition(name, origin, { kind: 'value', value }, isObject(value) ? facts : { ...facts, shape: undefined });
+}
+
+/** What a class says of an instance that someone else has made. Whether and when there is one is not for it to say. */
+export function instanceFacts(
+  type: AbstractClass,
+  reader: ClassReader,
+): Pick<BeanDefinition, 'class' | 'shape' | 'types' | 'marks'> {
   const shape = reader.shapeOf(type);
   const marks = classMarks(type).filter(({ role }) => role !== 'scope' && role !== 'condition' && role !== 'lazy');
-  const known = type === Object || type === Function ? undefined : type;
-  return definition(
-    name,
-    origin,
-    { kind: 'value', value },
-    { class: known, shape: isObject(value) ? shape : undefined, types: shape.types, marks },
-  );
+  const saysNothing = type === Object || type === Function;
+  return { class: saysNothing ? undefined : type, shape, types: shape.types, marks };
 }
 
 /** The beans that a factory's `@Bean` methods make; none for any other bean. */
@@ -77,7 +80,7 @@ function methodBean(
   const found = reader.found(owner);
   const place = found ? { file: found.file, line: source?.line ?? found.line } : {};
   const origin: Origin = { ...factory.origin, ...place, kind: 'factory' };
-  const stated = markOf(marks, 'bean')!.value as unknown[] | undefined;
+  const stated = markOf(marks, 'bean')?.value as unknown[] | undefined;
   const result = typeFrom(stated ? stated[0] : (source?.type ?? emitted('returntype', owner, member)));
   const label = `${owner.name}.${String(member.name)}()`;
   const problems = [...checkMarks(marks, label, name, origin)];
@@ -86,10 +89,12 @@ function methodBean(
     const message = `The type of what ${label} makes is unknown. ${why}Write @Bean(TheType), or @Bean(Object) to find it by name only.`;
     problems.push({ code: 'unknown-type', message, bean: name, file: origin.file, line: origin.line });
   }
+  // A subclass does not have its base's private static methods.
+  const staticReceiver = member.isPrivate ? owner : type;
   const recipe = {
     kind: 'call',
-    find: member.get,
-    receiver: member.isStatic ? (member.isPrivate ? owner : type) : undefined,
+    callee: member,
+    receiver: member.isStatic ? staticReceiver : undefined,
     isAsync: isAsyncFunction(member.method),
     points: reader.methodPoints(declared, type),
     args: NONE,

@@ -1,8 +1,9 @@
 import { withRequired, type Module } from '../discover/modules.js';
 import { localName, type BeanDefinition } from '../model/definitions.js';
-import { append, defaultName, didYouMean } from '../model/names.js';
+import { append } from '../model/maps.js';
+import { defaultName, didYouMean } from '../model/names.js';
 import type { Type } from '../model/types.js';
-import type { Report } from '../problems/error.js';
+import type { Report } from '../problems/problem.js';
 
 /** Applies what modules say about each other's beans: `exports`, and then overrides. */
 export function applyModuleRules(modules: readonly Module[], beans: BeanDefinition[], report: Report): void {

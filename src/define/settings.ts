@@ -1,20 +1,23 @@
 import type { ConfigFile } from '../discover/layers.js';
+import { append } from '../model/maps.js';
 import { NONE } from '../model/marks.js';
-import { append } from '../model/names.js';
-import type { Entry, Setting } from '../model/values.js';
-import { Findings } from '../problems/error.js';
+import type { Setting } from '../model/values.js';
+import type { Entry } from '../problems/places.js';
+import type { Report } from '../problems/problem.js';
 import { toBoolean } from '../properties/scalars.js';
 
 /** Lays entries over each other, key by key. A key keeps the place where it first stood. */
 export function overlay(settings: Map<string, Setting>, entries: readonly Entry[]): void {
   for (const entry of entries) {
     const earlier = settings.get(entry.key);
-    if (!earlier) settings.set(entry.key, { entry, beaten: NONE });
-    else {
-      if (earlier.beaten === NONE) earlier.beaten = [];
-      (earlier.beaten as Entry[]).push(earlier.entry);
-      earlier.entry = entry;
+    if (!earlier) {
+      settings.set(entry.key, { entry, beaten: NONE });
+      continue;
     }
+    // The list grows in place, since a key may be repeated very often.
+    const beaten = earlier.beaten === NONE ? [] : (earlier.beaten as Entry[]);
+    beaten.push(earlier.entry);
+    settings.set(entry.key, { entry, beaten });
   }
 }
 
@@ -22,7 +25,7 @@ export function overlay(settings: Map<string, Setting>, entries: readonly Entry[
 export function settingsByBean(
   files: readonly ConfigFile[],
   beanOf: (file: ConfigFile) => string,
-  { report }: Findings,
+  report: Report,
   inherited?: ReadonlyMap<string, ReadonlyMap<string, Setting>>,
 ): Map<string, ReadonlyMap<string, Setting>> {
   const grouped = new Map<string, ConfigFile[]>();

@@ -1,10 +1,13 @@
 import { existsSync, realpathSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
-import { append, didYouMean, nearest } from '../model/names.js';
+import { append } from '../model/maps.js';
+import { didYouMean, nearest } from '../model/names.js';
 import { resolvePath } from '../model/paths.js';
-import type { FoundClass } from '../model/source-types.js';
+import type { FoundClass, ScannedClass } from '../model/source-types.js';
 import { perform, type Task } from '../model/task.js';
-import { fail, messageOf, shortPath, showPlace } from '../problems/error.js';
+import { fail } from '../problems/error.js';
+import { shortPath, showPlace } from '../problems/places.js';
+import { messageOf } from '../problems/problem.js';
 import { LITERALS } from '../properties/grammar.js';
 import type { ClassResolver } from './class-resolver.js';
 import { Loader, type Exports } from './loader.js';
@@ -36,10 +39,10 @@ export class ClassReferences {
   readonly #loader = new Loader();
 
   constructor(
-    scanned: Iterable<FoundClass>,
+    scanned: Iterable<ScannedClass>,
     readonly resolvers: readonly ClassResolver[],
   ) {
-    for (const found of scanned) append(this.#byName, found.name!, found);
+    for (const found of scanned) append(this.#byName, found.name, found);
   }
 
   /** The export and its name; `undefined` if the text names nothing at all. */

@@ -1,9 +1,11 @@
 import { existsSync } from 'node:fs';
 import { resolvePath, resolvePaths } from '../model/paths.js';
-import type { FoundClass } from '../model/source-types.js';
+import type { FoundClass, ScannedClass } from '../model/source-types.js';
 import { perform, type Task } from '../model/task.js';
 import { isClass, type AbstractClass } from '../model/types.js';
-import { DinistiqError, fail, messageOf, withCause, type Findings } from '../problems/error.js';
+import { DinistiqError, fail } from '../problems/error.js';
+import type { Findings } from '../problems/findings.js';
+import { messageOf } from '../problems/problem.js';
 import { isClassResolver, SimpleClassResolver, type ClassResolver } from './class-resolver.js';
 import { FlatValues } from './flat-values.js';
 import { readLayers, type Layers, type Root } from './layers.js';
@@ -16,7 +18,9 @@ export type Owner = Omit<Root, 'folder'>;
 
 /** What the first stage found: classes and configuration entries, not yet beans. */
 export interface Discovery {
-  classes: Map<AbstractClass, FoundClass>;
+  classes: Map<AbstractClass, ScannedClass>;
+  /** Looks among these classes, and those of the parents. */
+  found(type: AbstractClass): ScannedClass | undefined;
   owners: Map<AbstractClass, Owner>;
   resolvers: ClassResolver[];
   modules: Module[];
@@ -51,7 +55,7 @@ export function* discover(
     { scan: dirs, config, classes: options.classes, owner: {} },
   ];
 
-  const classes = new Map<AbstractClass, FoundClass>();
+  const classes = new Map<AbstractClass, ScannedClass>();
   const owners = new Map<AbstractClass, Owner>();
   const resolvers: ClassResolver[] = [];
   for (const { scan, classes: given, owner } of parts) {
@@ -62,7 +66,7 @@ export function* discover(
       if (!isClass(found?.class))
         fail('bad-argument', 'A ClassResolver must give classes, or objects like { class, name, file }.');
       if (classes.has(found.class)) continue;
-      classes.set(found.class, found.name === undefined ? { ...found, name: found.class.name } : found);
+      classes.set(found.class, { ...found, name: found.name ?? found.class.name });
       if (parts.length > 1) owners.set(found.class, owner);
     }
   }
@@ -70,7 +74,9 @@ export function* discover(
   const roots = parts.flatMap((part) => resolvePaths(part.config).map((folder) => ({ folder, ...part.owner })));
   const scanned = resolvers.flatMap((resolver) => (resolver instanceof SimpleClassResolver ? resolver.dirs : []));
   const places = [...scanned, ...roots.map((root) => root.folder)];
-  return { classes, owners, resolvers, modules, layers: readLayers(roots, profiles, findings), flat, profiles, places };
+  const layers = readLayers(roots, profiles, findings);
+  const found = (type: AbstractClass): ScannedClass | undefined => classes.get(type) ?? parent?.found(type);
+  return { classes, found, owners, resolvers, modules, layers, flat, profiles, places };
 }
 
 function* findClasses(
@@ -91,7 +97,7 @@ function* findClasses(
     ];
   } catch (error) {
     if (error instanceof DinistiqError) error.problems.forEach(report);
-    else report(withCause({ code: 'load-failed', message: `The ClassResolver threw: ${messageOf(error)}` }, error));
+    else report({ code: 'load-failed', message: `The ClassResolver threw: ${messageOf(error)}`, cause: error });
     return [];
   }
 }

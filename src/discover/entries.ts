@@ -1,7 +1,9 @@
 import { parseLines, type Pair } from 'dot-properties';
-import type { Entry } from '../model/values.js';
-import { problemsOf, type Findings } from '../problems/error.js';
-import { looksSecret, printable } from '../problems/secrets.js';
+import { problemsOf } from '../problems/error.js';
+import type { Findings } from '../problems/findings.js';
+import { printable } from '../problems/masking.js';
+import type { Entry } from '../problems/places.js';
+import { looksSecret } from '../problems/secrets.js';
 import { readText } from './text-file.js';
 
 const DOUBLE_IT = 'A backslash starts an escape: double it (C:\\\\temp), or use forward slashes.';

@@ -3,7 +3,10 @@ import { homedir, type as osName } from 'node:os';
 import type { Reader } from 'properties-reader';
 import type { FlatValue } from '../model/blueprint.js';
 import { resolvePath, type PathLike } from '../model/paths.js';
-import { DinistiqError, fail, messageOf, problemsOf, withCause, type Findings } from '../problems/error.js';
+import { fail, problemsOf } from '../problems/error.js';
+import type { Findings } from '../problems/findings.js';
+import { messageOf } from '../problems/problem.js';
+import { percentDecoded } from '../problems/secrets.js';
 import { MAX_NESTING } from '../properties/limits.js';
 import { readEntries } from './entries.js';
 import { readText } from './text-file.js';
@@ -59,9 +62,8 @@ export class FlatValues {
     const text = base?.value instanceof URL ? base.value.href : base?.value;
     if (typeof text !== 'string' || !text.includes('://') || !URL.canParse(text)) return undefined;
     const part = URL_PARTS[name.slice(dot + 1)]!(new URL(text));
-    // A part that the URL lacks is not there, so that a fallback applies. A lone % is itself.
-    const decoded = part.replace(/(?:%[\da-f]{2})+/gi, (run) => Buffer.from(run.replaceAll('%', ''), 'hex').toString());
-    return part === '' ? undefined : { value: decoded, from: base!.from };
+    // A part that the URL lacks is not there, so that a fallback applies.
+    return part === '' ? undefined : { value: percentDecoded(part), from: base!.from };
   }
 
   /** Why a name that looks like a part of a URL is none, although what stands before its dot is set. */
@@ -83,6 +85,11 @@ export class FlatValues {
     yield* Object.keys(this.env);
     yield* BUILT_IN.keys();
     yield* this.#values.keys();
+  }
+
+  /** Every value, those of the environment too. */
+  entries(): [string, unknown][] {
+    return [...Object.entries(this.env), ...this.#values];
   }
 
   toReader(): Reader {
@@ -142,6 +149,6 @@ function newReader(): Reader {
     const message =
       '.ini files and container.properties need the package properties-reader, which a bundle does not hold. ' +
       `Install it beside the bundle, or use a .properties file. (${messageOf(error).split('\n')[0]})`;
-    throw new DinistiqError([withCause({ code: 'load-failed', message }, error)]);
+    return fail('load-failed', message, { cause: error });
   }
 }

@@ -1,8 +1,9 @@
 import { existsSync, readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
-import { alphabetical, nearest } from '../model/names.js';
-import type { Entry } from '../model/values.js';
-import { messageOf, type Findings } from '../problems/error.js';
+import { nearest } from '../model/names.js';
+import type { Findings } from '../problems/findings.js';
+import { alphabetical, type Entry } from '../problems/places.js';
+import { messageOf } from '../problems/problem.js';
 import { readEntries } from './entries.js';
 
 /** A configuration root, and the module or package that brought it. */

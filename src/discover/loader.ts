@@ -6,7 +6,8 @@ import { IMPORT_CYCLE_ADVICE } from '../decorators/points.js';
 import { shared } from '../model/shared.js';
 import { unlessStalled } from '../model/stall.js';
 import { isObject } from '../model/types.js';
-import { DinistiqError, fail, messageOf, withCause, type Problem } from '../problems/error.js';
+import { amended, DinistiqError, fail } from '../problems/error.js';
+import { messageOf, type Finding } from '../problems/problem.js';
 import { nearestManifest } from './manifests.js';
 import { TYPESCRIPT } from './module-files.js';
 import { loads, starterError, type Load } from './starters.js';
@@ -131,11 +132,12 @@ function needsCreate(file: string, why: string): never {
 }
 
 function loadError(file: string, error: unknown): DinistiqError {
-  if (error instanceof DinistiqError)
+  if (error instanceof DinistiqError) {
     return new DinistiqError(
-      error.problems.map((it) => ({ file, ...it })),
+      error.problems.map((problem) => amended(problem, { file: problem.file ?? file })),
       { cause: error },
     );
+  }
   const text = messageOf(error);
   const { code, stack } = (error ?? {}) as NodeJS.ErrnoException;
   let advice = '';
@@ -149,6 +151,12 @@ function loadError(file: string, error: unknown): DinistiqError {
   const url = pathToFileURL(file).href;
   const line = /^:(\d+)/.exec(String(stack).split(String(stack).includes(url) ? url : file)[1] ?? '')?.[1];
   const message = `The module failed to load: ${text}${advice}`;
-  const problem: Problem = { code: 'load-failed', message, file, line: line === undefined ? line : Number(line) };
-  return new DinistiqError([withCause(problem, error)]);
+  const finding: Finding = {
+    code: 'load-failed',
+    message,
+    file,
+    line: line === undefined ? line : Number(line),
+    cause: error,
+  };
+  return new DinistiqError([finding]);
 }

@@ -2,7 +2,8 @@ import { existsSync, readFileSync, realpathSync } from 'node:fs';
 import { createRequire, isBuiltin } from 'node:module';
 import { dirname, join, sep } from 'node:path';
 import { resolve as resolveExport } from 'resolve.exports';
-import { fail, messageOf } from '../problems/error.js';
+import { fail } from '../problems/error.js';
+import { messageOf } from '../problems/problem.js';
 
 /** What is read of a package.json. */
 export interface Manifest {

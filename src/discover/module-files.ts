@@ -2,8 +2,8 @@ import { existsSync, readdirSync, realpathSync, statSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { isAbsolute, relative, resolve, sep } from 'node:path';
 import type FastGlob from 'fast-glob';
-import { alphabetical } from '../model/names.js';
-import { messageOf, withCause, type Report } from '../problems/error.js';
+import { alphabetical } from '../problems/places.js';
+import { messageOf, type Report } from '../problems/problem.js';
 
 /** A module under a scan root. */
 export interface ModuleFile {
@@ -17,12 +17,12 @@ export const TYPESCRIPT = /\.[cm]?tsx?$/;
 const JAVASCRIPT = /\.[cm]?jsx?$/;
 const SKIPPED = /^\.|^(?:node_modules|__tests__|__mocks__)$|\.d\.[cm]?ts$|\.(?:test|spec)\.\w+$/;
 
-/** The modules under some folders, each once, in a fixed order. With `sources`, the TypeScript files, twins too. */
+/** The modules under some folders, each once, in a fixed order. The sources are the TypeScript files, twins too. */
 export function moduleFiles(
   roots: readonly string[],
   exclude: readonly string[],
   report: Report,
-  sources = false,
+  wanted: 'modules' | 'sources' = 'modules',
 ): ModuleFile[] {
   const found: ModuleFile[] = [];
   /** Real paths. Taking each once also ends a loop of links. */
@@ -36,14 +36,14 @@ export function moduleFiles(
     }
     try {
       for (const file of excluded(root, exclude)) seen.add(file);
-      walk(realpathSync.native(root), seen, sources, found);
+      walk(realpathSync.native(root), seen, wanted === 'sources', found);
     } catch (error) {
-      report(
-        withCause(
-          { code: 'load-failed', message: `The folder cannot be scanned: ${messageOf(error)}`, file: root },
-          error,
-        ),
-      );
+      report({
+        code: 'load-failed',
+        message: `The folder cannot be scanned: ${messageOf(error)}`,
+        file: root,
+        cause: error,
+      });
     }
   }
   return found;
@@ -53,8 +53,12 @@ export function moduleFiles(
 function walk(root: string, seen: Set<string>, sources: boolean, found: ModuleFile[]): void {
   const later: [path: string, folders: string[]][] = [[root, []]];
   const take = (path: string, folders: string[], isFolder: boolean): void => {
-    if (seen.size === seen.add(path).size) return;
-    if (!isFolder) return void found.push({ file: path, folders: folders.slice(0, -1) });
+    if (seen.has(path)) return;
+    seen.add(path);
+    if (!isFolder) {
+      found.push({ file: path, folders: folders.slice(0, -1) });
+      return;
+    }
     const entries = readdirSync(path, { withFileTypes: true }).sort((a, b) => alphabetical(a.name, b.name));
     const names = new Set(entries.map((entry) => entry.name));
     for (const entry of entries) {
@@ -83,17 +87,20 @@ function excluded(root: string, globs: readonly string[]): string[] {
     return plain.startsWith(prefix) ? [plain, plain.slice(prefix.length)] : [plain];
   });
   const seen = new Set<string>();
-  const readOnce = (folder: string, options: { withFileTypes: true }): unknown[] =>
-    seen.size < seen.add(realpathSync.native(folder)).size ? readdirSync(folder, options) : [];
+  // Reading each real folder once ends a loop of links.
+  const readOnce = (folder: string, options: { withFileTypes: true }): unknown[] => {
+    const real = realpathSync.native(folder);
+    if (seen.has(real)) return [];
+    seen.add(real);
+    return readdirSync(folder, options);
+  };
   const fs = { readdirSync: readOnce as unknown as FastGlob.FileSystemAdapter['readdirSync'] };
   return patterns
     .filter((pattern) => !isAbsolute(pattern))
-    .flatMap(
-      (pattern) => (
-        seen.clear(),
-        fastGlob.sync(pattern, { cwd: root, onlyFiles: false, ignore: ['**/node_modules/**'], fs })
-      ),
-    )
+    .flatMap((pattern) => {
+      seen.clear();
+      return fastGlob.sync(pattern, { cwd: root, onlyFiles: false, ignore: ['**/node_modules/**'], fs });
+    })
     .map((path) => resolve(root, path))
     .filter(existsSync)
     .map((path) => realpathSync.native(path));

@@ -1,9 +1,11 @@
 import type { Binder } from '../model/bindings.js';
 import { components, cycleIn, showChain } from '../model/graph.js';
-import { alphabetical, didYouMean } from '../model/names.js';
+import { didYouMean } from '../model/names.js';
 import type { PathLike } from '../model/paths.js';
 import type { AbstractClass, Type } from '../model/types.js';
-import { fail, showPlace, type Place, type Report } from '../problems/error.js';
+import { fail } from '../problems/error.js';
+import { alphabetical, showPlace, type Place } from '../problems/places.js';
+import type { Report } from '../problems/problem.js';
 import { callerPlace } from './caller.js';
 import type { ClassResolver } from './class-resolver.js';
 

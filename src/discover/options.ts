@@ -2,7 +2,8 @@ import type { Extension } from '../model/extensions.js';
 import { didYouMean } from '../model/names.js';
 import type { PathLike } from '../model/paths.js';
 import { isClass, isType, type AbstractClass, type Type } from '../model/types.js';
-import { fail, type Problem } from '../problems/error.js';
+import { fail } from '../problems/error.js';
+import type { Problem } from '../problems/problem.js';
 import type { ClassResolver } from './class-resolver.js';
 import type { Environment, PropertySource } from './flat-values.js';
 import { isModule, type Module } from './modules.js';
@@ -86,4 +87,16 @@ export function checkOptions(given: Options | undefined): Options {
 export function looksLikeOption(name: string, value: unknown): boolean {
   if (!Object.hasOwn(EXPECTED, name) || name === 'env' || name === 'properties') return false;
   return EXPECTED[name as keyof Options][1](value);
+}
+
+/** The external beans as pairs of a name and a value. */
+export function externalPairs(externals: ExternalBeans): [string, unknown][] {
+  if (typeof externals !== 'object' || Array.isArray(externals)) {
+    fail('bad-argument', 'The external beans, the second argument, must be an object or a Map.');
+  }
+  const pairs = externals instanceof Map ? [...externals] : Object.entries(externals);
+  if (!pairs.every(([name]) => isText(name))) {
+    fail('bad-argument', 'External beans are keyed by name. For a type, use the option overrides.');
+  }
+  return pairs;
 }

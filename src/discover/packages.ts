@@ -1,8 +1,9 @@
 import { existsSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { components } from '../model/graph.js';
-import { alphabetical } from '../model/names.js';
-import type { Report } from '../problems/error.js';
+import { remembered } from '../model/maps.js';
+import { alphabetical } from '../problems/places.js';
+import type { Report } from '../problems/problem.js';
 import { installedManifest, nearestManifest, type Manifest } from './manifests.js';
 
 /** An npm package that ships beans. */
@@ -25,8 +26,7 @@ export function findPackages(wanted: readonly string[] | 'auto' | undefined, rep
       const manifest = installedManifest(name, folder);
       if (!manifest)
         report({ code: 'load-failed', message: `The package ${name} is not installed. Run npm install.`, file });
-      else if (manifest.dinistiq)
-        return known.get(manifest.folder) ?? known.set(manifest.folder, manifest).get(manifest.folder)!;
+      else if (manifest.dinistiq) return remembered(known, manifest.folder, () => manifest);
       else if (names !== 'auto') {
         const message = `The package ${name} has no "dinistiq" key, so it ships no beans. Declare its classes as ${name}#TheClass.`;
         report({ code: 'load-failed', message, file: join(manifest.folder, 'package.json') });

@@ -1,6 +1,7 @@
 import { isUtf8 } from 'node:buffer';
 import { readFileSync, statSync } from 'node:fs';
-import { DinistiqError, fail, messageOf, withCause } from '../problems/error.js';
+import { fail } from '../problems/error.js';
+import { messageOf } from '../problems/problem.js';
 import { MAX_FILE } from '../properties/limits.js';
 
 /** Bytes 0x80 to 0x9F of Windows-1252. Some Node releases decode that name as Latin-1, which has no euro sign. */
@@ -24,7 +25,7 @@ function readBytes(file: string): Buffer {
     if (statSync(file).size <= MAX_FILE) return readFileSync(file);
   } catch (error) {
     const message = `The file cannot be read: ${messageOf(error)}`;
-    throw new DinistiqError([withCause({ code: 'bad-file', message, file }, error)]);
+    fail('bad-file', message, { file, cause: error });
   }
   return fail('limit', 'The file is larger than 10 MB. Split it, or keep bulk data out of the configuration.', {
     file,

@@ -1,6 +1,6 @@
 import type { BeanDefinition, Injection, Shape } from './definitions.js';
 import type { Extension } from './extensions.js';
-import type { FoundClass } from './source-types.js';
+import type { ScannedClass } from './source-types.js';
 import type { AbstractClass, Type } from './types.js';
 import type { Setting } from './values.js';
 
@@ -12,26 +12,41 @@ export interface FlatValue {
 
 /** What planning may ask about classes. */
 export interface ClassFacts {
-  readonly scanned: ReadonlyMap<AbstractClass, FoundClass>;
+  readonly scanned: ReadonlyMap<AbstractClass, ScannedClass>;
   shapeOf(type: AbstractClass): Shape;
   staticInjections(type: AbstractClass): readonly Injection[];
   hasScope(type: AbstractClass): boolean;
   moduleOf(type: AbstractClass): string | undefined;
   /** Every loaded class that has a scope, scanned or not. */
   scoped(): AbstractClass[];
+  /** The name that a class gives its bean. */
+  beanName(type: AbstractClass): string;
+  /** The definition of what a container makes for a caller and does not keep. */
+  transient(request: TransientRequest, name: string, module: string | undefined): BeanDefinition;
+}
+
+/** What `createBean`, `initBean` or `invoke` is asked to do. */
+export type TransientRequest =
+  | { kind: 'create' | 'init'; class: AbstractClass }
+  | { kind: 'invoke'; class: AbstractClass; method: string | symbol; isStatic: boolean };
+
+/** The values that references find behind the beans. */
+export interface FlatLookup {
+  find(name: string): FlatValue | undefined;
+  /** Why a name that looks like a part of a URL is none. */
+  whyNoPart(name: string): string | undefined;
+  names(): Iterable<string>;
 }
 
 /** All that discovery and definition hand to planning. */
 export interface Blueprint {
   /** From every source, before conditions and precedence. Of two declarations of a name, the later wins. */
   definitions: BeanDefinition[];
+  /** The one among them that is the container itself. */
+  container: BeanDefinition;
   /** By bean name, then by key. */
   settings: ReadonlyMap<string, ReadonlyMap<string, Setting>>;
-  flat: {
-    find(name: string): FlatValue | undefined;
-    whyNoPart(name: string): string | undefined;
-    names(): Iterable<string>;
-  };
+  flat: FlatLookup;
   profiles: readonly string[];
   scopes: ReadonlySet<string>;
   /** In their order. */

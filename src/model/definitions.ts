@@ -1,9 +1,10 @@
-import type { Place, Problem } from '../problems/error.js';
+import { showPlace, type Place } from '../problems/places.js';
+import type { Finding, Problem } from '../problems/problem.js';
 import type { Form, Need } from './dependencies.js';
 import { markOf, marksOf, NONE, type Mark } from './marks.js';
 import type { SourceType } from './source-types.js';
-import type { AbstractClass, Class, Type } from './types.js';
-import type { Entry, Expression, PropertyOptions, SettingType } from './values.js';
+import { isObject, type AbstractClass, type Class, type Token, type Type } from './types.js';
+import type { PropertyOptions, Setting, SettingType, Written } from './values.js';
 
 /** Something that a bean needs: a parameter or a field. */
 export interface Point extends Place {
@@ -48,7 +49,7 @@ export interface Injection {
   member: Member;
   points: readonly Point[];
   /** The field only has annotations, so it is a point only if an extension supplies one of them. */
-  dormant: boolean;
+  needsExtension: boolean;
 }
 
 /** A decorated member as the target of a setting. */
@@ -91,23 +92,41 @@ export interface Origin extends Place {
 
 /** How the object comes to be. */
 export type Recipe =
-  | { kind: 'construct'; class: Class; points: readonly Point[]; args: readonly Expression[] }
-  | {
-      kind: 'call';
-      /** Gives the function; for a method, from the object of the `factory` bean. */
-      find: (receiver: object) => unknown;
-      /** `this` of the call: a static method's class, or else the bean of `factory`. */
-      receiver?: object | undefined;
-      isAsync: boolean;
-      points: readonly Point[];
-      args: readonly Expression[];
-    }
+  | Construction
+  | Call
   | { kind: 'value'; value: unknown }
-  | { kind: 'expression'; expression: Expression }
-  /** Comes from outside when it is needed: from the opener of a scope, or the caller of `initBean`. */
-  | { kind: 'given'; token?: Type; optional?: boolean }
+  | ({ kind: 'expression' } & Written)
+  /** The object that the caller of `initBean` gives. */
+  | { kind: 'argument' }
+  /** The value that the opener of a scope gives for a token. */
+  | { kind: 'scope-value'; token: Token; isOptional: boolean }
+  /** The container itself. */
+  | { kind: 'container' }
   /** Stands in for a bean that could not be defined, so that its users are not reported as well. */
   | { kind: 'unknown' };
+
+/** `new` on a class. */
+export interface Construction {
+  kind: 'construct';
+  class: Class;
+  points: readonly Point[];
+  /** What a declaration gives for the first parameters. */
+  args: readonly Written[];
+}
+
+/** The call of a function, or of a method. */
+export interface Call {
+  kind: 'call';
+  callee: ((...args: never[]) => unknown) | MethodName;
+  /** `this` of the call, such as a static method's class. Without one it is the bean of `factory`, if there is one. */
+  receiver?: object | undefined;
+  isAsync: boolean;
+  points: readonly Point[];
+  args: readonly Written[];
+}
+
+/** Says which method of an object is meant. A `#private` one can be reached only through its accessor. */
+export type MethodName = string | symbol | Member;
 
 /** One bean, as data. Every source of beans ends here. */
 export interface BeanDefinition {
@@ -127,13 +146,13 @@ export interface BeanDefinition {
   /** The bean whose method makes this one. */
   factory: BeanDefinition | undefined;
   /** The line that declares it, and those that the line beat. */
-  declaration: { entry: Entry; beaten: readonly Entry[] } | undefined;
+  declaration: Setting | undefined;
   /** The beans whose place an override has given it. */
   replaces: readonly BeanDefinition[];
   /** Seen only from its own module, and named `module.name`. */
   isPrivate: boolean;
   /** Reported only if the bean turns out to be wanted. */
-  problems: readonly Problem[];
+  problems: readonly Finding[];
 }
 
 /** A definition whose scope, laziness and conditions follow from its marks. */
@@ -167,7 +186,7 @@ export function definition(
 
 /** The name by which a bean's own module knows it. */
 export function localName({ name, origin, isPrivate }: BeanDefinition): string {
-  return isPrivate ? name.slice(origin.module!.length + 1) : name;
+  return isPrivate ? name.slice(`${origin.module}.`.length) : name;
 }
 
 /** The parts of a problem that point at a bean. */
@@ -176,6 +195,40 @@ export function at({ name, origin }: BeanDefinition, place: Place = origin): Pic
   return { bean: name, file, line };
 }
 
+/** The parameters of a bean's constructor or function. */
+export function parametersOf({ recipe }: BeanDefinition): readonly Point[] {
+  return recipe.kind === 'construct' || recipe.kind === 'call' ? recipe.points : NONE;
+}
+
+/** A declared literal or reference, or an external value that is no object. */
+export function isLiteral({ recipe }: BeanDefinition): boolean {
+  return recipe.kind === 'expression' || (recipe.kind === 'value' && !isObject(recipe.value));
+}
+
+/** Whether `replaceBean` may give the bean another value. */
+export function isReplaceable({ origin }: BeanDefinition): boolean {
+  return origin.kind === 'external' || origin.kind === 'override';
+}
+
+/** `the class Client (dist/a/client.js:3)`, and the like. */
+export function describeOrigin(bean: BeanDefinition): string {
+  const { origin } = bean;
+  const what = {
+    'built-in': 'the container',
+    scanned: `the class ${bean.class?.name}`,
+    factory: `a @Bean method of ${bean.factory?.class?.name}`,
+    binding: 'a binding',
+    declared: 'a declaration',
+    external: 'an external bean',
+    override: 'an override',
+  }[origin.kind];
+  let owner = '';
+  if (origin.module) owner = ` in the module ${origin.module}`;
+  else if (origin.package) owner = ` in the package ${origin.package}`;
+  return origin.file ? `${what}${owner} (${showPlace(origin)})` : what + owner;
+}
+
+/** True for a function that is declared `async`. */
 export function isAsyncFunction(value: unknown): boolean {
   return typeof value === 'function' && Reflect.get(value, Symbol.toStringTag) === 'AsyncFunction';
 }

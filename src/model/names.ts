@@ -3,6 +3,7 @@ export function defaultName(name: string): string {
   return /^\p{Lu}{2}/u.test(name) ? name : name.charAt(0).toLowerCase() + name.slice(1);
 }
 
+/** The name with a capital first letter. */
 export function capitalised(name: string): string {
   return name.charAt(0).toUpperCase() + name.slice(1);
 }
@@ -10,14 +11,6 @@ export function capitalised(name: string): string {
 /** The key that a method sets: `port` for `setPort`. */
 export function setterKey(method: string): string | undefined {
   return /^set\p{Lu}/u.test(method) ? defaultName(method.slice(3)) : undefined;
-}
-
-/** Alphabetical order, the same in any locale: ignoring case, then by code unit. */
-export function alphabetical(a: string, b: string): number {
-  const x = a.toLowerCase();
-  const y = b.toLowerCase();
-  if (x !== y) return x < y ? -1 : 1;
-  return a < b ? -1 : a > b ? 1 : 0;
 }
 
 /** Bounds the search, so that thousands of mistakes among thousands of names are still reported quickly. */
@@ -34,7 +27,9 @@ export function nearest(wanted: string, names: Iterable<string>): string | undef
     if (++comparisons > MOST_COMPARISONS) break;
     if (name === wanted || Math.abs(name.length - wanted.length) >= bound) continue;
     const distance = editDistance(target, name.toLowerCase());
-    if (distance < bound && distance < wanted.length) [best, bound] = [name, distance];
+    if (distance >= bound || distance >= wanted.length) continue;
+    best = name;
+    bound = distance;
   }
   return best;
 }
@@ -60,11 +55,4 @@ function editDistance(a: string, b: string): number {
     last = row;
   }
   return last[b.length]!;
-}
-
-/** Adds to the list that a map holds under `key`. */
-export function append<K, V>(map: Map<K, V[]>, key: K, value: V): void {
-  const list = map.get(key);
-  if (list) list.push(value);
-  else map.set(key, [value]);
 }

@@ -9,7 +9,8 @@ const BEFORE_REGEXP = /(?:^|[(,=:[!&|?{};>]|\b(?:return|typeof|case))\s*$/;
  * Positions stay as they are. This is no parser, and it stops once it is past `end`.
  */
 export function codeOnly(source: string, end = source.length): string {
-  const isTemplate: boolean[] = [];
+  /** What each open brace belongs to. */
+  const braces: ('block' | 'template')[] = [];
   let code = '';
   let at = 0;
   const match = (pattern: RegExp): RegExpExecArray | null => {
@@ -18,18 +19,20 @@ export function codeOnly(source: string, end = source.length): string {
     if (result) at = pattern.lastIndex;
     return result;
   };
-  for (let token; at <= end && (token = match(TOKEN));) {
+  const skipsRegExp = (slash: number): boolean =>
+    BEFORE_REGEXP.test(source.slice(Math.max(0, slash - 40), slash)) && match(REGEXP_REST) !== null;
+  while (at <= end) {
+    const token = match(TOKEN);
+    if (!token) break;
     const { 0: text, index } = token;
-    if (text === '`' || (text === '}' && isTemplate.pop())) {
-      if (match(TEMPLATE_TEXT)?.[1] === '${') isTemplate.push(true);
-    } else if (text === '{' || text === '}') {
-      if (text === '{') isTemplate.push(false);
+    if (text === '{') {
+      braces.push('block');
       continue;
-    } else if (
-      text === '/' &&
-      !(BEFORE_REGEXP.test(source.slice(Math.max(0, index - 40), index)) && match(REGEXP_REST))
-    )
-      continue;
+    }
+    if (text === '}' && braces.pop() !== 'template') continue;
+    if (text === '/' && !skipsRegExp(index)) continue;
+    const isInTemplate = text === '`' || text === '}';
+    if (isInTemplate && match(TEMPLATE_TEXT)?.[1] === '${') braces.push('template');
     code += source.slice(code.length, index) + ' '.repeat(at - index);
   }
   return code + source.slice(code.length);

@@ -41,3 +41,8 @@ export interface FoundClass {
   folders?: readonly string[];
   source?: SourceClass;
 }
+
+/** A found class, once its name is settled. */
+export interface ScannedClass extends FoundClass {
+  name: string;
+}

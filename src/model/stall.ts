@@ -12,8 +12,10 @@ function endNewest(): void {
  * a word; then this rejects with the error that `explain` makes.
  */
 export async function unlessStalled<T>(work: Promise<T>, explain: () => Error): Promise<T> {
-  let stall!: () => void;
-  const stalled = new Promise<never>((_, reject) => (stall = () => reject(explain())));
+  let stall = (): void => {};
+  const stalled = new Promise<never>((_, reject) => {
+    stall = () => reject(explain());
+  });
   if (waiting.size === 0) process.on('beforeExit', endNewest);
   waiting.add(stall);
   try {

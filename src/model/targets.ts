@@ -1,72 +1,97 @@
-import { capitalised, setterKey } from '../model/names.js';
-import { isObject } from '../model/types.js';
+import type { Shape } from './definitions.js';
+import { capitalised, setterKey } from './names.js';
+import type { SourceType } from './source-types.js';
+import { classOf, isObject } from './types.js';
 
 /** Where a setting goes on an object. */
 export type Target = 'method' | 'setter' | 'field' | 'read-only';
 
-/** The object and its prototypes, without the language's own, which no setting may touch. */
-function* layersOf(object: object): Iterable<object> {
-  for (
-    let at: object | null = object;
-    at && at !== Object.prototype && at !== Function.prototype;
-    at = Object.getPrototypeOf(at)
-  ) {
-    yield at;
-  }
+/** The members that a setting's key may mean. */
+export interface KeyMembers {
+  readonly key: string;
+  /** `setPort` for `port`. A key like `Port` has none, since that method's key is `port`. */
+  readonly setter: string | undefined;
+  /** `getPort` and `isPort`. */
+  readonly getters: readonly [string, string];
 }
 
-function descriptorOf(object: object, key: string): (PropertyDescriptor & { isOwn: boolean }) | undefined {
-  for (const layer of layersOf(object)) {
-    const descriptor = Object.getOwnPropertyDescriptor(layer, key);
-    if (descriptor) return { ...descriptor, isOwn: layer === object };
+/** The names under which an object may take or give a key. */
+export function membersFor(key: string): KeyMembers {
+  const word = capitalised(key);
+  const hasSetter = key !== '' && !/^\p{Lu}(?!\p{Lu})/u.test(key);
+  return { key, setter: hasSetter ? `set${word}` : undefined, getters: [`get${word}`, `is${word}`] };
+}
+
+/** The language's own prototypes end a search, since no setting may touch them. */
+function isUsersLayer(layer: object | null): layer is object {
+  return layer !== null && layer !== Object.prototype && layer !== Function.prototype;
+}
+
+/** Describes a member of an object or its prototypes without reading it. */
+export function descriptorOf(object: object, name: string | symbol): PropertyDescriptor | undefined {
+  for (let layer: object | null = object; isUsersLayer(layer); layer = Object.getPrototypeOf(layer)) {
+    const descriptor = Object.getOwnPropertyDescriptor(layer, name);
+    if (descriptor) return descriptor;
   }
   return undefined;
 }
 
-/** `setPort` for `port`. */
-export function setterName(key: string): string {
-  return `set${capitalised(key)}`;
+/** Whether an object or its class has a method of this name. */
+export function hasMethod(object: object, name: string | symbol): boolean {
+  return name in object && typeof descriptorOf(object, name)?.value === 'function';
 }
 
-function hasMethod(object: object, name: string): boolean {
-  return typeof descriptorOf(object, name)?.value === 'function';
-}
-
-/** Looks for `setKey()`, then a setter or field. With `isInstance` false the object is a prototype, and has no fields yet. */
-export function targetOf(object: object, key: string, isInstance: boolean): Target | undefined {
-  if (key !== '' && !/^\p{Lu}(?!\p{Lu})/u.test(key) && hasMethod(object, setterName(key))) return 'method';
+/** Looks for `setKey()`, then for a setter or field. A method is no target, but a field that holds a function is. */
+export function targetOf(object: object, { key, setter }: KeyMembers): Target | undefined {
+  if (setter !== undefined && hasMethod(object, setter)) return 'method';
   const descriptor = descriptorOf(object, key);
   if (!descriptor || key === 'prototype') return undefined;
-  if (descriptor.get || descriptor.set) return descriptor.set ? 'setter' : 'read-only';
-  if (typeof descriptor.value === 'function' && !(isInstance && descriptor.isOwn)) return undefined;
+  if (descriptor.set) return 'setter';
+  if (descriptor.get) return 'read-only';
+  if (typeof descriptor.value === 'function' && !isOwnField(object, key)) return undefined;
   return descriptor.writable ? 'field' : 'read-only';
 }
 
-/** The value that a key has now, which tells its type. */
-export function currentValue(object: object, key: string): unknown {
-  const getter = [`get${capitalised(key)}`, `is${capitalised(key)}`].find((name) => hasMethod(object, name));
-  try {
-    if (targetOf(object, key, true) === 'field') return Reflect.get(object, key);
-    const value: unknown = Reflect.get(object, key);
-    if (value !== undefined && typeof value !== 'function') return value;
-    const method = getter && (Reflect.get(object, getter) as () => unknown);
-    // Calling an async getter would start work that nobody waits for.
-    return method && method.length === 0 && method.constructor === Function ? method.call(object) : undefined;
-  } catch {
-    // A getter may well refuse to answer before its setter has run. It then says nothing about the type.
-    return undefined;
+function isOwnField(object: object, key: string): boolean {
+  return Object.hasOwn(object, key) && !isPrototype(object);
+}
+
+function isPrototype(object: object): boolean {
+  return Object.getOwnPropertyDescriptor(object, 'constructor')?.value?.prototype === object;
+}
+
+/** The name of the class of an object, or of the class whose prototype it is. */
+export function classNameOf(object: object): string {
+  return isObject(object) && isPrototype(object) ? object.constructor.name : classOf(object).name;
+}
+
+function memberNames(object: object): string[] {
+  const names: string[] = [];
+  for (let layer: object | null = object; isUsersLayer(layer); layer = Object.getPrototypeOf(layer)) {
+    names.push(...Object.getOwnPropertyNames(layer));
   }
+  return names;
 }
 
 /** Every key that an object takes, to find the one nearest to a misspelt key. */
-export function keysOf(object: unknown, isInstance: boolean): string[] {
-  if (!isObject(object)) return [];
-  const names = [...layersOf(object)].flatMap((layer) => Object.getOwnPropertyNames(layer));
-  return names.map((name) => setterKey(name) ?? name).filter((key) => targetOf(object, key, isInstance));
+export function keysOf(object: object): string[] {
+  return memberNames(object)
+    .map((name) => setterKey(name) ?? name)
+    .filter((key) => targetOf(object, membersFor(key)));
 }
 
+/** The names of the methods of an object or a prototype. */
 export function methodsOf(object: object): string[] {
-  return [...layersOf(object)]
-    .flatMap((layer) => Object.getOwnPropertyNames(layer))
-    .filter((name) => name !== 'constructor' && hasMethod(object, name));
+  return memberNames(object).filter((name) => name !== 'constructor' && hasMethod(object, name));
+}
+
+/** What compiled wiring says about the target of a key. */
+export function compiledTarget({ sourceMembers }: Shape, { key, setter }: KeyMembers): SourceType | undefined {
+  if (!sourceMembers) return undefined;
+  const member = (name: string | undefined): SourceType | undefined =>
+    name !== undefined && Object.hasOwn(sourceMembers, name) ? sourceMembers[name] : undefined;
+  const parameters = member(setter)?.parameters;
+  if (parameters) return parameters[0] ?? {};
+  const field = member(key);
+  return field?.parameters ? undefined : field;
 }

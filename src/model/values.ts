@@ -1,4 +1,4 @@
-import type { Place } from '../problems/error.js';
+import type { Entry, Place } from '../problems/places.js';
 import type { LookupType, Type } from './types.js';
 
 /** The literals that hold one value. */
@@ -8,6 +8,9 @@ export type ScalarName =
   | 'Duration';
 
 export type LiteralName = ScalarName | 'List' | 'Set' | 'Map' | 'Object';
+
+/** The literals that hold several values. */
+export type CollectionName = Exclude<LiteralName, ScalarName>;
 
 /** A setting's type: a class, a literal's name such as `'Duration'`, `[Number]` for a list, a set, a choice, or a union. */
 export type SettingType =
@@ -47,11 +50,8 @@ export interface PropertyOptions {
   schema?: Schema;
 }
 
-/** One `key=value` of a file. */
-export interface Entry extends Place {
-  key: string;
-  value: string;
-}
+/** Turns text into a value of a type that an extension knows. */
+export type Converters = ReadonlyMap<Type, (text: string) => unknown>;
 
 /** A key of one bean: the entry that won, and those that it beat, the earliest first. */
 export interface Setting {
@@ -60,8 +60,50 @@ export interface Setting {
 }
 
 /** A parsed value. */
-export type Expression =
-  | { kind: 'text'; text: string; quoted?: boolean }
-  | { kind: 'reference'; name: string; fallback?: Expression | undefined }
-  | { kind: 'template'; parts: Expression[] }
-  | { kind: 'literal'; name: LiteralName; args: Expression[]; keys: string[] };
+export type Expression = PlainText | Reference | Template | Literal;
+
+/** Text with no reference in it. */
+export interface PlainText {
+  kind: 'text';
+  text: string;
+  quoted?: boolean;
+}
+
+/** `${name}` or `${name:fallback}`. */
+export interface Reference {
+  kind: 'reference';
+  name: string;
+  fallback?: Expression | undefined;
+}
+
+/** Text with references in it. */
+export interface Template {
+  kind: 'template';
+  parts: Expression[];
+}
+
+/** `Integer(80)`, `Map(key=value)`. */
+export interface Literal {
+  kind: 'literal';
+  name: LiteralName;
+  args: Expression[];
+  keys: string[];
+}
+
+/** A parsed value, and the line that it stands in. */
+export interface Written {
+  expression: Expression;
+  entry: Entry;
+}
+
+/** Where a value is written or asked for, for the wording of what goes wrong with it. */
+export interface ValueSource {
+  readonly bean: string;
+  /** A line of configuration, or else the place of a point. */
+  readonly place: Entry | Place;
+  /** The point, if it is no line: `mailer -> field port, from PORT`. */
+  readonly label?: string | undefined;
+}
+
+/** What text becomes when its target has no type. With `doubtful` it stays text, and may get a warning. */
+export type UntypedReading = 'Boolean' | 'Number' | 'String' | 'doubtful';

@@ -1,9 +1,9 @@
 import type { Origin } from '../model/definitions.js';
-import { append } from '../model/names.js';
+import { append } from '../model/maps.js';
+import { dependenciesOf, type PlannedBean } from '../model/steps.js';
 import type { AbstractClass } from '../model/types.js';
-import type { Problem } from '../problems/error.js';
-import type { Planner } from './planner.js';
-import { beansIn } from './steps.js';
+import type { Problem } from '../problems/problem.js';
+import { Catalog } from './choose/catalog.js';
 
 /** One bean of a plan. */
 export interface BeanInfo {
@@ -30,14 +30,14 @@ export interface Plan {
   readonly beans: readonly BeanInfo[];
 }
 
-export function describeBeans({ beans, catalog }: Planner): BeanInfo[] {
+/** The beans of a plan, as users see them. */
+export function describeBeans(beans: readonly PlannedBean[], catalog: Catalog): BeanInfo[] {
   const aliases = new Map<unknown, string[]>();
   for (const [alias, bean] of catalog.aliases) append(aliases, bean, alias.name);
-  return beans.map(({ definition, inputs }) => {
+  return beans.map((bean) => {
+    const { definition } = bean;
     const { name, class: type, scope, lazy, isPrivate, origin } = definition;
-    const dependencies = new Set(
-      inputs.flatMap((input) => [...beansIn(input).keys()].map((bean) => bean.definition.name)),
-    );
+    const dependencies = new Set([...dependenciesOf(bean)].map((dependency) => dependency.definition.name));
     return {
       name,
       aliases: aliases.get(definition) ?? [],

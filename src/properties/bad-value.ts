@@ -15,6 +15,14 @@ export class BadValue extends Error {
   }
 }
 
+/** Refuses a value. The reason continues a sentence that starts with it. */
 export function refuse(value: unknown, reason: string): never {
   throw new BadValue(reason, { value });
+}
+
+/** A refusal in someone else's words, which may quote the value. */
+export function refuseInWords(value: unknown, reason: string, words: string, cause?: unknown): never {
+  const error = new BadValue(reason, { value, words });
+  error.cause = cause;
+  throw error;
 }

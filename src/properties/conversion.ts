@@ -1,19 +1,23 @@
 import { didYouMean } from '../model/names.js';
 import { classOf, isBuiltIn, isInstance, isObject, isToken, isType, type Type } from '../model/types.js';
-import type { LiteralName, Schema, SettingType, ValueType } from '../model/values.js';
-import { fail, messageOf } from '../problems/error.js';
-import { BadValue, refuse } from './bad-value.js';
-import { LITERALS, tooDeep } from './grammar.js';
-import { MAX_NESTING } from './limits.js';
-import { evidentType, readScalar } from './scalars.js';
-
-export type Converters = ReadonlyMap<Type, (text: string) => unknown>;
+import type { Converters, LiteralName, ScalarName, SettingType, ValueType } from '../model/values.js';
+import { fail } from '../problems/error.js';
+import { messageOf } from '../problems/problem.js';
+import { BadValue, refuse, refuseInWords } from './bad-value.js';
+import { LITERALS } from './grammar.js';
+import { readScalar } from './scalars.js';
 
 // prettier-ignore
 const BY_CLASS = new Map<unknown, LiteralName>([
   [String, 'String'], [Number, 'Number'], [Boolean, 'Boolean'], [BigInt, 'BigInt'], [URL, 'URL'],
   [Array, 'List'], [Set, 'Set'], [Map, 'Map'],
 ]);
+
+// prettier-ignore
+const PRIMITIVES: Record<string, ValueType> = {
+  string: { kind: 'String' }, number: { kind: 'Number' }, boolean: { kind: 'Boolean' }, bigint: { kind: 'BigInt' },
+  symbol: { kind: 'bean', type: Symbol as unknown as Type },
+};
 
 /** Reads a type as users and compilers state it. `Object` says nothing, since compilers write it for all that they erase. */
 export function valueType(stated: SettingType | undefined): ValueType | undefined {
@@ -35,7 +39,7 @@ export function valueType(stated: SettingType | undefined): ValueType | undefine
 
 /** The type that a field's present value gives away. */
 export function typeOfValue(value: unknown): ValueType | undefined {
-  if (value == null) return undefined;
+  if (!isObject(value)) return PRIMITIVES[typeof value];
   if (Array.isArray(value) || value instanceof Set) {
     const [item] = value;
     return { kind: Array.isArray(value) ? 'List' : 'Set', item: isObject(item) ? undefined : typeOfValue(item) };
@@ -54,10 +58,10 @@ export function textOf(value: unknown): string {
   return String(value);
 }
 
+/** Converts a value to a type, or throws `BadValue`. */
 export function convert(value: unknown, type: ValueType | undefined, converters: Converters): unknown {
-  switch (type?.kind) {
-    case undefined:
-      return value;
+  if (!type) return value;
+  switch (type.kind) {
     case 'List':
     case 'Set':
       return toCollection(value, type, converters);
@@ -77,16 +81,26 @@ export function convert(value: unknown, type: ValueType | undefined, converters:
     case 'bean':
       return toInstance(value, type.type, converters);
     default:
-      if (type!.kind === 'URL' && value instanceof URL) return value;
-      if (isObject(value) && !(value instanceof URL)) refuse(value, `is not a ${type!.kind}.`);
-      return readScalar(textOf(value), type!.kind);
+      return toScalar(value, type.kind);
   }
+}
+
+/** Converts text, a number or the like to a type that holds one value. */
+export function toScalar(value: unknown, name: ScalarName): unknown {
+  if (name === 'URL' && value instanceof URL) return value;
+  if (isObject(value) && !(value instanceof URL)) refuse(value, `is not a ${name}.`);
+  return readScalar(textOf(value), name);
+}
+
+/** The items of a comma list. Blank text has none. */
+export function splitAtCommas(text: string): string[] {
+  return text.trim() === '' ? [] : text.split(',').map((item) => item.trim());
 }
 
 function toCollection(value: unknown, type: ValueType & { kind: 'List' | 'Set' }, converters: Converters): unknown {
   let items: unknown[];
   if (Array.isArray(value) || value instanceof Set) items = [...value];
-  else if (typeof value === 'string') items = value.trim() === '' ? [] : value.split(',').map((item) => item.trim());
+  else if (typeof value === 'string') items = splitAtCommas(value);
   else if (value instanceof Map) return refuse(value, `is not a ${type.kind}.`);
   else items = [value];
   const converted = items.map((item) => convert(item, type.item, converters));
@@ -118,63 +132,9 @@ function toInstance(value: unknown, type: Type, converters: Converters): unknown
       return converter(textOf(value)) ?? refuse(value, `is not a ${type.name}: its converter gave nothing.`);
     } catch (error) {
       if (error instanceof BadValue) throw error;
-      throw foreign(value, `is not a ${type.name}:`, messageOf(error), error);
+      return refuseInWords(value, `is not a ${type.name}:`, messageOf(error), error);
     }
   }
   if (isToken(type) || (isObject(value) && !isBuiltIn(type)) || isInstance(value, type)) return value;
   return refuse(value, `is not a ${type.name}. Refer to a bean with \${name}, or add a converter for ${type.name}.`);
-}
-
-/** A refusal in someone else's words, which may quote the value. */
-function foreign(value: unknown, reason: string, words: string, cause?: unknown): BadValue {
-  return Object.assign(new BadValue(reason, { value, words }), { cause });
-}
-
-/**
- * Checks a value against a Standard Schema, and gives the schema's output. Where nothing else states the type, the schema
- * does: text is offered as itself, as a boolean or number, and as a list.
- */
-export function validate(value: unknown, schema: Schema, isTyped: boolean): unknown {
-  const offers = [value];
-  if (!isTyped && typeof value === 'string') {
-    const kind = evidentType(value);
-    if (kind !== 'String') offers.push(readScalar(value, kind));
-    offers.push(convert(value, { kind: 'List' }, new Map()));
-  }
-  const complaints: string[] = [];
-  for (const offer of offers) {
-    const result = schema['~standard'].validate(offer);
-    if (result instanceof Promise) {
-      result.catch(() => {});
-      throw new BadValue('Its schema is asynchronous. Use a synchronous one, and do the rest in @PostConstruct.');
-    }
-    if (!result.issues) return result.value;
-    complaints.push(result.issues.map((issue) => issue.message).join('; '));
-  }
-  throw foreign(value, 'does not fit its schema:', complaints[offers.length === 3 ? 1 : 0]!);
-}
-
-/** Builds an object in which dotted keys nest. */
-export function nest(keys: readonly string[], values: readonly unknown[]): object {
-  const root = {};
-  const branches = new Set<unknown>([root]);
-  keys.forEach((key, index) => {
-    const path = key.split('.');
-    const complain = (error: BadValue): never => {
-      throw Object.assign(error, { key });
-    };
-    if (path.length > MAX_NESTING) complain(tooDeep());
-    if (path.includes('__proto__')) complain(new BadValue('A key of an Object cannot be __proto__. Use a Map.'));
-    let branch: Record<string, unknown> = root;
-    path.forEach((name, depth) => {
-      const isLeaf = depth === path.length - 1;
-      if (!Object.hasOwn(branch, name)) branch[name] = isLeaf ? values[index] : {};
-      else if (isLeaf || !branches.has(branch[name])) {
-        const prefix = path.slice(0, depth + 1).join('.');
-        complain(new BadValue(`${prefix} is set both as a value and as a group of keys. Keep one of them.`));
-      }
-      if (!isLeaf) branches.add((branch = branch[name] as Record<string, unknown>));
-    });
-  });
-  return root;
 }

@@ -1,4 +1,4 @@
-import type { Expression, LiteralName } from '../model/values.js';
+import type { CollectionName, Expression, LiteralName } from '../model/values.js';
 import { BadValue } from './bad-value.js';
 import { MAX_NESTING, MAX_VALUE } from './limits.js';
 
@@ -19,7 +19,7 @@ export function literalName(word: string): LiteralName | undefined {
   return SPELLINGS.get(word.replace(/^java\.(?:lang|util)\./, ''));
 }
 
-export function isCollection(name: LiteralName): name is 'List' | 'Set' | 'Map' | 'Object' {
+export function isCollection(name: LiteralName): name is CollectionName {
   return name === 'List' || name === 'Set' || name === 'Map' || name === 'Object';
 }
 
@@ -42,7 +42,7 @@ export function parseValue(text: string): Expression {
 export function parseArguments(text: string): Expression[] {
   if (text.length > MAX_VALUE) throw tooLong();
   const parser = new Parser(text);
-  return parser.end(parser.list(false).args);
+  return parser.end(parser.list('items').args);
 }
 
 export function tooLong(): BadValue {
@@ -82,9 +82,13 @@ class Parser {
   literal(): Expression | undefined {
     const start = this.#at;
     const name = literalName(this.#match(LITERAL_START)?.[1] ?? '');
-    this.#at = name ? this.#at - 1 : start;
-    if (!name) return undefined;
-    const { args, keys } = this.list(name === 'Map' || name === 'Object');
+    if (!name) {
+      this.#at = start;
+      return undefined;
+    }
+    // Back to the parenthesis, which opens the list.
+    this.#at--;
+    const { args, keys } = this.list(name === 'Map' || name === 'Object' ? 'entries' : 'items');
     if (!isCollection(name) && args.length > 1) {
       const advice =
         name === 'String' || name === 'URL' ? 'Put text with commas in quotes.' : 'A decimal mark is a point.';
@@ -93,17 +97,18 @@ class Parser {
     return { kind: 'literal', name, args, keys };
   }
 
-  list(isKeyed: boolean): { args: Expression[]; keys: string[] } {
+  list(of: 'items' | 'entries'): { args: Expression[]; keys: string[] } {
     const args: Expression[] = [];
     const keys: string[] = [];
     const seen = new Set<string>();
     this.#enter(1);
     this.#match(BLANKS);
     for (let more = this.text[this.#at] !== ')'; more;) {
-      if (isKeyed) {
+      if (of === 'entries') {
         const key = this.#match(ENTRY_KEY)?.[1]?.trim();
         if (!key) throw new BadValue('The entries of a Map or Object are written key=value.');
-        if (seen.size === seen.add(key).size) throw new BadValue('A key stands twice. Keep one.');
+        if (seen.has(key)) throw new BadValue('A key stands twice. Keep one.');
+        seen.add(key);
         keys.push(key);
       }
       args.push(this.#argument());
@@ -136,7 +141,8 @@ class Parser {
         }
         if (plain) parts.push({ kind: 'text', text: plain });
         parts.push(this.#reference());
-        [plain, from] = ['', this.#at];
+        plain = '';
+        from = this.#at;
         continue;
       }
       if (character === OPENERS[closer]) open++;
@@ -167,7 +173,10 @@ class Parser {
     }
     const parts = this.template(',)');
     const last = parts.at(-1);
-    if (last?.kind === 'text' && (last.text = last.text.trimEnd()) === '') parts.pop();
+    if (last?.kind === 'text') {
+      last.text = last.text.trimEnd();
+      if (last.text === '') parts.pop();
+    }
     return joined(parts);
   }
 

@@ -23,6 +23,7 @@ export function readScalar(raw: string, name: ScalarName): unknown {
   if (name === 'String') return raw;
   const text = raw.trim();
   if (name === 'URL') return readUrl(text);
+
   if (text.length > LONGEST_NUMBER) return refuse(raw, `is too long for a ${name}.`);
   switch (name) {
     case 'Boolean':
@@ -58,7 +59,8 @@ function readWhole(text: string, name: keyof typeof LARGEST): number {
   if (!WHOLE.test(text)) notA('whole number', text);
   const largest = LARGEST[name];
   const smallest = name === 'Long' ? -largest : -largest - 1;
-  const value = BigInt(text);
+  // A short number is exact as it is. Adding 0 turns -0 into 0.
+  const value = text.length < 16 ? Number(text) + 0 : BigInt(text);
   if (value >= smallest && value <= largest) return Number(value);
   return refuse(
     text,

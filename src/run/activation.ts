@@ -1,171 +1,193 @@
 import { isPromise } from 'node:util/types';
-import { at } from '../model/definitions.js';
-import { isObject } from '../model/types.js';
-import { closersOf } from '../plan/hooks.js';
-import type { Planner } from '../plan/planner.js';
-import type { Action, PlannedBean } from '../plan/steps.js';
-import { fail } from '../problems/error.js';
+import { describeAction, isDoneOnce, isHook, type Action } from '../model/actions.js';
+import { at, type BeanDefinition } from '../model/definitions.js';
+import { NONE } from '../model/marks.js';
+import type { PlannedBean } from '../model/steps.js';
+import { classOf, isObject } from '../model/types.js';
+import { Exit } from '../problems/exit.js';
+import { Actions } from './actions.js';
+import { methodOf } from './calls.js';
+import { closersOf, type Closer } from './closers.js';
+import { startFailure } from './failures.js';
+import { KnownObjects } from './known-objects.js';
 import { Pending } from './pending.js';
-import type { Store } from './store.js';
+import { Store } from './store.js';
 
 /** A bean whose inputs are all there. */
 export interface Build {
-  step: PlannedBean;
-  values: unknown[];
+  readonly bean: PlannedBean;
+  readonly values: readonly unknown[];
   /** The store that closes it: its own, or that of the bean that it is built for. Without one the caller does. */
-  owner: Store | undefined;
-  /** In place of the step's own. */
-  actions?: readonly Action[];
+  readonly owner: Store | undefined;
+  /** Those of the bean, or fewer for an object that has been initialised before. */
+  readonly actions: readonly Action[];
+}
+
+/** How far a build has come. */
+export interface Progress {
+  /** The object that was made. It is what gets closed, even if an extension replaces it. */
+  readonly original: object;
+  readonly current: object;
+  /** The position of the action that is running. */
+  readonly position: number;
 }
 
 /** Makes one bean from its inputs, runs its actions, and hands it to the store that will close it. */
 export class Activator {
-  /** A factory may hand on an object that is known already. It is then not initialised again, or closed twice. */
-  readonly #initialised: WeakSet<object>;
-  readonly #owned: WeakSet<object>;
-
   constructor(
-    readonly planner: Planner,
-    parent: Activator | undefined,
-  ) {
-    this.#initialised = parent ? parent.#initialised : new WeakSet();
-    this.#owned = parent ? parent.#owned : new WeakSet();
-    for (const { definition } of planner.beans)
-      if (definition.recipe.kind === 'value') this.leaveAlone(definition.recipe.value);
-  }
-
-  /** Notes an object that is someone else's to close. */
-  leaveAlone(value: unknown): void {
-    if (isObject(value)) for (const set of [this.#initialised, this.#owned]) set.add(value);
-  }
+    readonly actions: Actions,
+    readonly known: KnownObjects,
+    readonly exit: Exit,
+  ) {}
 
   /** The finished bean, or a `Pending`. */
-  activate(build: Build): unknown {
-    const { recipe, shape } = build.step.definition;
-    const label = recipe.kind === 'construct' ? 'its constructor' : 'the function that makes it';
-    let made;
+  activate(bean: PlannedBean, values: readonly unknown[], owner: Store | undefined): unknown {
+    const build: Build = { bean, values, owner, actions: bean.actions };
+    const { recipe, shape } = bean.definition;
+    let made: unknown;
     try {
-      made = make(build);
+      made = this.#make(build);
     } catch (error) {
-      throw this.#failure(build, label, error);
+      throw this.failureToMake(bean, error);
     }
     if (recipe.kind !== 'call') return shape ? this.#act(build, made as object, made as object, 0) : made;
-    const start = (result: unknown): unknown => {
-      if (result == null)
-        throw this.#failure(build, label, new Error(`It returned ${result}. To leave a bean out, use a condition.`));
-      return shape ? this.#adopt(build, result as object) : result;
-    };
-    if (!isPromise(made)) return start(made);
-    return new Pending(
-      made.catch((error) => Promise.reject(this.#failure(build, label, error))),
-      start,
-    );
+    if (!isPromise(made)) return this.#adopt(build, made);
+    const watched = made.catch((error: unknown) => {
+      throw this.failureToMake(bean, error);
+    });
+    return new Pending(watched, (result) => this.#adopt(build, result));
+  }
+
+  /** Waits for the promise of an action, and goes on with the next. */
+  continueAfter(promise: Promise<unknown>, build: Build, { original, current, position }: Progress): Pending {
+    const watched = promise.catch((error: unknown) => {
+      throw this.abandon(build, original, position, error);
+    });
+    return new Pending(watched, (result) => {
+      const next = replacement(build.actions[position], result) ?? current;
+      return this.#act(build, original, next, position + 1);
+    });
+  }
+
+  /** Ends a build whose actions have all run. */
+  finish(build: Build, original: object, current: object): void {
+    if (current !== original) this.known.leaveAlone(current);
+    if (isObject(original) && build.actions.some(isDoneOnce)) this.known.noteInitialised(original);
+    this.#handToOwner(build, original);
+  }
+
+  /** Words the failure of a constructor or function. */
+  failureToMake({ definition }: PlannedBean, error: unknown): Error {
+    const what = definition.recipe.kind === 'construct' ? 'its constructor' : 'the function that makes it';
+    return startFailure(definition, what, error, this.exit);
+  }
+
+  /** Words the failure of an action. The object is still closed if it had started. */
+  abandon(build: Build, original: object, position: number, error: unknown): Error {
+    const { bean, actions } = build;
+    const { definition } = bean;
+    const action = actions[position]!;
+    const wasNewResult = definition.recipe.kind === 'call' && actions === bean.actions;
+    if (wasNewResult && isObject(original)) this.known.forget(original);
+    if (hasStarted(definition, action, actions.slice(position))) this.#handToOwner(build, original);
+    return startFailure(definition, describeAction(action), error, this.exit);
+  }
+
+  #make({ bean, values, owner }: Build): unknown {
+    const { definition, argumentsStart, argumentsEnd } = bean;
+    const { recipe } = definition;
+    switch (recipe.kind) {
+      case 'construct':
+        return new recipe.class(...(values.slice(0, argumentsEnd) as never[]));
+      case 'call': {
+        const receiver = (argumentsStart > 0 ? values[0] : recipe.receiver) as object;
+        const callee = typeof recipe.callee === 'function' ? recipe.callee : methodOf(receiver, recipe.callee);
+        return Reflect.apply(callee as () => unknown, receiver, values.slice(argumentsStart, argumentsEnd));
+      }
+      case 'value':
+        return recipe.value;
+      case 'argument':
+      case 'expression':
+        return values[0];
+      case 'scope-value': {
+        const value = owner?.given?.get(recipe.token);
+        if (value !== undefined || recipe.isOptional) return value;
+        const message = `This ${definition.scope} scope was opened without ${recipe.token.name}. Pass it to runInScope, or ask with optional(...).`;
+        return this.exit.fail('missing-bean', message);
+      }
+      case 'container':
+      case 'unknown': {
+        const message = `${definition.name} is an external bean that only the application itself can give, so it cannot be started from here.`;
+        return this.exit.fail('missing-bean', message, at(definition));
+      }
+    }
   }
 
   /** Takes a function's result, which may be new or not. */
-  #adopt(build: Build, object: object): unknown {
-    const { step, owner } = build;
-    const own = { ...build, owner: this.#owned.has(object) ? undefined : owner };
-    if (this.#initialised.has(object)) {
-      const settings = step.actions.filter(({ role }) => role === 'settings');
-      return this.#act({ ...own, actions: settings }, object, object, 0);
+  #adopt(build: Build, result: unknown): unknown {
+    const { known } = this;
+    if (result == null) {
+      throw this.failureToMake(build.bean, new Error(`It returned ${result}. To leave a bean out, use a condition.`));
+    }
+    const object = result as object;
+    if (!isObject(result)) return this.#act(build, object, object, 0);
+
+    const owner = known.isOwned(object) ? undefined : build.owner;
+    if (known.isInitialised(object)) {
+      const actions = build.actions.filter(({ kind }) => kind === 'settings' || kind === 'check-method');
+      return this.#act({ ...build, owner, actions }, object, object, 0);
     }
     // Now, and not when its hooks have ended, since a second factory may give the same object meanwhile.
-    if (isObject(object))
-      for (const set of own.owner ? [this.#initialised, this.#owned] : [this.#initialised]) set.add(object);
-    return this.#act(own, object, object, 0);
+    known.noteInitialised(object);
+    if (owner) known.noteOwned(object);
+    return this.#act({ ...build, owner }, object, object, 0);
   }
 
-  /** Runs the actions from a position on. `original` is what gets closed, even if an extension replaces it. */
-  #act(build: Build, original: object, current: object, from: number): unknown {
-    const { actions = build.step.actions } = build;
-    let object = current;
-    for (let index = from; index < actions.length; index++) {
-      const { role, run } = actions[index]!;
-      let result;
+  /** Runs the actions from a position on. */
+  #act(build: Build, original: object, start: object, from: number): unknown {
+    const { bean, actions, values } = build;
+    let current = start;
+    for (let position = from; position < actions.length; position++) {
+      const action = actions[position]!;
+      let result: unknown;
       try {
-        result = run(object, build.values);
+        result = this.actions.perform(action, bean.definition, current, values);
       } catch (error) {
-        throw this.#abandon(build, original, index, error);
+        throw this.abandon(build, original, position, error);
       }
-      // A one-line arrow function often returns a number or a boolean without meaning to.
-      const next = (value: unknown): object => (role === 'replace' && isObject(value) ? value : object);
-      if (isPromise(result)) {
-        const watched = result.catch((error) => Promise.reject(this.#abandon(build, original, index, error)));
-        return new Pending(watched, (value) => this.#act(build, original, next(value), index + 1));
-      }
-      object = next(result);
+      if (result === undefined) continue;
+      if (isPromise(result)) return this.continueAfter(result, build, { original, current, position });
+      current = replacement(action, result) ?? current;
     }
-    if (object !== original) this.leaveAlone(object);
-    if (isObject(original) && actions.some(({ role }) => role !== 'field')) this.#initialised.add(original);
-    this.#keep(build, original);
-    return object;
+    this.finish(build, original, current);
+    return current;
   }
 
-  /** Words the failure of an action. The object is still closed if it had started: its hooks have run, or it came ready. */
-  #abandon(build: Build, object: object, index: number, error: unknown): Error {
-    const { step, actions = step.actions } = build;
-    const { definition } = step;
-    const { role, label } = actions[index]!;
-    const hasHooksLeft = actions.slice(index).some((action) => action.role === 'hook');
-    const isReady =
-      definition.recipe.kind === 'call'
-        ? role !== 'hook'
-        : !hasHooksLeft && (role === 'replace' || definition.origin.kind === 'declared');
-    if (definition.recipe.kind === 'call' && !build.actions)
-      for (const set of [this.#initialised, this.#owned]) set.delete(object);
-    if (isReady) this.#keep(build, object);
-    return this.#failure(build, label, error);
-  }
-
-  #keep(build: Build, object: object): void {
-    const { step, owner } = build;
-    if (!owner || !isObject(object) || step.definition.recipe.kind === 'value') return;
-    let closers;
+  #handToOwner({ bean, owner }: Build, object: object): void {
+    const { definition } = bean;
+    const { recipe } = definition;
+    if (!owner || !isObject(object) || recipe.kind === 'value') return;
+    const shape = recipe.kind === 'call' ? this.actions.planning.shapeOf(classOf(object)) : definition.shape;
+    let closers: readonly Closer[];
     try {
-      closers = closersOf(step, object, this.planner);
+      closers = shape ? closersOf(bean, shape, object) : NONE;
     } catch (error) {
-      throw this.#failure(build, 'the search for a way to close it', error);
+      throw startFailure(definition, 'the search for a way to close it', error, this.exit);
     }
     if (closers.length === 0) return;
-    this.#owned.add(object);
-    // A pool may give the same object to a later scope.
-    const release = (): void => [this.#initialised, this.#owned].forEach((set) => set.delete(object));
-    owner.keep(step, [release, ...closers]);
-  }
-
-  #failure({ step }: Build, label: string, cause: unknown): Error {
-    return this.planner.failure(step.definition, label, cause);
+    this.known.noteOwned(object);
+    owner.keep(bean, [() => this.known.forget(object), ...closers]);
   }
 }
 
-function make({ step: { definition, first, end }, values, owner }: Build): unknown {
-  const { recipe, name, scope } = definition;
-  switch (recipe.kind) {
-    case 'construct':
-      return new recipe.class(...((end === values.length ? values : values.slice(0, end)) as never[]));
-    case 'call': {
-      const receiver = first > 0 ? values[0] : recipe.receiver;
-      return Reflect.apply(recipe.find(receiver as object) as () => unknown, receiver, values.slice(first, end));
-    }
-    case 'value':
-      return recipe.value;
-    case 'given': {
-      if (!recipe.token) return values[0];
-      const value = owner!.given?.get(recipe.token);
-      if (value !== undefined || recipe.optional) return value;
-      return fail(
-        'missing-bean',
-        `This ${scope} scope was opened without ${recipe.token.name}. Pass it to runInScope, or ask with optional(...).`,
-      );
-    }
-    case 'expression':
-      return values[0];
-    default:
-      return fail(
-        'missing-bean',
-        `${name} is an external bean that only the application itself can give, so it cannot be started from here.`,
-        at(definition),
-      );
-  }
+/** The object that an extension has put in the bean's place. A one-line arrow often returns a number without meaning to. */
+function replacement(action: Action | undefined, result: unknown): object | undefined {
+  return action?.kind === 'extension' && isObject(result) ? result : undefined;
+}
+
+/** Whether an object whose action failed may hold something open: its hooks have run, or it came ready. */
+function hasStarted({ recipe, origin }: BeanDefinition, failed: Action, unfinished: readonly Action[]): boolean {
+  if (recipe.kind === 'call') return !isHook(failed);
+  if (unfinished.some(isHook)) return false;
+  return failed.kind === 'extension' || origin.kind === 'declared';
 }

@@ -1,96 +1,120 @@
-import { at } from '../model/definitions.js';
-import type { Provider } from '../model/dependencies.js';
-import { shortestPath, showChain } from '../model/graph.js';
+import { at, type BeanDefinition } from '../model/definitions.js';
 import { NONE } from '../model/marks.js';
+import type { WiringPlan } from '../model/plan.js';
 import { unlessStalled } from '../model/stall.js';
+import type { PlannedBean, Step } from '../model/steps.js';
 import { isObject } from '../model/types.js';
-import type { Planner } from '../plan/planner.js';
-import type { Deferred, PlannedBean, Step } from '../plan/steps.js';
-import { fail, problemsOf } from '../problems/error.js';
-import { Activator, type Build } from './activation.js';
-import { afterAll, neverStarts, Pending } from './pending.js';
+import { problemsOf } from '../problems/error.js';
+import { Exit } from '../problems/exit.js';
+import { Actions } from './actions.js';
+import { Activator } from './activation.js';
+import { neverStarts } from './failures.js';
+import { Builders, type Composite, type EngineServices } from './generate/builders.js';
+import type { Builder } from './generate/code.js';
+import { KnownObjects } from './known-objects.js';
+import { afterAll, anyPending, Pending, type Mode } from './pending.js';
+import { providerOf } from './providers.js';
 import { Scopes } from './scopes.js';
-import { Shortcuts } from './shortcuts.js';
-import { Store } from './store.js';
+import { BUILDING, Store } from './store.js';
+import { valueOf } from './values.js';
 
 /** A step whose inputs are being gathered. */
 interface Frame {
-  step: Step;
-  values: unknown[];
-  /** Where the result is kept, unless it is a prototype or a computed value. */
-  store: Store | undefined;
+  readonly step: Composite;
+  readonly values: unknown[];
+  /** Where the result is kept, unless it is a prototype or no bean. */
+  readonly store: Store | undefined;
   /** The store that closes it: its own, or that of the bean that it is built for. Without one the caller does. */
-  owner: Store | undefined;
-  /** The bean that it is, or that it is computed for. */
-  holder: PlannedBean | undefined;
-  waits: boolean;
+  readonly owner: Store | undefined;
+  /** Generated code, which gathers the inputs itself. */
+  readonly builder: Builder | undefined;
+  /** The frame of the bean that it is computed for. */
+  readonly holder: Frame | undefined;
+  /** The values that several of this bean's settings use. */
+  shared: Map<Step, unknown> | undefined;
 }
 
-/** Marks a bean that is being built, and tells that a frame was pushed. */
-const BUILDING = Symbol('building');
+/** One call of `obtain`. */
+interface Walk {
+  readonly stack: Frame[];
+  readonly args: readonly unknown[];
+  readonly mode: Mode;
+}
+
+/** In place of a value: a frame has been pushed to get it. */
+const PUSHED = Symbol('pushed');
 
 /** The fourth stage: runs steps. It keeps its own stack, so a chain of beans may be of any length. */
-export class Engine {
+export class Engine implements EngineServices {
   readonly singletons = new Store(0);
   readonly scopes: Scopes;
   readonly activator: Activator;
-  readonly shortcuts: Shortcuts;
+  readonly builders = new Builders(this);
   /** The error that ended the start. From then on no further bean is begun. */
   halted: { error: unknown } | undefined;
   /** This engine and its parents, by level. */
   readonly #engines: Engine[];
 
   constructor(
-    readonly planner: Planner,
-    readonly parent?: Engine,
+    readonly plan: WiringPlan,
+    readonly exit: Exit,
+    readonly parent: Engine | undefined,
   ) {
-    this.#engines = [...(parent ? parent.#engines : NONE), this];
-    this.activator = new Activator(planner, parent?.activator);
+    const known = parent?.activator.known ?? new KnownObjects();
+    this.#engines = parent ? [...parent.#engines, this] : [this];
     this.scopes = parent?.scopes ?? new Scopes();
-    this.shortcuts = new Shortcuts(planner, (bean) => this.peek(bean), parent?.shortcuts);
+    this.activator = new Activator(new Actions(plan.late, exit), known, exit);
+    for (const { definition } of plan.beans) {
+      if (definition.recipe.kind === 'value') known.leaveAlone(definition.recipe.value);
+    }
   }
 
-  /** A singleton that has finished; `undefined` for anything else. */
-  peek(bean: PlannedBean): unknown {
-    const value = this.#engines[bean.level]!.singletons.beans.get(bean);
-    return value === BUILDING || value instanceof Pending ? undefined : value;
+  /** Makes a value the finished bean of a step. */
+  provide(bean: PlannedBean, value: unknown): void {
+    this.activator.known.leaveAlone(value);
+    this.singletons.beans.set(bean, value);
   }
 
+  checkOpen(): void {
+    if (this.singletons.state === 'closed') this.exit.fail('closed', 'The container is closed. Create a new one.');
+  }
+
+  finishedSingleton(bean: PlannedBean): unknown {
+    const { singletons } = this.#engineOf(bean);
+    return singletons.isUnderWay(bean) ? undefined : singletons.beans.get(bean);
+  }
+
+  /** The value of a step. It is an error if something has to be waited for. */
   now(step: Step, args: readonly unknown[] = NONE): unknown {
-    return this.obtain(step, args, false);
+    return this.obtain(step, args, undefined, 'now');
   }
 
+  /** The value of a step, when it is there. */
   async later(step: Step, args: readonly unknown[] = NONE): Promise<unknown> {
-    let value = this.obtain(step, args, true);
+    let value = this.obtain(step, args, undefined, 'may-wait');
     if (value instanceof Pending) {
       const isLazy = step.kind === 'bean' && step.definition.scope === 'singleton' && step.definition.lazy;
-      await (isLazy ? unlessStalled(value.done, () => neverStarts([step])) : value.done);
-      ({ value } = value);
+      await (isLazy ? unlessStalled(value.done, () => neverStarts([step], this.exit)) : value.done);
+      value = value.value;
     }
     if (step.kind === 'bean' && isObject(value) && typeof Reflect.get(value, 'then') === 'function') {
       const message = `${step.definition.name} has a then method, so a promise cannot hand it over. Inject it, or use the synchronous lookup.`;
-      fail('bad-argument', message, at(step.definition));
+      this.exit.fail('bad-argument', message, at(step.definition));
     }
     return value;
   }
 
-  /** The value of a step; with `canWait`, possibly a `Pending`. */
-  obtain(root: Step, args: readonly unknown[], canWait: boolean): unknown {
+  /** The value of a step or, if the mode allows it, a `Pending`. `owner` closes the prototypes that are built for it. */
+  obtain(root: Step, args: readonly unknown[], owner: Store | undefined, mode: Mode): unknown {
     const stack: Frame[] = [];
-    let shared: Map<Step, unknown> | undefined;
+    const walk = { stack, args, mode };
     try {
-      let result = this.#enter(root, undefined, stack, args, canWait);
-      for (let frame = stack.at(-1); frame; frame = stack.at(-1)) {
-        const { step, values } = frame;
-        if (result !== BUILDING) values.push(result);
-        frame.waits ||= result instanceof Pending;
-        const input = step.inputs[values.length];
-        if (input) {
-          result = shared?.has(input) ? shared.get(input) : this.#enter(input, frame.owner, stack, args, canWait);
-          continue;
-        }
-        result = this.#complete(frame, canWait, stack);
-        if (step.kind === 'computed' && step.isShared) (shared ??= new Map()).set(step, result);
+      let result = this.#enter(root, owner, walk);
+      while (stack.length > 0) {
+        const frame = stack[stack.length - 1]!;
+        if (result !== PUSHED) frame.values.push(result);
+        const input = frame.builder ? undefined : frame.step.inputs[frame.values.length];
+        result = input ? this.#enter(input, frame.owner, walk) : this.#complete(frame, walk);
       }
       return result;
     } catch (error) {
@@ -99,53 +123,89 @@ export class Engine {
     }
   }
 
-  /** Gives a value that is at hand, or else pushes a frame. */
-  #enter(step: Step, owner: Store | undefined, stack: Frame[], args: readonly unknown[], canWait: boolean): unknown {
-    if (step.kind === 'constant') return step.value;
-    if (step.kind === 'argument') return args[step.index];
-    if (step.kind === 'deferred') return this.#engines[step.holder.level]!.#provider(step);
-    let store: Store | undefined;
-    if (step.kind === 'bean') {
-      const { definition } = step;
-      if (definition.scope !== 'prototype') {
-        store = this.#storeOf(step, owner);
-        const found = store.beans.get(step);
-        if (found === BUILDING) {
-          const message = `${definition.name} was asked for while it was being built. Call the provider or the container only after the start of the bean that holds it.`;
-          fail('cycle', message, at(definition));
-        }
-        if (found instanceof Pending && !canWait) this.#needsWaiting(step);
-        if (found !== undefined) return found;
-        if (store.state !== 'open') {
-          fail(
-            'closed',
-            `${definition.name} cannot be had: its ${store.serial > 0 ? `${definition.scope} scope has ended` : 'container is closed'}.`,
-            at(definition),
-          );
-        }
-      } else if (!owner) {
-        const shortcut = this.shortcuts.of(step);
-        if (shortcut) return shortcut(args);
-      }
-      if (step.isAsync && !canWait) this.#needsWaiting(step);
-      store?.beans.set(step, BUILDING);
-    }
-    stack.push({
-      step,
-      values: [],
-      store,
-      owner: store ?? owner,
-      holder: step.kind === 'bean' ? step : stack.at(-1)?.holder,
-      waits: false,
-    });
-    return BUILDING;
+  runLater(step: Composite, values: readonly unknown[], owner: Store | undefined): Pending {
+    return afterAll(values, (results) => this.#run(step, results, owner));
   }
 
-  #storeOf({ definition, level }: PlannedBean, owner: Store | undefined): Store {
+  /** Its owner waits for it before closing. If the caller cannot wait, it goes on by itself, and the caller gets an error. */
+  follow(step: Composite, pending: Pending, owner: Store | undefined, mode: Mode): Pending {
+    const settled = pending.done.catch((error: unknown) => {
+      if (mode === 'now') this.exit.warnOfFailures(problemsOf(error));
+    });
+    owner?.track(settled);
+    if (mode === 'now' && step.kind === 'bean') this.refuseToWait(step);
+    return pending;
+  }
+
+  refuseToWait({ definition }: PlannedBean): never {
+    const message = `${definition.name} starts asynchronously. Use await Dinistiq.create(...) for the container, and getBeanAsync, createBeanAsync or getAsync() for a bean that is built later.`;
+    return this.exit.fail('async-required', message, at(definition));
+  }
+
+  #engineOf({ level }: PlannedBean): Engine {
+    return this.#engines[level] ?? this;
+  }
+
+  /** Gives a value that is at hand, or else pushes a frame. */
+  #enter(step: Step, owner: Store | undefined, walk: Walk): unknown {
+    switch (step.kind) {
+      case 'constant':
+        return step.value;
+      case 'argument':
+        return walk.args[step.index];
+      case 'provider':
+        return providerOf(step, this.#engineOf(step.holder));
+      case 'bean':
+        return step.definition.scope === 'prototype'
+          ? this.#enterPrototype(step, owner, walk)
+          : this.#enterKept(step, owner, walk);
+      default: {
+        const top = walk.stack.at(-1);
+        const holder = top?.holder ?? top;
+        if (holder?.shared?.has(step)) return holder.shared.get(step);
+        walk.stack.push({ step, values: [], store: undefined, owner, builder: undefined, holder, shared: undefined });
+        return PUSHED;
+      }
+    }
+  }
+
+  #enterPrototype(step: PlannedBean, owner: Store | undefined, { stack, args, mode }: Walk): unknown {
+    const builder = this.halted ? undefined : this.builders.use(step);
+    if (builder) return builder(args, owner, mode);
+    if (step.isAsync && mode === 'now') this.refuseToWait(step);
+    stack.push({ step, values: [], store: undefined, owner, builder, holder: undefined, shared: undefined });
+    return PUSHED;
+  }
+
+  /** A singleton or a scoped bean. */
+  #enterKept(step: PlannedBean, holdersOwner: Store | undefined, { stack, mode }: Walk): unknown {
+    const { definition } = step;
     const { name, scope } = definition;
-    if (scope === 'singleton') return this.#engines[level]!.singletons;
+    const store = scope === 'singleton' ? this.#engineOf(step).singletons : this.#scopeOf(definition, holdersOwner);
+    const found = store.beans.get(step);
+    if (found === BUILDING) {
+      const message = `${name} was asked for while it was being built. Call the provider or the container only after the start of the bean that holds it.`;
+      this.exit.fail('cycle', message, at(definition));
+    }
+    if (found instanceof Pending && mode === 'now') this.refuseToWait(step);
+    if (found !== undefined) return found;
+
+    if (store.state !== 'open') {
+      const why = scope === 'singleton' ? 'container is closed' : `${scope} scope has ended`;
+      this.exit.fail('closed', `${name} cannot be had: its ${why}.`, at(definition));
+    }
+    if (step.isAsync && mode === 'now') this.refuseToWait(step);
+    const builder = scope === 'singleton' || this.halted ? undefined : this.builders.use(step);
+    store.beans.set(step, BUILDING);
+    stack.push({ step, values: [], store, owner: store, builder, holder: undefined, shared: undefined });
+    return PUSHED;
+  }
+
+  /** The open scope of a bean. It must last as long as the store of the bean that needs it. */
+  #scopeOf(bean: BeanDefinition, holdersOwner: Store | undefined): Store {
+    const { name, scope } = bean;
     const store = this.scopes.current(scope);
-    if (store && (!owner || store.serial <= owner.serial)) return store;
+    if (store && (!holdersOwner || store.serial <= holdersOwner.serial)) return store;
     const inside =
       scope === 'request'
         ? 'a servlet, after requestScope(container), or in runInScope(RequestScoped, ...)'
@@ -153,79 +213,28 @@ export class Engine {
     const message = store
       ? `${name} has the scope ${scope}, which ends before that of the bean that needs it. Ask for it with provider(...).`
       : `${name} has the scope ${scope}, and none is open here. Use it inside ${inside}.`;
-    return fail('scope-mismatch', message, at(definition));
+    return this.exit.fail('scope-mismatch', message, at(bean));
   }
 
   /** Runs the top frame, whose inputs are gathered, and pops it. */
-  #complete(frame: Frame, canWait: boolean, stack: Frame[]): unknown {
-    const { step, store, owner } = frame;
-    const result = frame.waits ? afterAll(frame.values, () => this.#run(frame)) : this.#run(frame);
+  #complete({ step, values, store, owner, builder, holder }: Frame, { stack, args, mode }: Walk): unknown {
+    let result: unknown;
+    if (builder) result = builder(args, owner, mode);
+    else if (mode === 'may-wait' && anyPending(values)) result = this.runLater(step, values, owner);
+    else result = this.#run(step, values, owner);
     stack.pop();
-    if (store && result === undefined) store.beans.delete(step);
-    else store?.beans.set(step, result);
-    if (!(result instanceof Pending)) return result;
-    const settled = result.done.then(
-      () => void (store?.state === 'closed' || store?.beans.set(step, result.value)),
-      (error: unknown) => {
-        // A failure is not kept, so the next lookup tries again.
-        store?.beans.delete(step);
-        if (!canWait) problemsOf(error).forEach(this.planner.findings.onWarning);
-      },
-    );
-    owner?.track(settled);
-    return canWait ? result : this.#needsWaiting(step as PlannedBean);
-  }
 
-  #run(frame: Frame): unknown {
-    const { step, values, holder } = frame;
-    if (step.kind !== 'computed') {
-      if (this.halted) throw this.halted.error;
-      return this.activator.activate(frame as Build);
+    store?.put(step, result);
+    if (holder && step.kind === 'computed' && step.isShared) {
+      holder.shared ??= new Map();
+      holder.shared.set(step, result);
     }
-    try {
-      return step.compute(values);
-    } catch (error) {
-      throw holder ? this.planner.failure(holder.definition, 'one of its values', error) : error;
-    }
+    return result instanceof Pending ? this.follow(step, result, owner, mode) : result;
   }
 
-  #needsWaiting({ definition }: PlannedBean): never {
-    const message = `${definition.name} starts asynchronously. Use await Dinistiq.create(...) for the container, and getBeanAsync, createBeanAsync or getAsync() for a bean that is built later.`;
-    return fail('async-required', message, at(definition));
-  }
-
-  #provider({ target, holder }: Deferred): Provider<unknown> {
-    const check = (): void => {
-      if (this.singletons.state === 'closed')
-        fail(
-          'closed',
-          `A provider of ${holder.definition.name} was used after its container closed.`,
-          at(holder.definition),
-        );
-      const { scope } = holder.definition;
-      const store = scope === 'singleton' ? this.singletons : this.scopes.current(scope);
-      const state = store?.beans.get(holder);
-      if (state !== BUILDING && !(state instanceof Pending)) return;
-      // The holder has not finished, so a target that needs it would wait for ever.
-      const path =
-        target === holder
-          ? [holder]
-          : shortestPath<Step>(
-              target,
-              (step) => step === holder,
-              (step) => step.inputs,
-            );
-      if (path.length === 0) return;
-      const chain = showChain([holder, ...path].flatMap((step) => (step.kind === 'bean' ? step.definition.name : [])));
-      fail(
-        'cycle',
-        `${holder.definition.name} used a provider before it had started, and closed a cycle: ${chain}\nCall the provider later.`,
-        at(holder.definition),
-      );
-    };
-    return {
-      get: () => (check(), this.now(target)),
-      getAsync: async () => (check(), this.later(target)),
-    };
+  #run(step: Composite, values: readonly unknown[], owner: Store | undefined): unknown {
+    if (step.kind !== 'bean') return valueOf(step, values, this.exit);
+    if (this.halted) throw this.halted.error;
+    return this.activator.activate(step, values, owner);
   }
 }

@@ -1,74 +1,141 @@
 import { NONE } from '../model/marks.js';
 import { unlessStalled } from '../model/stall.js';
-import { DinistiqError, problemsOf, type Problem } from '../problems/error.js';
-import type { Engine } from './engine.js';
-import { neverStarts, Pending } from './pending.js';
+import type { Step } from '../model/steps.js';
+import { problemsOf } from '../problems/error.js';
+import type { Finding } from '../problems/problem.js';
+import { Engine } from './engine.js';
+import { neverStarts } from './failures.js';
+import { Lookups } from './lookups.js';
+import { Pending } from './pending.js';
 
-/** Builds every eager bean at once. A failure closes what had started. */
-export function startNow(engine: Engine): void {
-  try {
-    for (const bean of engine.planner.eager) engine.now(bean);
-  } catch (error) {
-    const problems = [...problemsOf(error)];
-    const { singletons, planner } = engine;
-    singletons.state = 'closing';
-    // A hook that turned out to be asynchronous may still be running. Its bean is closed in the second round.
-    const close = (): Promise<void> => singletons.close({ problems, secrets: planner.secrets });
-    const closed = close()
-      .then(() => singletons.settle())
-      .then(close);
-    const thrown = problems.splice(0);
-    void closed.then(() => problems.forEach(planner.findings.onWarning));
-    throw new DinistiqError(thrown, { cause: (error as Error).cause });
+/** Starts and closes one container, and keeps its children so that they are closed first. */
+export class Lifecycle {
+  readonly children = new Set<Lifecycle>();
+
+  readonly #startingChildren = new Set<Promise<unknown>>();
+  #closing: Promise<void> | undefined;
+
+  constructor(
+    readonly engine: Engine,
+    readonly lookups: Lookups,
+    readonly parent: Lifecycle | undefined,
+  ) {}
+
+  /** True from the call of `close`, or from a failure of the start. */
+  get isEnding(): boolean {
+    return this.#closing !== undefined || this.engine.singletons.state !== 'open';
   }
-}
 
-/** Builds every eager bean, each as soon as its inputs are there. A failure lets running hooks end, then closes all. */
-export async function startAwaiting(
-  engine: Engine,
-  closeChildren: (problems: Problem[]) => Promise<void>,
-): Promise<void> {
-  const { singletons, planner } = engine;
-  const errors = new Set<unknown>();
-  const halt = (error: unknown): void => {
-    errors.add(error);
-    engine.halted ??= { error };
-  };
-  const waits: Promise<void>[] = [];
-  try {
-    for (const bean of planner.eager) {
-      const result = engine.obtain(bean, NONE, true);
-      if (result instanceof Pending) waits.push(result.done.catch(halt));
+  /** Builds every eager bean at once. A failure closes what had started. */
+  startNow(): void {
+    const { engine } = this;
+    try {
+      for (const bean of engine.plan.eager) engine.now(bean);
+    } catch (error) {
+      const problems = problemsOf(error);
+      const failures: Finding[] = [];
+      engine.singletons.state = 'closing';
+      const closed = engine.singletons.close(failures);
+      const thrown = [...problems, ...failures.splice(0)];
+      void this.#closeStragglers(closed, failures);
+      throw engine.exit.error(thrown, (error as Error).cause);
     }
-  } catch (error) {
-    halt(error);
   }
-  if (waits.length > 0 || errors.size > 0) {
-    const settled = Promise.all(waits).then(() => (errors.size > 0 ? singletons.settle() : undefined));
-    await unlessStalled(settled, () => stalled(engine)).catch(halt);
+
+  /** Builds every eager bean, each as soon as its inputs are there. A failure lets running hooks end, and then closes all. */
+  async start(): Promise<void> {
+    const { engine } = this;
+    const errors = new Set<unknown>();
+    const halt = (error: unknown): void => {
+      errors.add(error);
+      engine.halted ??= { error };
+    };
+    const waits: Promise<void>[] = [];
+    try {
+      for (const bean of engine.plan.eager) {
+        const result = engine.obtain(bean, NONE, undefined, 'may-wait');
+        if (result instanceof Pending) waits.push(result.done.catch(halt));
+      }
+    } catch (error) {
+      halt(error);
+    }
+    if (waits.length > 0 || errors.size > 0) {
+      const settled = Promise.all(waits).then(() => (errors.size > 0 ? engine.singletons.settle() : undefined));
+      await unlessStalled(settled, () => this.#stalled()).catch(halt);
+    }
+    if (errors.size === 0) {
+      this.parent?.children.add(this);
+      return;
+    }
+    const problems = [...errors].flatMap(problemsOf);
+    await this.#closeChildren(problems);
+    await this.#closeSingletons(problems);
+    const [first] = errors;
+    throw engine.exit.error(problems, (first as Error).cause);
   }
-  if (errors.size === 0) return;
-  const problems = [...errors].flatMap(problemsOf);
-  await closeChildren(problems);
-  await closeSingletons(engine, problems);
-  throw new DinistiqError(problems, { cause: ([...errors][0] as Error).cause });
-}
 
-function stalled({ singletons, planner }: Engine): Error {
-  const isPending = (step: unknown): boolean => singletons.beans.get(step as never) instanceof Pending;
-  return neverStarts(planner.beans.filter((bean) => isPending(bean) && !bean.inputs.some(isPending)));
-}
+  /** Notes a child that is starting, which closing has to wait for. */
+  awaitChild<T>(starting: Promise<T>): Promise<T> {
+    this.#startingChildren.add(starting);
+    return starting.finally(() => this.#startingChildren.delete(starting));
+  }
 
-/** Lets builds that are under way end, closes all beans, and adds every failure to `problems`. */
-export async function stop(engine: Engine, problems: Problem[]): Promise<void> {
-  engine.singletons.state = 'closing';
-  await engine.singletons.settle();
-  await closeSingletons(engine, problems);
-}
+  /** Makes this container and its children look their singletons up anew. */
+  forgetLookups(): void {
+    this.lookups.singletons.clear();
+    for (const child of this.children) child.forgetLookups();
+  }
 
-async function closeSingletons({ singletons, scopes, planner, parent }: Engine, problems: Problem[]): Promise<void> {
-  const closing = { problems, secrets: planner.secrets };
-  singletons.state = 'closing';
-  await singletons.close({ ...closing, before: (bean) => scopes.closeUsersOf(bean, closing) });
-  if (!parent) await scopes.end(closing);
+  /** Only the first call is told of the failures. */
+  close(): Promise<void> {
+    // A hook that waited for the closing would wait for itself.
+    if (this.engine.singletons.isInHook) return Promise.resolve();
+    if (this.#closing) return this.#closing;
+    const failures: Finding[] = [];
+    this.#closing = Promise.resolve().then(() => this.#close(failures));
+    return this.#closing.then(() => {
+      if (failures.length > 0) throw this.engine.exit.error(failures);
+    });
+  }
+
+  async #close(failures: Finding[]): Promise<void> {
+    const { singletons } = this.engine;
+    await this.#closeChildren(failures);
+    singletons.state = 'closing';
+    await singletons.settle();
+    await this.#closeSingletons(failures);
+    this.forgetLookups();
+    this.parent?.children.delete(this);
+  }
+
+  async #closeChildren(failures: Finding[]): Promise<void> {
+    await Promise.allSettled(this.#startingChildren);
+    for (const child of [...this.children].reverse()) {
+      await child.close().catch((error: unknown) => failures.push(...problemsOf(error)));
+    }
+  }
+
+  async #closeSingletons(failures: Finding[]): Promise<void> {
+    const { singletons, scopes } = this.engine;
+    singletons.state = 'closing';
+    await singletons.close(failures, (bean) => scopes.closeUsersOf(bean, failures));
+    if (!this.parent) await scopes.end(failures);
+  }
+
+  /** After a synchronous start has failed, a hook that turned out to be asynchronous may still be running. */
+  async #closeStragglers(firstRound: Promise<void>, failures: Finding[]): Promise<void> {
+    const { singletons, exit } = this.engine;
+    await firstRound;
+    await singletons.settle();
+    await singletons.close(failures);
+    exit.warnOfFailures(failures);
+  }
+
+  /** Blames the beans that wait although all that they need is there. */
+  #stalled(): Error {
+    const { singletons, plan, exit } = this.engine;
+    const isPending = (step: Step): boolean => singletons.beans.get(step) instanceof Pending;
+    const stuck = plan.beans.filter((bean) => isPending(bean) && !bean.inputs.some(isPending));
+    return neverStarts(stuck, exit);
+  }
 }

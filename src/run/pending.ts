@@ -1,6 +1,5 @@
-import { at } from '../model/definitions.js';
-import type { PlannedBean } from '../plan/steps.js';
-import { DinistiqError } from '../problems/error.js';
+/** Whether the caller can take a `Pending`. */
+export type Mode = 'now' | 'may-wait';
 
 /**
  * A value that is still being built. It is no promise of the value, because a promise would call the `then` method of a
@@ -13,28 +12,27 @@ export class Pending {
 
   /** `next` continues when `wait` is over, and may give a further `Pending`. */
   constructor(wait: Promise<unknown>, next: (result: unknown) => unknown) {
-    this.done = wait.then((result) => {
-      const value = next(result);
-      if (!(value instanceof Pending)) return void (this.value = value);
-      return value.done.then(() => void (this.value = value.value));
-    });
+    this.done = wait.then((result) => this.#take(next(result)));
     // Whoever needs the value sees a failure through `done`. When a sibling has failed first, nobody is left to look.
     this.done.catch(() => {});
   }
+
+  #take(value: unknown): Promise<void> | undefined {
+    if (value instanceof Pending) return value.done.then(() => this.#take(value.value));
+    this.value = value;
+    return undefined;
+  }
 }
 
-/** Waits for those of the values that are pending, and puts their results in their places. */
-export function afterAll(values: unknown[], next: () => unknown): Pending {
-  const waits = values.flatMap((value, index) =>
-    value instanceof Pending ? value.done.then(() => void (values[index] = value.value)) : [],
-  );
-  return new Pending(Promise.all(waits), next);
+/** Whether any of these values is still being built. */
+export function anyPending(values: readonly unknown[]): boolean {
+  return values.some((value) => value instanceof Pending);
 }
 
-export function neverStarts(beans: readonly PlannedBean[]): DinistiqError {
-  const why =
-    'never finishes starting: it waits for a promise that nothing will settle, such as a lookup of a bean that needs it.';
-  return new DinistiqError(
-    beans.map(({ definition }) => ({ code: 'init-failed', message: `${definition.name} ${why}`, ...at(definition) })),
+/** Waits for those of the values that are pending, and goes on with their results in their places. */
+export function afterAll(values: readonly unknown[], next: (results: unknown[]) => unknown): Pending {
+  const waits = values.filter((value) => value instanceof Pending).map((pending) => pending.done);
+  return new Pending(Promise.all(waits), () =>
+    next(values.map((value) => (value instanceof Pending ? value.value : value))),
   );
 }

@@ -1,10 +1,11 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import { components } from '../model/graph.js';
+import { remembered } from '../model/maps.js';
+import { allEdges, type PlannedBean, type Step } from '../model/steps.js';
 import type { Type } from '../model/types.js';
-import { allEdges, type PlannedBean, type Step } from '../plan/steps.js';
-import { DinistiqError, type Problem, type Report } from '../problems/error.js';
-import type { Secrets } from '../problems/secrets.js';
-import { Store, type Closing } from './store.js';
+import { Exit } from '../problems/exit.js';
+import type { Finding } from '../problems/problem.js';
+import { Store } from './store.js';
 
 /** One opening of a scope. */
 export interface OpenScope {
@@ -16,6 +17,9 @@ export interface OpenScope {
   closeOrWarn(): Promise<void>;
 }
 
+/** The values that a scope is opened with, each for a token that has that scope. */
+export type ScopeValues = Iterable<readonly [Type, unknown]>;
+
 /** An opening that has something to close. */
 interface Unclosed {
   run: OpenScope['run'];
@@ -24,38 +28,41 @@ interface Unclosed {
 
 const CLOSED = Promise.resolve();
 
-function throwAll(problems: Problem[]): void {
-  if (problems.length > 0) throw new DinistiqError(problems);
-}
-
 /** Knows which opening of each scope the running code is in. A container shares it with its children. */
 export class Scopes {
   readonly #current = new Map<string, AsyncLocalStorage<Store>>();
   readonly #unclosed = new Map<Store, Unclosed>();
-  readonly #reach = new WeakMap<PlannedBean, Set<Step>>();
+  /** All that a scoped bean needs, directly or not. */
+  readonly #needs = new WeakMap<PlannedBean, Set<Step>>();
   #serial = 0;
 
   current(scope: string): Store | undefined {
     return this.#current.get(scope)?.getStore();
   }
 
-  open(scope: string, given: ReadonlyMap<Type, unknown> | undefined, secrets: Secrets, warn: Report): OpenScope {
+  open(scope: string, values: ScopeValues | undefined, exit: Exit): OpenScope {
+    if (scope === 'singleton' || scope === 'prototype')
+      exit.fail('bad-argument', `The scope ${scope} cannot be opened.`);
+    if (values && !(Symbol.iterator in values))
+      exit.fail('bad-argument', "A scope's values are a list of [token, value] pairs.");
     // Made on first use: on some Node releases each one slows every promise of the process.
-    const storage = this.#current.get(scope) ?? this.#current.set(scope, new AsyncLocalStorage()).get(scope)!;
+    const storage = remembered(this.#current, scope, () => new AsyncLocalStorage<Store>());
     const run: OpenScope['run'] = (work) => storage.run(store, work);
-    const store: Store = new Store(
-      ++this.#serial,
-      given,
-      () => this.#unclosed.has(store) || this.#unclosed.set(store, { run }),
-    );
-    const close = (report: (problems: Problem[]) => void): Promise<void> => {
-      const problems: Problem[] = [];
-      return this.#close(store, { problems, secrets })?.then(() => report(problems)) ?? CLOSED;
+    const store: Store = new Store(++this.#serial, values && new Map(values), () => {
+      if (!this.#unclosed.has(store)) this.#unclosed.set(store, { run });
+    });
+    const close = (onFailure: (failures: Finding[]) => void): Promise<void> => {
+      const failures: Finding[] = [];
+      const closing = this.#close(store, failures);
+      return closing?.then(() => (failures.length > 0 ? onFailure(failures) : undefined)) ?? CLOSED;
     };
     return {
       run,
-      close: () => close(throwAll),
-      closeOrWarn: () => close((problems) => problems.forEach((problem) => warn(problem))),
+      close: () =>
+        close((failures) => {
+          throw exit.error(failures);
+        }),
+      closeOrWarn: () => close((failures) => exit.warnOfFailures(failures)),
     };
   }
 
@@ -63,39 +70,53 @@ export class Scopes {
    * Closes the beans of open scopes that need a singleton, which is about to be closed. Scopes are not closed sooner, since
    * another singleton's hook may be waiting for the work in them to end.
    */
-  closeUsersOf(singleton: PlannedBean, { problems, secrets }: Closing): Promise<void> | undefined {
+  closeUsersOf(singleton: PlannedBean, failures: Finding[]): Promise<void> | undefined {
     if (this.#unclosed.size === 0) return undefined;
-    const only = (bean: PlannedBean): boolean => {
-      if (!this.#reach.has(bean)) this.#reach.set(bean, new Set(components<Step>([bean], allEdges).flat()));
-      return this.#reach.get(bean)!.has(singleton);
-    };
-    return this.#eachNewestFirst(
-      (store, { run, closing }) => closing ?? run(() => store.close({ problems, secrets, only })),
-    );
+    const needsIt = (bean: PlannedBean): boolean =>
+      remembered(this.#needs, bean, () => new Set(components<Step>([bean], allEdges).flat())).has(singleton);
+    return this.#eachNewestFirst((store, { run, closing }) => closing ?? run(() => store.closeSome(needsIt, failures)));
   }
 
   /** Closes what is left when the last container of the family has closed its singletons. */
-  async end(closing: Closing): Promise<void> {
-    await this.#eachNewestFirst((store) => this.#close(store, closing));
+  async end(failures: Finding[]): Promise<void> {
+    await this.#eachNewestFirst((store) => this.#close(store, failures));
     for (const storage of this.#current.values()) storage.disable();
   }
 
   async #eachNewestFirst(close: (store: Store, unclosed: Unclosed) => unknown): Promise<void> {
-    for (const [store, unclosed] of [...this.#unclosed].sort(([a], [b]) => b.serial - a.serial))
-      await close(store, unclosed);
+    const newestFirst = [...this.#unclosed].sort(([a], [b]) => b.serial - a.serial);
+    for (const [store, unclosed] of newestFirst) await close(store, unclosed);
   }
 
   /** Gives no promise if there is nothing to close, as for most requests. */
-  #close(store: Store, closing: Closing): Promise<unknown> | undefined {
+  #close(store: Store, failures: Finding[]): Promise<unknown> | undefined {
     const unclosed = this.#unclosed.get(store);
     if (store.state !== 'open') return unclosed?.closing;
-    store.state = unclosed ? 'closing' : 'closed';
-    if (!unclosed) return void store.beans.clear();
+    if (!unclosed) {
+      store.state = 'closed';
+      store.beans.clear();
+      return undefined;
+    }
+    store.state = 'closing';
     unclosed.closing = unclosed.run(async () => {
       await store.settle();
-      await store.close(closing);
+      await store.close(failures);
       this.#unclosed.delete(store);
     });
     return unclosed.closing;
   }
+}
+
+/** Runs `work` in a scope, and closes the scope when the work has settled. */
+export async function runAndClose<T>(scope: OpenScope, work: () => T): Promise<Awaited<T>> {
+  let result: Awaited<T>;
+  try {
+    result = await scope.run(work);
+  } catch (error) {
+    // The failure of the work is the one to throw.
+    await scope.closeOrWarn();
+    throw error;
+  }
+  await scope.close();
+  return result;
 }

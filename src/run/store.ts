@@ -1,32 +1,29 @@
 import { isPromise } from 'node:util/types';
 import { at } from '../model/definitions.js';
 import { components } from '../model/graph.js';
+import { append } from '../model/maps.js';
 import { NONE } from '../model/marks.js';
-import { append } from '../model/names.js';
+import { allEdges, type PlannedBean, type Step } from '../model/steps.js';
 import type { Type } from '../model/types.js';
-import { allEdges, type PlannedBean, type Step } from '../plan/steps.js';
-import { messageOf, type Problem } from '../problems/error.js';
-import type { Secrets } from '../problems/secrets.js';
+import { messageOf, type Finding } from '../problems/problem.js';
+import type { Closer } from './closers.js';
+import { Pending } from './pending.js';
+
+/** Marks a bean that is being built. */
+export const BUILDING = Symbol('building');
 
 /** A started bean, and what closes it. */
 interface Started {
   bean: PlannedBean;
-  closers: readonly (() => unknown)[];
+  closers: readonly Closer[];
 }
 
-export interface Closing {
-  /** Takes the failures. */
-  problems: Problem[];
-  secrets: Secrets;
-  /** Closes only these beans, and leaves the store open. */
-  only?: (bean: PlannedBean) => boolean;
-  /** Runs before each bean is closed. */
-  before?: (bean: PlannedBean) => Promise<void> | undefined;
-}
+/** Runs before a bean is closed. */
+type BeforeClosing = (bean: PlannedBean) => Promise<void> | undefined;
 
 /** The beans of one lifetime: a container's singletons, or those of one opening of a scope. */
 export class Store {
-  /** Finished beans, and the markers of those under way. */
+  /** Finished beans, and for those under way `BUILDING` or a `Pending`. */
   readonly beans = new Map<Step, unknown>();
   /** While it is closing, finished beans can still be had, since hooks may need them. */
   state: 'open' | 'closing' | 'closed' = 'open';
@@ -45,6 +42,23 @@ export class Store {
     readonly onUse?: () => void,
   ) {}
 
+  isUnderWay(bean: PlannedBean): boolean {
+    const value = this.beans.get(bean);
+    return value === BUILDING || value instanceof Pending;
+  }
+
+  /** Takes what a build has given. A failure is not kept, so the next lookup tries again. */
+  put(step: Step, result: unknown): void {
+    if (result === undefined) this.beans.delete(step);
+    else this.beans.set(step, result);
+    if (!(result instanceof Pending)) return;
+    const onFinished = (): void => {
+      if (this.state !== 'closed') this.beans.set(step, result.value);
+    };
+    result.done.then(onFinished, () => this.beans.delete(step));
+  }
+
+  /** Undertakes to close a bean. */
   keep(bean: PlannedBean, closers: Started['closers']): void {
     this.#started.push({ bean, closers });
     this.onUse?.();
@@ -52,38 +66,55 @@ export class Store {
 
   /** Notes a build to wait for before closing. The promise must not reject. */
   track(build: Promise<void>): void {
-    const underWay = (this.#underWay ??= new Set()).add(build);
-    void build.then(() => underWay.delete(build));
+    this.#underWay ??= new Set();
+    this.#underWay.add(build);
+    void build.then(() => this.#underWay?.delete(build));
     this.onUse?.();
   }
 
+  /** Waits until no build is under way. */
   async settle(): Promise<void> {
     while (this.#underWay?.size) await Promise.all(this.#underWay);
   }
 
-  /** Closes what has started, dependents first, past any failure. It stays synchronous as long as the hooks do. */
-  async close({ problems, secrets, only, before }: Closing): Promise<void> {
-    const chosen = only ? this.#started.filter(({ bean }) => only(bean)) : this.#started;
-    this.#started = only ? this.#started.filter(({ bean }) => !only(bean)) : [];
-    for (const { bean, closers } of this.#closingOrder(chosen)) {
+  /** Closes what has started, and adds each failure to `failures`. It stays synchronous as long as the hooks do. */
+  close(failures: Finding[], before?: BeforeClosing): Promise<void> {
+    return this.#closeInOrder(this.#started.splice(0), failures, before, () => {
+      this.state = 'closed';
+      this.beans.clear();
+    });
+  }
+
+  /** Closes some beans, and leaves the store open. */
+  closeSome(isChosen: (bean: PlannedBean) => boolean, failures: Finding[]): Promise<void> {
+    const chosen = this.#started.filter(({ bean }) => isChosen(bean));
+    this.#started = this.#started.filter(({ bean }) => !isChosen(bean));
+    return this.#closeInOrder(chosen, failures);
+  }
+
+  async #closeInOrder(
+    started: Started[],
+    failures: Finding[],
+    before?: BeforeClosing,
+    onEnd?: () => void,
+  ): Promise<void> {
+    for (const { bean, closers } of this.#closingOrder(started)) {
       const preparation = before?.(bean);
       if (preparation) await preparation;
-      for (const close of closers) {
+      for (const closer of closers) {
         try {
-          const result = this.#call(close);
+          const result = this.#call(closer);
           if (isPromise(result)) await result;
         } catch (error) {
-          const message = `${bean.definition.name} failed to close: ${secrets.scrub(messageOf(error))}`;
-          problems.push(secrets.withCause({ code: 'close-failed', message, ...at(bean.definition) }, error));
+          const message = `${bean.definition.name} failed to close: ${messageOf(error)}`;
+          failures.push({ code: 'close-failed', message, ...at(bean.definition), cause: error });
         }
       }
     }
-    if (only) return;
-    this.state = 'closed';
-    this.beans.clear();
+    onEnd?.();
   }
 
-  #call(hook: () => unknown): unknown {
+  #call(hook: Closer): unknown {
     this.isInHook = true;
     try {
       return hook();
@@ -98,17 +129,22 @@ export class Store {
    */
   #closingOrder(started: Started[]): Started[] {
     if (started.length < 2) return started;
-    const reversed = started.reverse();
+    const reversed = started.toReversed();
     const dependents = new Map<Step, Step[]>();
     const steps = new Set<Step>(reversed.map(({ bean }) => bean));
     for (const step of steps) {
-      if (this.serial > 0 && step.kind === 'bean' && step.definition.scope === 'singleton') continue;
-      for (const next of allEdges(step)) append(dependents, (steps.add(next), next), step);
+      const outlivesStore = this.serial > 0 && step.kind === 'bean' && step.definition.scope === 'singleton';
+      if (outlivesStore) continue;
+      for (const next of allEdges(step)) {
+        steps.add(next);
+        append(dependents, next, step);
+      }
     }
     const ranks = new Map<Step, number>();
     components<Step>(steps, (step) => dependents.get(step) ?? NONE).forEach((group, rank) => {
       for (const step of group) ranks.set(step, rank);
     });
-    return reversed.sort((a, b) => ranks.get(a.bean)! - ranks.get(b.bean)!);
+    const rankOf = ({ bean }: Started): number => ranks.get(bean) ?? 0;
+    return reversed.sort((a, b) => rankOf(a) - rankOf(b));
   }
 }

@@ -48,7 +48,7 @@ describe('the docs', () => {
   });
 
   test('have a fix for each problem code', () => {
-    const declared = /type ProblemCode =([^;]*)/.exec(read('dist/types/src/problems/error.d.ts'))[1].match(/[\w-]+/g);
+    const declared = /type ProblemCode =([^;]*)/.exec(read('dist/types/src/problems/codes.d.ts'))[1].match(/[\w-]+/g);
     expect(
       read('docs/problems.md')
         .match(/(?<=^\| `)[\w-]+/gm)

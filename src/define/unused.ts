@@ -1,0 +1,63 @@
+import type { Discovery } from '../discover/discover.js';
+import type { ConfigFile } from '../discover/layers.js';
+import type { BeanDefinition } from '../model/definitions.js';
+import { didYouMean } from '../model/names.js';
+import { shortPath } from '../problems/places.js';
+import type { Report } from '../problems/problem.js';
+import { beanName } from './class-beans.js';
+
+/** Warns of settings for no bean, and of files that lie beside the folders that are read. */
+export function warnOfUnusedFiles(
+  { layers, classes, flat }: Discovery,
+  definitions: readonly BeanDefinition[],
+  beanOf: (file: ConfigFile) => string,
+  warn: Report,
+): void {
+  if (layers.beans.length + layers.loose.length === 0) return;
+  const beans = new Set(definitions.map((bean) => bean.name));
+  const names = new Set([
+    ...beans,
+    ...definitions.flatMap((bean) => bean.factory?.name ?? []),
+    ...[...classes.keys()].map(beanName),
+  ]);
+  for (const file of layers.beans) {
+    if (names.has(beanOf(file))) continue;
+    const message = `No bean or scanned class is named ${file.name}, so these settings are not used.${didYouMean(file.name, names)}`;
+    warn({ code: 'unused-file', message, file: file.file });
+  }
+  for (const { file, name } of layers.loose) {
+    const isMisplaced = /[\\/]profiles[\\/]/i.test(file) || beans.has(name);
+    if (flat.files.has(file) || !isMisplaced) continue;
+    const message = 'This file is not read. It belongs in dinistiq/, defaults/ or beans/ under a configuration root.';
+    warn({ code: 'unused-file', message, file });
+  }
+}
+
+/** Warns of an active profile that nothing knows. */
+export function warnOfUnusedProfiles(
+  { profiles, layers }: Discovery,
+  definitions: readonly BeanDefinition[],
+  warn: Report,
+): void {
+  if (profiles.length === 0) return;
+  const known = new Set(layers.profiles);
+  for (const condition of definitions.flatMap((bean) => bean.conditions)) {
+    if (condition.kind !== 'profile') continue;
+    for (const name of condition.profiles) known.add(name.replace(/^!/, ''));
+  }
+  for (const profile of profiles) {
+    if (known.has(profile)) continue;
+    const message = `The profile ${profile} is active, but no folder in profiles/ and no @Profile has that name.${didYouMean(profile, known)}`;
+    warn({ code: 'unused-option', message });
+  }
+}
+
+/** Warns of a search that has found no bean. */
+export function warnOfNoBeans({ places }: Discovery, definitions: readonly BeanDefinition[], warn: Report): void {
+  const hasOnlyExternals = definitions.every((bean) => bean.origin.kind === 'external');
+  const isMeantToBeEmpty = places.length === 0 && definitions.length > 0;
+  if (!hasOnlyExternals || isMeantToBeEmpty) return;
+  const where = places.length > 0 ? `in ${places.map(shortPath).join(', ')}` : 'because no folder was given';
+  const message = `No bean was found ${where}. A class needs to be exported and to have a scope such as @Singleton, or to be declared in config/dinistiq.`;
+  warn({ code: 'no-beans', message });
+}

@@ -1,0 +1,119 @@
+import type { Finding } from '../problems/problem.js';
+import type { Member, MethodName } from './definitions.js';
+import type { Extension, InitInfo, Invocation } from './extensions.js';
+import type { KeyMembers } from './targets.js';
+import type { Converters, UntypedReading, ValueSource, ValueType } from './values.js';
+
+/** One thing that is done to an object after it is made. A number in it is a position among the bean's inputs. */
+export type Action =
+  | InjectField
+  | { readonly kind: 'watch-field'; readonly label: string; readonly name: string | symbol; readonly input: number }
+  | { readonly kind: 'inject-method'; readonly member: Member; readonly start: number; readonly end: number }
+  | CheckResult
+  | ApplySettings
+  /** Makes sure that the method which `@init` or `@destroy` names is there. */
+  | { readonly kind: 'check-method'; readonly name: string; readonly source: ValueSource }
+  | Intercept
+  | { readonly kind: 'hook'; readonly method: MethodName }
+  /** The `@PostConstruct` hooks of a function's result, whose class shows only on the result itself. */
+  | { readonly kind: 'result-hooks'; readonly except: string | undefined }
+  | RunExtension;
+
+/** Sets a field, or calls a setter. */
+export interface InjectField {
+  readonly kind: 'inject-field';
+  readonly label: string;
+  readonly member: Member;
+  readonly input: number;
+  readonly conversion: MemberConversion | undefined;
+}
+
+/** Makes sure that a function's result has no points or settings but those that were planned. */
+export interface CheckResult {
+  readonly kind: 'check-result';
+  readonly planned: readonly Member[];
+  /** The keys of the bean's settings. */
+  readonly keys: readonly string[];
+}
+
+/** Checks the settings that no point took, and then sets them. */
+export interface ApplySettings {
+  readonly kind: 'settings';
+  readonly assignments: readonly Assignment[];
+}
+
+/** A setting on its way to a setter or field. */
+export interface Assignment extends KeyMembers {
+  readonly input: number;
+  readonly source: ValueSource;
+  /** Set when the class states where it goes, so that the member need not exist on the object yet. */
+  readonly stated: Member | 'field' | undefined;
+  readonly conversion: MemberConversion | undefined;
+  /** Another setting refers to it, so it may well have no target. */
+  readonly isReferredTo: boolean;
+}
+
+/** A conversion that has to wait for the object, since only a member's present value tells its type. */
+export interface MemberConversion {
+  /** What is known so far: at most that it is a list or a set. */
+  readonly type: ValueType | undefined;
+  readonly converters: Converters;
+  /** What text becomes if the present value says nothing either. */
+  readonly untypedAs: UntypedReading | undefined;
+  /** The warning for that case. */
+  readonly doubt: Finding | undefined;
+  readonly source: ValueSource;
+  readonly isSecret: boolean;
+}
+
+/** Wraps a method in interceptors, the outermost first. */
+export interface Intercept {
+  readonly kind: 'intercept';
+  readonly method: string | symbol;
+  readonly chain: readonly { readonly interceptor: (call: Invocation) => unknown; readonly value: unknown }[];
+}
+
+/** Shows the object to an extension, which may give another in its place. */
+export interface RunExtension {
+  readonly kind: 'extension';
+  readonly stage: 'beforeInit' | 'afterInit';
+  readonly extension: Extension;
+  readonly info: InitInfo;
+}
+
+/** An action as failures and `explain` name it: `@PostConstruct open()`. */
+export function describeAction(action: Action): string {
+  switch (action.kind) {
+    case 'inject-field':
+    case 'watch-field':
+      return action.label;
+    case 'inject-method':
+      return `${String(action.member.name)}()`;
+    case 'check-result':
+      return 'the check of its class';
+    case 'settings':
+      return 'its settings';
+    case 'check-method':
+      return `the search for ${action.name}()`;
+    case 'intercept':
+      return `the interception of ${String(action.method)}()`;
+    case 'hook': {
+      const { method } = action;
+      return typeof method === 'object' ? `@PostConstruct ${String(method.name)}()` : `@init ${String(method)}()`;
+    }
+    case 'result-hooks':
+      return '@PostConstruct';
+    case 'extension':
+      return `${action.stage} of the extension ${action.extension.name}`;
+  }
+}
+
+/** Whether an action runs the bean's own initialisation. */
+export function isHook({ kind }: Action): boolean {
+  return kind === 'hook' || kind === 'result-hooks';
+}
+
+/** Whether it does harm to do an action twice to one object. */
+export function isDoneOnce({ kind }: Action): boolean {
+  return kind !== 'inject-field' && kind !== 'watch-field' && kind !== 'intercept';
+}

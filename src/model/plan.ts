@@ -1,0 +1,35 @@
+import type { TransientRequest } from './blueprint.js';
+import type { Shape } from './definitions.js';
+import type { Marked } from './marks.js';
+import type { PlannedBean } from './steps.js';
+import type { AbstractClass, LookupType } from './types.js';
+
+/** All that the third stage hands to the fourth. */
+export interface WiringPlan {
+  /** The container's own beans, in alphabetical order. */
+  readonly beans: readonly PlannedBean[];
+  /** What the start builds. */
+  readonly eager: readonly PlannedBean[];
+  /** The bean that is the container itself. */
+  readonly container: PlannedBean;
+  readonly late: LatePlanning;
+}
+
+/** Narrows a lookup by type: a bean's name, or qualifiers. */
+export type Filter = string | Marked | readonly Marked[];
+
+/** What a running container may ask of planning. Each call gives sound steps, or throws the problems. */
+export interface LatePlanning {
+  /** The bean that a lookup means. */
+  get(key: LookupType | string, filter: Filter | undefined): PlannedBean;
+  /** The same, or nothing if there is none. An ambiguous lookup is still an error. */
+  find(key: LookupType | string, filter: Filter | undefined): PlannedBean | undefined;
+  /** Whether a bean counts as a class, although it may be no instance of it. */
+  countsAs(bean: PlannedBean, type: AbstractClass): boolean;
+  /** The name of the settings that `createBean` or `initBean` uses for a class. */
+  settingsName(type: AbstractClass, name: string | null | undefined): string;
+  /** The step for something that the container makes for a caller, and does not keep. */
+  transient(request: TransientRequest, name: string): PlannedBean;
+  /** What the class of a function's result says of its instances. */
+  shapeOf(type: AbstractClass): Shape;
+}

@@ -1,0 +1,231 @@
+import type { Place } from '../problems/places.js';
+import type { Finding } from '../problems/problem.js';
+import type { Action } from './actions.js';
+import type { BeanDefinition, Point } from './definitions.js';
+import type { SuppliedPoint } from './extensions.js';
+import { NONE } from './marks.js';
+import type {
+  CollectionName,
+  Converters,
+  ScalarName,
+  Schema,
+  Setting,
+  UntypedReading,
+  ValueSource,
+  ValueType,
+} from './values.js';
+
+/** A node of the plan: something that can be had once its `inputs` are. Steps are records, and hold no code of ours. */
+export type Step = PlannedBean | Constant | Argument | Computed | Supplied | ProviderStep | LocatorStep;
+
+/** How one bean is built. */
+export interface PlannedBean {
+  readonly kind: 'bean';
+  readonly definition: BeanDefinition;
+  /** The depth of its container among parents and children. */
+  readonly level: number;
+  inputs: Step[];
+  /** One for each input. */
+  reasons: InputReason[];
+  /** The inputs from here up to `argumentsEnd` go to the constructor or function. Before them stands the factory, if any. */
+  argumentsStart: number;
+  argumentsEnd: number;
+  /** What is done to the object after it is made, in order. */
+  actions: readonly Action[];
+  /** The method that `@destroy` names. */
+  destroy: string | undefined;
+  /** Set when one of its functions is declared `async`. */
+  isAsync: boolean;
+  /** How many arguments the caller has to give. */
+  assisted: number;
+}
+
+/** A value that is no object, and is known at planning. */
+export interface Constant {
+  readonly kind: 'constant';
+  readonly inputs: readonly Step[];
+  readonly value: unknown;
+}
+
+/** What the caller of `createBean`, `initBean` or `invoke` gave. */
+export interface Argument {
+  readonly kind: 'argument';
+  readonly inputs: readonly Step[];
+  readonly index: number;
+}
+
+/** A list, a text with beans in it, a converted value. */
+export interface Computed {
+  readonly kind: 'computed';
+  readonly inputs: readonly Step[];
+  readonly operation: Operation;
+  readonly source: ValueSource;
+  readonly isSecret: boolean;
+  /** Other settings refer to it, so it is computed once for each object of its bean. */
+  isShared: boolean;
+}
+
+/** What is done with the values of a computed step's inputs. */
+export type Operation =
+  | { readonly kind: 'join' }
+  | { readonly kind: 'collect'; readonly into: CollectionName; readonly keys: readonly string[] }
+  | { readonly kind: 'literal'; readonly name: ScalarName }
+  /** Text is read as this type, and anything else stays as it is. */
+  | { readonly kind: 'read-text'; readonly as: 'Boolean' | 'Number' }
+  | Conversion;
+
+/** Converts a value to a type, and checks it against a schema. */
+export interface Conversion {
+  readonly kind: 'convert';
+  readonly type: ValueType | undefined;
+  readonly converters: Converters;
+  readonly schema?: Schema | undefined;
+  /** A literal has given the value its type. */
+  readonly isLiteral?: boolean;
+}
+
+/** What an extension gives for a point. */
+export interface Supplied {
+  readonly kind: 'supplied';
+  readonly inputs: readonly Step[];
+  readonly holder: BeanDefinition;
+  readonly point: Point;
+  readonly extension: string;
+  readonly supply: (point: SuppliedPoint) => unknown;
+  /** The annotation's argument. */
+  readonly value: unknown;
+}
+
+/** A provider. Its target is no input, which is how it breaks a cycle. */
+export interface ProviderStep {
+  readonly kind: 'provider';
+  readonly inputs: readonly Step[];
+  readonly target: Step;
+  readonly holder: PlannedBean;
+}
+
+/** A locator. Its inputs are the providers of all beans of its type. */
+export interface LocatorStep {
+  readonly kind: 'locator';
+  readonly inputs: readonly ProviderStep[];
+  /** The position of the bean that `get` gives, or why it gives none. */
+  readonly choice: number | Finding;
+}
+
+/** What is known of a value before anything runs. */
+export interface PlannedValue {
+  readonly step: Step;
+  /** Its present value, unless that depends on a bean that is yet to be built. */
+  readonly known?: { value: unknown } | undefined;
+  readonly isSecret: boolean;
+  /** Characters or items when expanded, as far as they can be told. */
+  readonly size: number;
+  /** How deep its collections nest. */
+  readonly depth: number;
+  /** `literal` has its type already; `text` is plain text of the file. */
+  readonly form: 'literal' | 'text' | 'other';
+  readonly untypedAs?: UntypedReading | undefined;
+  /** For `explain`: which reference found what. */
+  readonly sources?: readonly string[] | undefined;
+}
+
+/** Why an input is there. */
+export interface InputReason {
+  readonly label: string;
+  readonly reason: string;
+  /** All the beans that fitted, if there was a choice. */
+  readonly among?: readonly BeanDefinition[] | undefined;
+  readonly place?: Place;
+  readonly setting?: Setting | undefined;
+  readonly value?: PlannedValue;
+  /** The key or its value can be checked only against the finished object. */
+  readonly needsObject?: boolean;
+}
+
+/** The step of a bean, with no inputs and no actions yet. */
+export function plannedBean(definition: BeanDefinition, level: number): PlannedBean {
+  return {
+    kind: 'bean',
+    definition,
+    level,
+    inputs: [],
+    reasons: [],
+    argumentsStart: 0,
+    argumentsEnd: 0,
+    actions: NONE,
+    destroy: undefined,
+    isAsync: false,
+    assisted: 0,
+  };
+}
+
+/** Adds an input to a bean, and gives its position. */
+export function addInput(bean: PlannedBean, step: Step, reason: InputReason): number {
+  bean.inputs.push(step);
+  bean.reasons.push(reason);
+  return bean.inputs.length - 1;
+}
+
+/** Adds an action after those that a bean has. */
+export function addAction(bean: PlannedBean, action: Action): void {
+  bean.actions = [...bean.actions, action];
+}
+
+/** The step of a value that is known. */
+export function constantStep(value: unknown): Constant {
+  return { kind: 'constant', inputs: NONE, value };
+}
+
+/** The step of one of the caller's arguments. */
+export function argumentStep(index: number): Argument {
+  return { kind: 'argument', inputs: NONE, index };
+}
+
+/** The step of a value that is computed from others. */
+export function computedStep(
+  operation: Operation,
+  inputs: readonly Step[],
+  source: ValueSource,
+  isSecret = false,
+): Computed {
+  return { kind: 'computed', inputs, operation, source, isSecret, isShared: false };
+}
+
+/** The step of a provider that `holder` is given. */
+export function providerStep(target: Step, holder: PlannedBean): ProviderStep {
+  return { kind: 'provider', inputs: NONE, target, holder };
+}
+
+/** An optional point with nothing to fill it. */
+export const ABSENT = constantStep(undefined);
+
+/** Narrows a step to a bean's. */
+export function isBeanStep(step: Step): step is PlannedBean {
+  return step.kind === 'bean';
+}
+
+/** Like `inputs`, and through providers too. */
+export function allEdges(step: Step): readonly Step[] {
+  return step.kind === 'provider' ? [step.target] : step.inputs;
+}
+
+/** The beans that a step is made of, and whether a provider stands before each. */
+export function beansIn(start: Step): Map<PlannedBean, boolean> {
+  const beans = new Map<PlannedBean, boolean>();
+  const steps = new Map([[start, false]]);
+  for (const [step, viaProvider] of steps) {
+    if (step.kind === 'bean') {
+      beans.set(step, viaProvider);
+      continue;
+    }
+    for (const next of allEdges(step)) {
+      if (!steps.has(next)) steps.set(next, viaProvider || step.kind === 'provider');
+    }
+  }
+  return beans;
+}
+
+/** The beans that a bean is given, directly or through providers. */
+export function dependenciesOf(bean: PlannedBean): Set<PlannedBean> {
+  return new Set(bean.inputs.flatMap((input) => [...beansIn(input).keys()]));
+}

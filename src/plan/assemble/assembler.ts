@@ -1,0 +1,147 @@
+import {
+  at,
+  isAsyncFunction,
+  type Call,
+  type Construction,
+  type Injection,
+  type Shape,
+} from '../../model/definitions.js';
+import { markOf, NONE } from '../../model/marks.js';
+import { ABSENT, addAction, addInput, argumentStep, type PlannedBean } from '../../model/steps.js';
+import type { Report } from '../../problems/problem.js';
+import { BeanSettings } from '../evaluate/bean-settings.js';
+import { checkRequired, planAssignments } from './assignments.js';
+import { planHooks } from './hooks.js';
+import { planLiteral, refuseSettings } from './literals.js';
+import { Points } from './points.js';
+import { StaticMembers } from './static-members.js';
+
+/** Fills in the step of one bean: what it is made from, and what is then done to it, in that order. */
+export class Assembler {
+  constructor(
+    readonly points: Points,
+    readonly statics: StaticMembers,
+    readonly report: Report,
+  ) {}
+
+  assemble(bean: PlannedBean, settings: BeanSettings | undefined): void {
+    const { definition } = bean;
+    const { recipe, shape } = definition;
+    for (const problem of definition.problems) this.report(problem);
+    if (recipe.kind === 'unknown') return;
+
+    this.#planMaking(bean, settings);
+    if (shape) this.#planActions(bean, shape, settings);
+    else if (settings && recipe.kind === 'value' && definition.origin.kind !== 'override') {
+      refuseSettings(settings, this.points.evaluator.values);
+    }
+    // A list that has grown by pushing keeps room for more, which is a fifth of a small bean's memory.
+    bean.inputs = bean.inputs.slice();
+    bean.reasons = bean.reasons.slice();
+  }
+
+  #planMaking(bean: PlannedBean, settings: BeanSettings | undefined): void {
+    const { evaluator } = this.points;
+    const { recipe, factory } = bean.definition;
+    switch (recipe.kind) {
+      case 'expression':
+        planLiteral(bean, recipe, settings, evaluator);
+        break;
+      case 'argument':
+        addInput(bean, argumentStep(0), { label: 'object', reason: 'the caller gives it' });
+        break;
+      case 'call':
+        if (factory && !recipe.receiver) {
+          addInput(bean, evaluator.steps.of(factory), { label: 'factory', reason: 'its method makes this bean' });
+        }
+        bean.isAsync = recipe.isAsync;
+        this.#planParameters(bean, recipe, settings);
+        break;
+      case 'construct':
+        this.#planParameters(bean, recipe, settings);
+        break;
+    }
+  }
+
+  #planParameters(bean: PlannedBean, { points, args }: Construction | Call, settings: BeanSettings | undefined): void {
+    const { evaluator } = this.points;
+    bean.argumentsStart = bean.inputs.length;
+    points.forEach((point, index) => {
+      const { step, reason } = this.points.fill({ point, holder: bean, settings, isMember: false }, args[index]);
+      addInput(bean, step, reason);
+    });
+    args.forEach((argument, index) => {
+      if (index < points.length) return;
+      const inSight = settings ?? new BeanSettings(bean.definition);
+      const place = argument.entry;
+      const value = evaluator.values.untyped(evaluator.argument(inSight, argument), inSight.sourceOf(place));
+      addInput(bean, value.step, { label: `argument ${index + 1}`, reason: 'the declaration gives it', value, place });
+    });
+    bean.argumentsEnd = bean.inputs.length;
+  }
+
+  #planActions(bean: PlannedBean, shape: Shape, settings: BeanSettings | undefined): void {
+    const { evaluator, fitting, extensions } = this.points;
+    const { definition } = bean;
+    this.#planStatics(bean, shape);
+    for (const injection of shape.injections) {
+      if (injection.member.kind === 'method') this.#planMethod(bean, injection, settings);
+      else this.#planField(bean, injection, settings);
+    }
+    if (definition.recipe.kind === 'call') {
+      addAction(bean, { kind: 'check-result', planned: shape.members, keys: [...(settings?.byKey.keys() ?? NONE)] });
+    }
+    checkRequired(definition, shape, settings, this.report);
+    if (settings) planAssignments(bean, shape, settings, evaluator, fitting);
+    if (definition.origin.kind === 'built-in') return;
+
+    extensions.planInterception(bean, shape, this.report);
+    extensions.planStage('beforeInit', bean);
+    planHooks(bean, shape, settings, evaluator);
+    extensions.planStage('afterInit', bean);
+  }
+
+  #planStatics(bean: PlannedBean, shape: Shape): void {
+    const { definition } = bean;
+    const { recipe, factory } = definition;
+    const isStaticMethod = recipe.kind === 'call' && recipe.receiver !== undefined;
+    const classes = isStaticMethod && factory?.shape ? [...shape.statics, ...factory.shape.statics] : shape.statics;
+    for (const type of classes) {
+      const reason = { label: `static members of ${type.name}`, reason: 'they are injected first' };
+      addInput(bean, this.statics.stepFor(type, definition), reason);
+    }
+  }
+
+  #planMethod(bean: PlannedBean, { member, points }: Injection, settings: BeanSettings | undefined): void {
+    const filled = points.map((point) => this.points.fill({ point, holder: bean, settings, isMember: false }));
+    const start = bean.inputs.length;
+    for (const { step, reason } of filled) addInput(bean, step, reason);
+    const getsNothing = filled.length > 0 && filled.every(({ step }) => step === ABSENT);
+    if (getsNothing && markOf(member.marks, 'optional')) return;
+    bean.isAsync ||= isAsyncFunction(member.method);
+    addAction(bean, { kind: 'inject-method', member, start, end: bean.inputs.length });
+  }
+
+  #planField(bean: PlannedBean, injection: Injection, settings: BeanSettings | undefined): void {
+    const {
+      member,
+      points: [point],
+      needsExtension,
+    } = injection;
+    if (!point || (needsExtension && !this.points.extensions.supplied(point, bean.definition))) return;
+    const { label } = point;
+    const { step, reason, conversion } = this.points.fill({ point, holder: bean, settings, isMember: !point.provider });
+    const input = addInput(bean, step, reason);
+    if (step === ABSENT) return;
+    if (!markOf(member.marks, 'live')) {
+      addAction(bean, { kind: 'inject-field', label, member, input, conversion });
+      return;
+    }
+    if (step.kind === 'provider' && step.target === ABSENT) return;
+    if (member.isPrivate) {
+      const message = `@Live cannot watch the private field ${String(member.name)}. Inject a provider(...) there.`;
+      this.report({ code: 'bad-decorator', message, ...at(bean.definition) });
+    }
+    addAction(bean, { kind: 'watch-field', label, name: member.name, input });
+  }
+}

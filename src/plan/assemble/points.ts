@@ -1,0 +1,261 @@
+import type { MemberConversion } from '../../model/actions.js';
+import { at, type BeanDefinition, type Point, type StatedProperty } from '../../model/definitions.js';
+import { NONE } from '../../model/marks.js';
+import {
+  ABSENT,
+  argumentStep,
+  computedStep,
+  providerStep,
+  type InputReason,
+  type LocatorStep,
+  type PlannedBean,
+  type PlannedValue,
+  type Step,
+} from '../../model/steps.js';
+import { isBuiltIn, type Type } from '../../model/types.js';
+import type { CollectionName, Setting, ValueSource, ValueType, Written } from '../../model/values.js';
+import type { ProblemCode } from '../../problems/codes.js';
+import type { Finding } from '../../problems/problem.js';
+import { valueType } from '../../properties/conversion.js';
+import { Chooser, type Query } from '../choose/chooser.js';
+import { showQuery } from '../choose/explanations.js';
+import { BeanSettings } from '../evaluate/bean-settings.js';
+import { Evaluator } from '../evaluate/evaluator.js';
+import { Fitting } from '../evaluate/fitting.js';
+import { secretIf } from '../evaluate/secrecy.js';
+import { FAILED } from '../evaluate/values.js';
+import { ExtensionRules } from './extension-rules.js';
+
+/** What goes to a point, and why. */
+export interface FilledPoint {
+  step: Step;
+  reason: InputReason;
+  /** For a field: the conversion that waits for its present value. */
+  conversion?: MemberConversion | undefined;
+}
+
+/** A point that nothing fits. It is reported once it is known which beans lead to it. */
+export interface UnfilledPoint {
+  holder: PlannedBean;
+  finding: Finding;
+}
+
+/** A point, and the bean that has it. */
+export interface PointOfBean {
+  point: Point;
+  holder: PlannedBean;
+  settings: BeanSettings | undefined;
+  /** It is a field or setter that is given the value itself, so its present value can tell the type. */
+  isMember: boolean;
+}
+
+const COLLECTIONS = { array: 'List', set: 'Set', map: 'Map' } as const;
+
+/** Decides what each point gets. */
+export class Points {
+  readonly unfilled: UnfilledPoint[] = [];
+
+  constructor(
+    readonly chooser: Chooser,
+    readonly evaluator: Evaluator,
+    readonly fitting: Fitting,
+    readonly extensions: ExtensionRules,
+  ) {}
+
+  /** `argument` is what a declaration gives for a parameter. */
+  fill(wanted: PointOfBean, argument?: Written): FilledPoint {
+    const { point, holder } = wanted;
+    const filled = argument ? this.#fromArgument(wanted, argument) : this.#fromAnySource(wanted);
+    const hasNoProvider = !point.provider || (point.provider === 'if-found' && filled.step === ABSENT);
+    return hasNoProvider ? filled : { ...filled, step: providerStep(filled.step, holder) };
+  }
+
+  /** Tries the sources in the order of their precedence. */
+  #fromAnySource(wanted: PointOfBean): FilledPoint {
+    const { point, holder } = wanted;
+    if (point.form === 'assisted') {
+      const step = argumentStep(holder.assisted);
+      holder.assisted++;
+      return { step, reason: { label: point.label, reason: 'the caller gives it' } };
+    }
+    const given = this.#fromSetting(wanted) ?? this.extensions.supplied(point, holder.definition);
+    if (given) return given;
+    if (point.fault) return this.#leaveUnfilled(wanted, 'unknown-type', `has no usable type.\n${point.fault}`);
+    if (point.name !== undefined && point.form === 'one' && point.qualifiers.length === 0) {
+      return this.#byName(wanted, point.name);
+    }
+    if (point.type && !isBuiltIn(point.type)) return this.#byType(wanted, point.type);
+    if (keepsItsDefault(point)) return absent(point, 'it keeps its default');
+    return this.#leaveUnfilled(wanted, 'unknown-type', explainUnknownType(point, holder.definition.name));
+  }
+
+  #fromArgument(wanted: PointOfBean, argument: Written): FilledPoint {
+    const settings = wanted.settings ?? new BeanSettings(wanted.holder.definition);
+    const value = this.evaluator.argument(settings, argument);
+    return this.#fitted(wanted, value, settings.sourceOf(argument.entry), 'the declaration gives it');
+  }
+
+  #fromSetting(wanted: PointOfBean): FilledPoint | undefined {
+    const { point, settings } = wanted;
+    if (!settings) return undefined;
+    for (const key of [point.name, point.key]) {
+      const setting = key === undefined ? undefined : settings.byKey.get(key);
+      if (!setting) continue;
+      settings.taken.add(setting.entry.key);
+      const value = this.evaluator.setting(settings, setting);
+      return this.#fitted(wanted, value, settings.sourceOf(setting.entry), 'a setting gives it', setting);
+    }
+    return undefined;
+  }
+
+  #byName(wanted: PointOfBean, name: string): FilledPoint {
+    const { point, settings } = wanted;
+    const { evaluator } = this;
+    const bean = wanted.holder.definition;
+    const found = evaluator.named(name, bean);
+    if (found) {
+      const value = secretIf(Boolean(propertyOf(wanted)?.secret), found, evaluator.secrets);
+      const source = { bean: bean.name, place: at(bean, point), label: `${bean.name} -> ${point.label}, from ${name}` };
+      return this.#fitted(wanted, value, source, `it is named ${name}`);
+    }
+    if (point.optional) return absent(point, `it is optional, and nothing is named ${name}`);
+    const why = evaluator.explanations.unknownName(name, settings?.byKey.keys() ?? NONE);
+    const hasReason = why.includes('\n');
+    const advice = hasReason ? '' : `\nSet ${name} in beans/${bean.name}.properties or the environment, or declare it.`;
+    return this.#leaveUnfilled(wanted, 'missing-bean', `needs ${name}, and ${why}${advice}`);
+  }
+
+  #byType(wanted: PointOfBean, type: Type): FilledPoint {
+    const { point } = wanted;
+    const bean = wanted.holder.definition;
+    const { form, label } = point;
+    const isLookedUpLater = point.provider !== undefined || form === 'locator';
+    const query: Query = {
+      type,
+      name: point.name,
+      qualifiers: point.qualifiers,
+      member: point.isMember ? point.key : undefined,
+      module: bean.origin.module,
+      except: isLookedUpLater ? undefined : bean,
+      isOptional: point.optional,
+    };
+    if (form === 'locator')
+      return { step: this.#locator(wanted, query), reason: { label, reason: 'it takes a locator' } };
+    if (form === 'array' || form === 'set' || form === 'map') {
+      const step = this.#collection(COLLECTIONS[form], query, bean);
+      return { step, reason: { label, reason: `it takes every ${type.name}` } };
+    }
+    return this.#one(wanted, query);
+  }
+
+  #one(wanted: PointOfBean, query: Query): FilledPoint {
+    const { point } = wanted;
+    const { steps, explanations } = this.evaluator;
+    const { candidates, reason, among } = this.chooser.choose(query);
+    const chosen = candidates[0];
+    if (chosen && candidates.length === 1)
+      return { step: steps.of(chosen), reason: { label: point.label, reason, among } };
+    if (!chosen && point.optional) return absent(point, `it is optional, and no bean is ${showQuery(query)}`);
+    const isReported = candidates.some(({ recipe }) => recipe.kind === 'unknown') || explanations.isEcho(query);
+    if (isReported) return failed(point);
+    const { code, message } = explanations.unmet(query, candidates);
+    return this.#leaveUnfilled(wanted, code, message);
+  }
+
+  #collection(into: CollectionName, query: Query, holder: BeanDefinition): Step {
+    const members = this.chooser.matching(query).filter((member) => member !== query.except);
+    const keys = members.map((member) => member.name);
+    const inputs = members.map((member) => this.evaluator.steps.of(member));
+    return computedStep({ kind: 'collect', into, keys }, inputs, { bean: holder.name, place: holder.origin });
+  }
+
+  #locator({ point, holder }: PointOfBean, query: Query): LocatorStep {
+    const { steps, explanations } = this.evaluator;
+    const members = this.chooser.matching(query);
+    const inputs = members.map((member) => providerStep(steps.of(member), holder));
+    const { candidates } = this.chooser.amongBeans(query);
+    const [chosen, rival] = candidates;
+    if (chosen && !rival) return { kind: 'locator', inputs, choice: members.indexOf(chosen) };
+    const { code, message } = explanations.unmet(query, candidates);
+    const bean = holder.definition;
+    const choice = { code, message: `${bean.name} -> ${point.label} ${message}`, ...at(bean, point) };
+    return { kind: 'locator', inputs, choice };
+  }
+
+  #fitted(
+    wanted: PointOfBean,
+    given: PlannedValue,
+    source: ValueSource,
+    reason: string,
+    setting?: Setting,
+  ): FilledPoint {
+    const { point, holder, isMember } = wanted;
+    const property = propertyOf(wanted);
+    const type = typeOfPoint(point, property);
+    const module = holder.definition.origin.module;
+    const { value, conversion } = this.fitting.fit(given, { type, schema: property?.schema, isMember, module, source });
+    const needsObject = !type && conversion !== undefined && value.step.kind !== 'bean';
+    return {
+      step: value.step,
+      reason: { label: point.label, reason, setting, value, place: source.place, needsObject },
+      conversion,
+    };
+  }
+
+  #leaveUnfilled({ point, holder }: PointOfBean, code: ProblemCode, text: string): FilledPoint {
+    this.unfilled.push({
+      holder,
+      finding: { code, message: `${point.label} ${text}`, ...at(holder.definition, point) },
+    });
+    return failed(point);
+  }
+}
+
+function propertyOf({ point, holder }: PointOfBean): StatedProperty | undefined {
+  return point.key === undefined ? undefined : holder.definition.shape?.properties.get(point.key);
+}
+
+function typeOfPoint(
+  { form, type, valueType: compiled }: Point,
+  property: StatedProperty | undefined,
+): ValueType | undefined {
+  const stated = property?.stated ?? compiled;
+  if (stated) return valueType(stated);
+  if (form === 'map') return { kind: 'Map' };
+  if (form === 'array' || form === 'set') return { kind: COLLECTIONS[form], item: valueType(type) };
+  return valueType(type);
+}
+
+/** A parameter such as `retries = 3` is not meant for the container. */
+function keepsItsDefault(point: Point): boolean {
+  if (!point.optional || point.isMember) return false;
+  const isPlainValue = point.type !== undefined || point.valueType !== undefined;
+  return isPlainValue || !point.isMarked;
+}
+
+function absent({ label }: Point, reason: string): FilledPoint {
+  return { step: ABSENT, reason: { label, reason } };
+}
+
+function failed({ label }: Point): FilledPoint {
+  return { step: FAILED.step, reason: { label, reason: 'it cannot be filled' } };
+}
+
+function explainUnknownType({ type, valueType: stated, key, isMember }: Point, bean: string): string {
+  const isPlainValue = type !== undefined || stated !== undefined;
+  const lines = [
+    isPlainValue
+      ? `is a plain ${type?.name ?? 'value'}, which does not say which bean or value is meant.`
+      : 'has no type at run time: it is an interface, or the compiler emitted none.',
+  ];
+  if (isMember) {
+    lines.push('  - state it: @Inject(TheClass), @Inject(aToken) or @Inject(all(TheClass))');
+    lines.push("  - or ask by name: @Named('theName')");
+  } else {
+    lines.push('  - list the parameters on the class or method: @Inject(TheClass, aToken, all(TheClass))');
+    lines.push("  - or ask by name in that list: named('theName')");
+  }
+  if (key !== undefined) lines.push(`  - or set ${key} in beans/${bean}.properties`);
+  if (!isPlainValue) lines.push('  - or let dinistiq compile read the types from the source');
+  return lines.join('\n');
+}

@@ -1,0 +1,147 @@
+import type { ClassFacts } from '../../model/blueprint.js';
+import { describeOrigin, isLiteral, localName, type BeanDefinition } from '../../model/definitions.js';
+import { NONE, showMark } from '../../model/marks.js';
+import { defaultName, didYouMean } from '../../model/names.js';
+import { isToken, type AbstractClass, type Type } from '../../model/types.js';
+import { showPlace } from '../../problems/places.js';
+import type { Finding } from '../../problems/problem.js';
+import { Catalog } from './catalog.js';
+import type { Query } from './chooser.js';
+import { DUPLICATE } from './selection.js';
+
+const MOST_HINTS = 5;
+const MOST_CANDIDATES = 20;
+/** Looking for the reason of a problem takes a search of everything, which after so many nobody would read. */
+const MOST_EXPLAINED = 100;
+
+/** `a Store`, `an Exporter with @Fast`. */
+export function showQuery({ type, name, qualifiers = [] }: Query): string {
+  const article = /^[AEIO]/.test(type.name) ? 'an' : 'a';
+  const named = name === undefined ? '' : ` named ${name}`;
+  const marks = qualifiers.length > 0 ? ` with ${qualifiers.map(showMark).join(' ')}` : '';
+  return `${article} ${type.name}${named}${marks}`;
+}
+
+/** Ends a sentence that says what is needed: that several beans are one. */
+export function explainAmbiguous({ type }: Query, candidates: readonly BeanDefinition[]): string {
+  const list = candidates.slice(0, MOST_CANDIDATES).map((bean) => `  ${bean.name}, ${describeOrigin(bean)}`);
+  const [example] = candidates.map(localName);
+  const advice = `Declare ${defaultName(type.name)}=\${${example}}, mark one @Primary, or ask with a name or qualifier.`;
+  return [`and ${candidates.length} beans are one:`, ...list, advice].join('\n');
+}
+
+/** Finds the likely reasons why something is not there. */
+export class Explanations {
+  constructor(
+    readonly catalog: Catalog,
+    readonly classes: ClassFacts,
+    readonly countProblems: () => number,
+  ) {}
+
+  /** Whether a missing bean follows from a problem that has been reported already. */
+  isEcho({ type }: Query): boolean {
+    return [...this.catalog.leftOut].some(([bean, why]) => why === DUPLICATE && bean.types.includes(type));
+  }
+
+  /** Says what a query needs, and why its candidates are not one bean. */
+  unmet(query: Query, candidates: readonly BeanDefinition[]): Finding {
+    const head = `needs ${showQuery(query)}, `;
+    if (candidates.length > 0) return { code: 'ambiguous-bean', message: head + explainAmbiguous(query, candidates) };
+    return { code: 'missing-bean', message: head + this.missing(query) };
+  }
+
+  /** Ends a sentence that says what is needed: that no bean is one, and the likely reasons. */
+  missing(query: Query): string {
+    const { type, name, module } = query;
+    if (name !== undefined) {
+      const bean = this.catalog.named(name, module);
+      return bean ? `but ${name} is ${describeOrigin(bean)}, which is not one.` : `and ${this.unknownBean(name)}`;
+    }
+    if (this.countProblems() >= MOST_EXPLAINED) return 'and no bean is one.';
+    const hints = new Set([...this.#hintsFromBeans(query), ...this.#hintsFromClasses(type)]);
+    if (hints.size === 0) {
+      const add = isToken(type)
+        ? `Add @Implements(${type.name}) to a bean`
+        : 'Give the class a scope in a scanned folder';
+      const bean = defaultName(type.name);
+      hints.add(`${add}, declare ${bean}=TheClass, or pass ${bean} as an external bean.`);
+    }
+    return ['and no bean is one.', ...[...hints].slice(0, MOST_HINTS)].join('\n');
+  }
+
+  /** `no bean is named x.`, and the likely reason. */
+  unknownBean(name: string): string {
+    return `no bean is named ${name}.${this.#whyUnknown(name, [this.catalog.names()])}`;
+  }
+
+  /** `nothing is named x.`, and the likely reason. `keys` are the settings in sight. */
+  unknownName(name: string, keys: Iterable<string>): string {
+    const { catalog } = this;
+    return `nothing is named ${name}.${this.#whyUnknown(name, [keys, catalog.names(), catalog.flat.names()])}`;
+  }
+
+  *#hintsFromBeans({ type, qualifiers, module }: Query): Iterable<string> {
+    const { catalog } = this;
+    const inSight = catalog.ofType(type, module);
+    if (inSight.length > 0 && qualifiers?.length) {
+      yield `These lack the qualifier: ${inSight.map((bean) => bean.name).join(', ')}.`;
+    }
+    for (const bean of catalog.everyOfType(type)) {
+      if (!inSight.includes(bean)) yield privateHint(bean);
+    }
+    for (const [bean, why] of catalog.leftOut) {
+      if (bean.types.includes(type)) yield `${bean.name}, ${describeOrigin(bean)}, was left out: ${why}.`;
+    }
+    const namesake = catalog.namedAfter(type, module);
+    if (namesake && isLiteral(namesake)) {
+      yield `${namesake.name} is a plain value, so ask for it by name: named('${namesake.name}').`;
+    }
+  }
+
+  *#hintsFromClasses(type: Type): Iterable<string> {
+    const { catalog, classes } = this;
+    const isDefined = (other: AbstractClass): boolean =>
+      catalog.everyOfType(other).length > 0 || [...catalog.leftOut.keys()].some((bean) => bean.class === other);
+    const couldServe = (other: AbstractClass): boolean =>
+      classes.shapeOf(other).types.includes(type) && !isDefined(other);
+
+    for (const found of classes.scanned.values()) {
+      const isNamesake = found.class !== type && found.class.name === type.name && !isToken(type);
+      if (isNamesake) {
+        yield `Another class named ${type.name} was scanned (${showPlace(found)}). If it is the same one, its file was loaded twice: scan the very files that the application imports.`;
+      } else if (!classes.hasScope(found.class) && couldServe(found.class)) {
+        const place = found.file ? ` (${showPlace(found)})` : '';
+        yield `${found.name}${place} has no scope: add @Singleton, or declare ${defaultName(type.name)}=${found.name}.`;
+      }
+    }
+    for (const other of classes.scoped()) {
+      if (classes.scanned.has(other) || !couldServe(other)) continue;
+      yield `${other.name} has a scope, but it is not exported from a scanned module. Export it, and keep it out of the entry module.`;
+    }
+  }
+
+  /** A reason on a line of its own, or else the nearest name of the first list that has one. */
+  #whyUnknown(name: string, lists: Iterable<string>[]): string {
+    const { catalog, classes } = this;
+    if (this.countProblems() >= MOST_EXPLAINED) return '';
+    for (const [bean, why] of catalog.leftOut) {
+      if (localName(bean) === name) return `\n${name}, ${describeOrigin(bean)}, was left out: ${why}.`;
+    }
+    for (const bean of catalog.hasPrivate ? catalog.beans : NONE) {
+      if (bean.isPrivate && (localName(bean) === name || bean.name === name)) return `\n${privateHint(bean)}`;
+    }
+    for (const found of classes.scanned.values()) {
+      if (defaultName(found.name) !== name) continue;
+      return `\nThe class ${found.name} is no bean. Give it a scope, or declare it: ${name}=${found.name}.`;
+    }
+    for (const names of lists) {
+      const suggestion = didYouMean(name, names);
+      if (suggestion) return suggestion;
+    }
+    return '';
+  }
+}
+
+function privateHint(bean: BeanDefinition): string {
+  return `${localName(bean)} is private to the module ${bean.origin.module}. Add it to that module's exports.`;
+}

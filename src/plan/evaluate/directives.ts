@@ -1,0 +1,77 @@
+import type { BeanDefinition, Recipe } from '../../model/definitions.js';
+import { didYouMean } from '../../model/names.js';
+import type { ScalarName } from '../../model/values.js';
+import { BeanSettings } from './bean-settings.js';
+import { Evaluator } from './evaluator.js';
+import { hasFailed } from './values.js';
+
+/** The `@` keys, which tell the container how to treat a bean, and the kinds of bean that each does not apply to. */
+const DIRECTIVES: Record<string, readonly Recipe['kind'][]> = {
+  '@init': ['expression'],
+  '@destroy': ['expression', 'value'],
+  '@scope': ['value'],
+  '@lazy': [],
+  '@primary': [],
+  '@reset': [],
+};
+
+/** Whether a key is meant for the container, and not for the bean. */
+export function isDirective(key: string): boolean {
+  return key.startsWith('@');
+}
+
+/** The trimmed text of an `@` key. */
+export function textDirective(key: string, settings: BeanSettings, evaluator: Evaluator): string | undefined {
+  return (readDirective(key, 'String', settings, evaluator) as string | undefined)?.trim();
+}
+
+function booleanDirective(key: string, settings: BeanSettings, evaluator: Evaluator): boolean | undefined {
+  return readDirective(key, 'Boolean', settings, evaluator) as boolean | undefined;
+}
+
+/** The value must be known at planning, since it shapes the plan. */
+function readDirective(key: string, kind: ScalarName, settings: BeanSettings, evaluator: Evaluator): unknown {
+  const setting = settings.byKey.get(key);
+  if (!setting) return undefined;
+  const { values } = evaluator;
+  const source = settings.sourceOf(setting.entry);
+  const value = values.converted(evaluator.setting(settings, setting), { kind }, source);
+  if (!hasFailed(value) && !value.known) {
+    values.refuse(source, 'bad-value', `${key} cannot depend on a bean that is yet to be built.`);
+  }
+  return value.known?.value;
+}
+
+/** Checks a bean's `@` keys, and applies `@scope`, `@lazy` and `@primary`, which other beans' points depend on. */
+export function applyDirectives(settings: BeanSettings, scopes: ReadonlySet<string>, evaluator: Evaluator): void {
+  const { bean } = settings;
+  const { values } = evaluator;
+  for (const [key, { entry }] of settings.byKey) {
+    const fault = isDirective(key) && whyNotApplicable(key, bean);
+    if (fault) values.refuse(settings.sourceOf(entry), 'unknown-property', fault);
+  }
+  bean.lazy = booleanDirective('@lazy', settings, evaluator) ?? bean.lazy;
+  bean.primary = booleanDirective('@primary', settings, evaluator) ?? bean.primary;
+
+  const setting = settings.byKey.get('@scope');
+  const written = textDirective('@scope', settings, evaluator);
+  if (!setting || written === undefined || bean.recipe.kind === 'value') return;
+  const scope = scopes.has(written) ? written : written.toLowerCase().replace(/scoped$/, '');
+  if (scopes.has(scope)) {
+    bean.scope = scope;
+    return;
+  }
+  const message = `There is no such scope. The scopes are ${[...scopes].join(', ')}.`;
+  values.refuse(settings.sourceOf(setting.entry), 'bad-value', message);
+}
+
+function whyNotApplicable(key: string, { name, recipe }: BeanDefinition): string | undefined {
+  const excepted = DIRECTIVES[key];
+  if (!excepted) {
+    const keys = Object.keys(DIRECTIVES);
+    return `There is no key ${key}.${didYouMean(key, keys) || ` The keys are ${keys.join(', ')}.`}`;
+  }
+  if (!excepted.includes(recipe.kind)) return undefined;
+  const why = recipe.kind === 'expression' ? `${name} is a literal` : `the container neither makes nor closes ${name}`;
+  return `${key} does not apply, since ${why}.`;
+}

@@ -1,0 +1,303 @@
+import type { FlatValue } from '../../model/blueprint.js';
+import { localName, type BeanDefinition } from '../../model/definitions.js';
+import { components, cycleIn, showChain } from '../../model/graph.js';
+import { remembered } from '../../model/maps.js';
+import { NONE } from '../../model/marks.js';
+import type { PlannedValue } from '../../model/steps.js';
+import { isObject } from '../../model/types.js';
+import type {
+  Expression,
+  Literal,
+  Reference,
+  Setting,
+  UntypedReading,
+  ValueSource,
+  Written,
+} from '../../model/values.js';
+import { showPlace, type Entry } from '../../problems/places.js';
+import { QUOTE } from '../../problems/problem.js';
+import { looksSecret, namesSecret, Secrets } from '../../problems/secrets.js';
+import { complaint, refusal } from '../../properties/complaints.js';
+import { isCollection, parseValue } from '../../properties/grammar.js';
+import { apparentType, evidentType } from '../../properties/scalars.js';
+import { BeanSteps } from '../choose/bean-steps.js';
+import { Catalog } from '../choose/catalog.js';
+import { Explanations } from '../choose/explanations.js';
+import { BeanSettings, entriesLiteral, type WrittenValue } from './bean-settings.js';
+import { secretIf } from './secrecy.js';
+import { FAILED, hasFailed, knownValue, Values } from './values.js';
+
+/** What a name stands for. A bean that is declared as a literal is both a bean and a written value. */
+type Found =
+  | { kind: 'setting'; written: WrittenValue }
+  | { kind: 'literal'; written: WrittenValue; bean: BeanDefinition }
+  | { kind: 'bean'; bean: BeanDefinition }
+  | { kind: 'flat'; flat: FlatValue };
+
+const MOST_LINES = 24;
+
+/** Turns written values into steps. References are followed on a stack of its own, so a chain may be of any length. */
+export class Evaluator {
+  readonly #declarations = new Map<BeanDefinition, WrittenValue>();
+
+  constructor(
+    readonly catalog: Catalog,
+    readonly steps: BeanSteps,
+    readonly explanations: Explanations,
+    readonly values: Values,
+    readonly secrets: Secrets,
+    readonly parent: Evaluator | undefined,
+  ) {}
+
+  /** The value of one of a bean's settings. */
+  setting(settings: BeanSettings, { entry }: Setting): PlannedValue {
+    return this.#evaluate(this.#parsed(settings, entry));
+  }
+
+  /** The value of a bean that is declared as a literal or a reference. */
+  declared(bean: BeanDefinition, written: Written): PlannedValue {
+    return this.#evaluate(this.#declaration(bean, written));
+  }
+
+  /** An argument of a declared class or function. */
+  argument(settings: BeanSettings, { expression, entry }: Written): PlannedValue {
+    return this.#evaluate({ expression, entry, settings, isDeclaration: true, value: undefined });
+  }
+
+  /** What a `@Named` point finds behind its bean's settings. */
+  named(name: string, holder: BeanDefinition): PlannedValue | undefined {
+    const found = this.#find(name, this.#beanBehind(name, holder));
+    if (!found) return undefined;
+    if ('written' in found) this.#evaluate(found.written);
+    return this.#valueOf(name, found);
+  }
+
+  #parsed(settings: BeanSettings, entry: Entry): WrittenValue {
+    return remembered(settings.parsed, entry.key, () => {
+      try {
+        return { expression: parseValue(entry.value), entry, settings, isDeclaration: false, value: undefined };
+      } catch (error) {
+        this.values.findings.report(refusal(settings.sourceOf(entry), error, this.secrets.isSecret(entry)));
+        return { expression: { kind: 'text', text: '' }, entry, settings, isDeclaration: false, value: FAILED };
+      }
+    });
+  }
+
+  /** A parent's literal has been evaluated by the parent, which sees other beans. */
+  #declaration(bean: BeanDefinition, written: Written): WrittenValue {
+    if (this.parent && !this.catalog.owns(bean)) return this.parent.#declaration(bean, written);
+    return remembered(this.#declarations, bean, () => {
+      const { expression, entry } = written;
+      return { expression, entry, settings: new BeanSettings(bean), isDeclaration: true, value: undefined };
+    });
+  }
+
+  /** What a reference means: one of the bean's other settings, a bean, or a flat value. */
+  #lookUp(name: string, { settings, entry, isDeclaration }: WrittenValue): Found | undefined {
+    const setting = settings.byKey.get(name);
+    const namesItself = !isDeclaration && name === entry.key;
+    if (setting && !namesItself) {
+      settings.referredTo.add(name);
+      return { kind: 'setting', written: this.#parsed(settings, setting.entry) };
+    }
+    const { bean } = settings;
+    return this.#find(
+      name,
+      isDeclaration ? this.#beanBehind(name, bean) : this.catalog.named(name, bean.origin.module),
+    );
+  }
+
+  /** The bean of a name. A bean that names itself reads what is behind it, if anything is. */
+  #beanBehind(name: string, asker: BeanDefinition): BeanDefinition | undefined {
+    const { catalog } = this;
+    const bean = catalog.named(name, asker.origin.module);
+    if (bean !== asker || name !== localName(asker)) return bean;
+    const behind = asker.isPrivate ? catalog.named(name) : catalog.parent?.named(name);
+    if (behind) return behind;
+    const meansFlatValue = asker.recipe.kind === 'expression' || catalog.flat.find(name) !== undefined;
+    return meansFlatValue ? undefined : bean;
+  }
+
+  #find(name: string, bean: BeanDefinition | undefined): Found | undefined {
+    if (bean?.recipe.kind === 'expression')
+      return { kind: 'literal', bean, written: this.#declaration(bean, bean.recipe) };
+    if (bean) return { kind: 'bean', bean };
+    const flat = this.catalog.flat.find(name);
+    return flat && { kind: 'flat', flat };
+  }
+
+  /** The written values that must be evaluated first. A fallback that is not used needs nothing. */
+  #needsOf(written: WrittenValue): readonly WrittenValue[] {
+    if (written.value || written.expression.kind === 'text') return NONE;
+    const needs: WrittenValue[] = [];
+    const visit = (expression: Expression): void => {
+      if (expression.kind === 'template') expression.parts.forEach(visit);
+      if (expression.kind === 'literal') expression.args.forEach(visit);
+      if (expression.kind !== 'reference') return;
+      const found = this.#lookUp(expression.name, written);
+      if (found && 'written' in found) needs.push(found.written);
+      if (!found && expression.fallback) visit(expression.fallback);
+    };
+    visit(written.expression);
+    return needs;
+  }
+
+  #evaluate(root: WrittenValue): PlannedValue {
+    if (root.value) return root.value;
+    const { secrets } = this;
+    const needsOf = (written: WrittenValue): readonly WrittenValue[] => this.#needsOf(written);
+    const isReady = needsOf(root).every((need) => need.value);
+    const groups = isReady ? [[root]] : components([root], needsOf);
+    // What a secret is built from is secret too. The groups stand with each after those that it needs.
+    for (const written of groups.flat().reverse()) {
+      if (!secrets.isSecret(written.entry)) continue;
+      for (const need of needsOf(written)) secrets.conceal(need.entry);
+    }
+    for (const group of groups) {
+      const cycle = cycleIn(group, needsOf);
+      if (cycle.length > 0) this.#reportCycle(cycle);
+      for (const written of group) written.value ??= cycle.length > 0 ? FAILED : this.#computeWhole(written);
+    }
+    return root.value ?? FAILED;
+  }
+
+  #reportCycle(cycle: WrittenValue[]): void {
+    const entries = cycle.map(({ entry }) => entry);
+    const quotes = entries.slice(0, -1).slice(0, MOST_LINES);
+    const lines = quotes.map((entry) => `\n  ${showPlace(entry)}  ${QUOTE}`).join('');
+    const chain = showChain(entries.map(({ key }) => key));
+    const text = `These values refer to each other: ${chain}${lines}\nGive one of them a value of its own.`;
+    this.values.findings.report({ ...complaint(sourceOf(cycle[0]!), 'cycle', text), quotes });
+  }
+
+  #computeWhole(written: WrittenValue): PlannedValue {
+    const { secrets } = this;
+    secrets.rememberInUrl(written.entry.value);
+    return secretIf(secrets.isSecret(written.entry), this.#compute(written.expression, written), secrets);
+  }
+
+  #compute(expression: Expression, written: WrittenValue): PlannedValue {
+    const { entry } = written;
+    const isSecret = this.secrets.isSecret(entry);
+    const computeAll = (parts: Expression[]): PlannedValue[] => parts.map((part) => this.#compute(part, written));
+    switch (expression.kind) {
+      case 'text':
+        return knownValue(expression.text, {
+          form: 'text',
+          isSecret,
+          untypedAs: untypedReading(expression, entry.key),
+        });
+      case 'template':
+        return this.values.derive({ kind: 'join' }, computeAll(expression.parts), sourceOf(written));
+      case 'literal':
+        return this.#literal(expression, computeAll(expression.args), sourceOf(written));
+      case 'reference': {
+        const value = this.#reference(expression, written);
+        return isSecret ? { ...value, isSecret } : value;
+      }
+    }
+  }
+
+  #literal({ name, keys }: Literal, args: PlannedValue[], source: ValueSource): PlannedValue {
+    const { values } = this;
+    if (!isCollection(name)) return values.derive({ kind: 'literal', name }, args, source);
+    const entries = args.map((arg) => values.entry(arg, name, source));
+    return values.derive({ kind: 'collect', into: name, keys }, entries, source);
+  }
+
+  #reference({ name, fallback }: Reference, written: WrittenValue): PlannedValue {
+    const { values } = this;
+    const source = sourceOf(written);
+    const { key } = written.entry;
+    const found = this.#lookUp(name, written);
+    const fault = found ? undefined : this.catalog.flat.whyNoPart(name);
+    if (fault) return values.refuse(source, 'bad-value', fault);
+    if (fallback?.kind === 'text' && isShellFallback(fallback.text)) {
+      const message = `the fallback starts with ${fallback.text[0]}, which is part of it here, unlike in a shell. Remove that, or put a literal around the fallback.`;
+      values.findings.warn(complaint(source, 'doubtful-value', message));
+    }
+
+    let value: PlannedValue;
+    if (found) value = this.#valueOf(name, found);
+    else if (fallback) value = this.#fallback(name, fallback, written);
+    else return this.#unresolved(name, written);
+    if (hasFailed(value)) return FAILED;
+
+    // A fallback also says what type the value has when it is not used.
+    if (found && fallback?.kind === 'literal' && !isCollection(fallback.name))
+      return this.#literal(fallback, [value], source);
+    if (namesSecret(name) || namesSecret(key)) return { ...value, untypedAs: 'String' };
+    return { ...value, untypedAs: untypedReading(fallback, key) ?? value.untypedAs };
+  }
+
+  #fallback(name: string, fallback: Expression, written: WrittenValue): PlannedValue {
+    const value = secretIf(looksSecret(name), this.#compute(fallback, written), this.secrets);
+    const sources = [`${name} is not set, so its fallback applies`, ...(value.sources ?? NONE)];
+    return { ...value, form: value.form === 'text' ? 'other' : value.form, sources };
+  }
+
+  #unresolved(name: string, written: WrittenValue): PlannedValue {
+    const why = this.explanations.unknownName(name, otherKeys(written));
+    const hasReason = why.includes('\n');
+    const advice = hasReason ? '' : `\nSet it in the environment, or give a fallback: \${${name}:value}.`;
+    return this.values.refuse(sourceOf(written), 'unresolved-reference', why + advice);
+  }
+
+  /** Takes what a name has found. A written value has been evaluated by now. */
+  #valueOf(name: string, found: Found): PlannedValue {
+    if (found.kind === 'flat') return this.#flatValue(name, found.flat);
+    if (found.kind === 'bean') return this.#beanValue(name, found.bean);
+    const { value = FAILED } = found.written;
+    if (hasFailed(value)) return FAILED;
+    if (found.kind === 'setting') {
+      if (value.step.kind === 'computed') value.step.isShared = true;
+      return { ...value, form: 'other' };
+    }
+    // The entries of a Map or Object come from its settings, and are not known here.
+    const known = entriesLiteral(found.bean) ? undefined : value.known;
+    return { ...value, step: this.steps.of(found.bean), known, form: 'other', sources: undefined };
+  }
+
+  #flatValue(name: string, { value, from }: FlatValue): PlannedValue {
+    const sources = [`${name} is from the ${from === 'built-in' ? 'system' : from}`];
+    const untypedAs = namesSecret(name) ? 'String' : 'doubtful';
+    return secretIf(
+      looksSecret(name),
+      knownValue(value, { form: 'other', isSecret: false, untypedAs, sources }),
+      this.secrets,
+    );
+  }
+
+  #beanValue(name: string, bean: BeanDefinition): PlannedValue {
+    const { recipe } = bean;
+    const known = recipe.kind === 'value' && !isObject(recipe.value) ? { value: recipe.value } : undefined;
+    const value: PlannedValue = { step: this.steps.of(bean), known, isSecret: false, size: 1, depth: 0, form: 'other' };
+    return secretIf(looksSecret(name), value, this.secrets);
+  }
+}
+
+function sourceOf({ settings, entry }: WrittenValue): ValueSource {
+  return settings.sourceOf(entry);
+}
+
+function* otherKeys({ settings, entry }: WrittenValue): Iterable<string> {
+  for (const key of settings.byKey.keys()) {
+    if (key !== entry.key) yield key;
+  }
+}
+
+/** In a shell, `${PORT:-25}` falls back to 25. A fallback of -1 is too common to be doubted. */
+function isShellFallback(text: string): boolean {
+  return /^[-=?]./.test(text) && text !== '-1';
+}
+
+/** The type that the file's own text gives a value, for a target that has none. */
+function untypedReading(expression: Expression | undefined, key: string): UntypedReading | undefined {
+  if (!expression) return undefined;
+  if (expression.kind === 'reference') return untypedReading(expression.fallback, key);
+  if (expression.kind !== 'text' || expression.quoted) return 'String';
+  const evident = evidentType(expression.text);
+  const isPlainText = evident === 'String' && apparentType(expression.text) === 'String';
+  if (isPlainText || namesSecret(key)) return 'String';
+  return evident === 'String' ? 'doubtful' : evident;
+}

@@ -1,0 +1,33 @@
+import type { Shape } from '../../model/definitions.js';
+import { nearest } from '../../model/names.js';
+import type { PlannedValue } from '../../model/steps.js';
+import { looksSecret, Secrets } from '../../problems/secrets.js';
+import { BeanSettings } from './bean-settings.js';
+import { hasFailed } from './values.js';
+
+/** Marks the lines of secrets that their keys do not give away. This comes before any of them is evaluated. */
+export function concealSettings({ bean, byKey }: BeanSettings, secrets: Secrets): void {
+  const holdsOnlySecrets = bean.recipe.kind === 'expression' && looksSecret(bean.name);
+  for (const [key, { entry, beaten }] of byKey) {
+    if (!holdsOnlySecrets && !isMeantForSecret(key, bean.shape)) continue;
+    for (const line of [entry, ...beaten]) secrets.conceal(line);
+  }
+}
+
+/** Whether a key goes to a `@Property({ secret: true })`, or is a slip for one that does. */
+function isMeantForSecret(key: string, shape: Shape | undefined): boolean {
+  if (!shape || shape.properties.size === 0) return false;
+  const points = shape.injections.flatMap((injection) => injection.points);
+  const member = points.find((point) => point.name === key)?.key ?? key;
+  const property = shape.properties.get(member);
+  if (property) return Boolean(property.secret);
+  const secretKeys = [...shape.properties].filter(([, { secret }]) => secret).map(([name]) => name);
+  return nearest(member, secretKeys) !== undefined;
+}
+
+/** The same value as a secret, if `isSecret`. From then on its text is masked wherever it turns up. */
+export function secretIf(isSecret: boolean, value: PlannedValue, secrets: Secrets): PlannedValue {
+  if (!isSecret || hasFailed(value)) return value;
+  secrets.remember(value.known?.value);
+  return { ...value, isSecret };
+}

@@ -1,0 +1,121 @@
+import { NONE } from '../../model/marks.js';
+import { computedStep, constantStep, type Operation, type PlannedValue } from '../../model/steps.js';
+import { isObject } from '../../model/types.js';
+import type { CollectionName, Converters, Schema, ValueSource, ValueType } from '../../model/values.js';
+import type { ProblemCode } from '../../problems/codes.js';
+import { Findings } from '../../problems/findings.js';
+import { complaint, doubtAbout, refusal } from '../../properties/complaints.js';
+import { tooDeep, tooLong } from '../../properties/grammar.js';
+import { MAX_NESTING, MAX_VALUE } from '../../properties/limits.js';
+import { operate } from '../../properties/operations.js';
+
+/** A value that a problem has been reported for. Whatever is built from it is not reported again. */
+export const FAILED: PlannedValue = {
+  step: constantStep(undefined),
+  isSecret: false,
+  size: 0,
+  depth: 0,
+  form: 'literal',
+};
+
+const MOST_SOURCES = 8;
+
+/** Whether a value is `FAILED`, or a copy of it. */
+export function hasFailed(value: PlannedValue): boolean {
+  return value.step === FAILED.step;
+}
+
+/** A value that is there from the start. */
+export function knownValue(
+  value: unknown,
+  parts: Pick<PlannedValue, 'form' | 'isSecret' | 'untypedAs' | 'sources'>,
+): PlannedValue {
+  const size = typeof value === 'string' ? value.length : 1;
+  return { step: constantStep(value), known: { value }, size, depth: 0, ...parts };
+}
+
+/** Plans values that are computed from others, and reports what is wrong with them. */
+export class Values {
+  constructor(
+    readonly findings: Findings,
+    readonly converters: Converters,
+  ) {}
+
+  /** Reports a problem with a value, and gives what stands in for it. */
+  refuse(source: ValueSource, code: ProblemCode, text: string): PlannedValue {
+    this.findings.report(complaint(source, code, text));
+    return FAILED;
+  }
+
+  /** Computes now as far as the inputs are known, so that mistakes show early, and else when they are. */
+  derive(operation: Operation, inputs: readonly PlannedValue[], source: ValueSource): PlannedValue {
+    if (inputs.some(hasFailed)) return FAILED;
+    const isCollection = operation.kind === 'collect';
+    const { size, depth, sources } = measure(inputs, isCollection ? 1 : 0);
+    const isSecret = inputs.some((input) => input.isSecret);
+    const knownInputs = inputs.flatMap((input) => input.known ?? []);
+    let known;
+    try {
+      if (size > MAX_VALUE) throw tooLong();
+      if (depth > MAX_NESTING) throw tooDeep();
+      if (knownInputs.length === inputs.length)
+        known = {
+          value: operate(
+            operation,
+            knownInputs.map(({ value }) => value),
+          ),
+        };
+    } catch (error) {
+      this.findings.report(refusal(source, error, isSecret));
+      return FAILED;
+    }
+    const steps = inputs.map((input) => input.step);
+    // An object is made afresh for each bean, so that no two share a list that one of them changes.
+    const step =
+      known && !isObject(known.value) && steps.every(({ kind }) => kind === 'constant')
+        ? constantStep(known.value)
+        : computedStep(operation, steps, source, isSecret);
+    const form = isCollection || operation.kind === 'literal' ? 'literal' : 'other';
+    return { step, known, isSecret, size, depth, form, sources };
+  }
+
+  /** A value converted to a type. */
+  converted(value: PlannedValue, type: ValueType | undefined, source: ValueSource, schema?: Schema): PlannedValue {
+    const { converters } = this;
+    return this.derive(
+      { kind: 'convert', type, converters, schema, isLiteral: value.form === 'literal' },
+      [value],
+      source,
+    );
+  }
+
+  /** The value for a target of no known type: the file's own text decides, and never the environment's. */
+  untyped(value: PlannedValue, source: ValueSource): PlannedValue {
+    const as = value.untypedAs;
+    if (as === 'Boolean' || as === 'Number') return this.derive({ kind: 'read-text', as }, [value], source);
+    const doubt = doubtAbout(value, source);
+    if (doubt) this.findings.warn(doubt);
+    return value;
+  }
+
+  /** An entry of a collection. Plain text stays text, except in an `Object`, whose keys are like any bean's. */
+  entry(value: PlannedValue, collection: CollectionName, source: ValueSource): PlannedValue {
+    const staysText = value.form === 'text' && collection !== 'Object';
+    return staysText ? value : this.untyped(value, source);
+  }
+}
+
+/** What a value takes over from its inputs. `levels` is how many levels of nesting it adds. */
+function measure(inputs: readonly PlannedValue[], levels: number): Pick<PlannedValue, 'size' | 'depth' | 'sources'> {
+  let size = 0;
+  let depth = 0;
+  const sources = new Set<string>();
+  for (const input of inputs) {
+    size += input.size;
+    depth = Math.max(depth, input.depth);
+    for (const source of input.sources ?? NONE) {
+      if (sources.size < MOST_SOURCES) sources.add(source);
+    }
+  }
+  return { size: size + levels, depth: depth + levels, sources: sources.size > 0 ? [...sources] : undefined };
+}

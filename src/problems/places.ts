@@ -1,0 +1,42 @@
+import { isAbsolute, relative } from 'node:path';
+
+/** A place in a file. */
+export interface Place {
+  /** An absolute path. */
+  file?: string | undefined;
+  line?: number | undefined;
+}
+
+/** One `key=value` of a file. */
+export interface Entry extends Place {
+  key: string;
+  value: string;
+}
+
+/** A path from the working directory, if it lies below it. */
+export function shortPath(file: string): string {
+  const path = relative(process.cwd(), file);
+  const isElsewhere = path.startsWith('..') || isAbsolute(path);
+  return isElsewhere ? file : path || '.';
+}
+
+/** `file:line`, as terminals and editors follow it. */
+export function showPlace({ file, line }: Place): string {
+  if (file === undefined) return '';
+  return line === undefined ? shortPath(file) : `${shortPath(file)}:${line}`;
+}
+
+/** Alphabetical order, the same in any locale: ignoring case, then by code unit. */
+export function alphabetical(a: string, b: string): number {
+  return byCodeUnit(a.toLowerCase(), b.toLowerCase()) || byCodeUnit(a, b);
+}
+
+function byCodeUnit(a: string, b: string): number {
+  if (a === b) return 0;
+  return a < b ? -1 : 1;
+}
+
+/** By file, and then by line. */
+export function byPlace(a: Place, b: Place): number {
+  return alphabetical(a.file ?? '', b.file ?? '') || (a.line ?? 0) - (b.line ?? 0);
+}

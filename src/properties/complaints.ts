@@ -1,0 +1,98 @@
+import { parametersOf, type BeanDefinition } from '../model/definitions.js';
+import { capitalised, didYouMean, nearest, setterKey } from '../model/names.js';
+import type { PlannedValue } from '../model/steps.js';
+import { classNameOf, compiledTarget, keysOf, membersFor, methodsOf, targetOf } from '../model/targets.js';
+import { classOf, isObject } from '../model/types.js';
+import type { ValueSource } from '../model/values.js';
+import type { ProblemCode } from '../problems/codes.js';
+import { MASK, printable } from '../problems/masking.js';
+import { messageOf, QUOTE, type Finding } from '../problems/problem.js';
+import { looksSecret } from '../problems/secrets.js';
+import { BadValue } from './bad-value.js';
+import { apparentType, COMMENT } from './scalars.js';
+
+/** A problem with a value, at the line or point that it comes from. */
+export function complaint(source: ValueSource, code: ProblemCode, text: string): Finding {
+  const { bean, place, label } = source;
+  const message = label === undefined ? capitalised(text) : `${label}: ${text}`;
+  const entry = 'key' in place ? place : undefined;
+  return { code, message, bean, file: place.file, line: place.line, entry };
+}
+
+/** Words a refused value, or the failure of someone's `toString` or schema. */
+export function refusal(source: ValueSource, error: unknown, isSecret: boolean): Finding {
+  const secret = isSecret ? 'value' : undefined;
+  if (!(error instanceof BadValue)) {
+    const text = isSecret ? 'reading the value failed.' : `reading the value failed: ${messageOf(error)}`;
+    return { ...complaint(source, 'bad-value', text), cause: error, secret };
+  }
+  if (!error.subject) return complaint(source, error.code, error.message);
+
+  const { value, words } = error.subject;
+  const text = isObject(value) ? '' : String(value);
+  let subject = isSecret ? 'the value' : `the value "${QUOTE}"`;
+  if (isObject(value)) subject = `the value, of the class ${classOf(value).name},`;
+  const sentence = [subject, error.message];
+  if (words !== undefined) sentence.push(isSecret && text ? words.replaceAll(text, MASK) : words);
+  return { ...complaint(source, error.code, sentence.join(' ')), quotes: [text], cause: error.cause, secret };
+}
+
+/** The warning for text that stays text although it looks like more, if it does. */
+export function doubtAbout({ form, untypedAs, known }: PlannedValue, source: ValueSource): Finding | undefined {
+  const text = known?.value;
+  if (untypedAs !== 'doubtful' || typeof text !== 'string') return undefined;
+  const kind = apparentType(text);
+  if (kind === 'String') return undefined;
+
+  const literal = kind === 'Number' && /^-?\d{1,9}$/.test(text) ? 'Integer' : kind;
+  let advice = `Write ${literal}(...) around the ${form === 'text' ? 'value' : 'reference'}, or String(...)`;
+  if (COMMENT.test(text)) advice = 'Put the comment on a line of its own, or write String(...) around the value';
+  if (source.label !== undefined) advice = `Ask with named(name, ${kind}), or with named(name, String)`;
+  const message = `the value looks like a ${kind.toLowerCase()}, but stays text, since nothing states its type. ${advice} to keep it as it is.`;
+  return complaint(source, 'doubtful-value', message);
+}
+
+/** A key that has no target. `object` is the bean, or its class's prototype. */
+export function unknownKey(key: string, source: ValueSource, object: object, bean: BeanDefinition): Finding {
+  const owner = `the class ${classNameOf(object)}`;
+  const shown = printable(key.slice(0, 100));
+  if (isObject(object) && targetOf(object, membersFor(key)) === 'read-only') {
+    return complaint(
+      source,
+      'unknown-property',
+      `${owner} lets ${shown} be read only. Add a setter, or remove the line.`,
+    );
+  }
+  const keys = [...(isObject(object) ? keysOf(object) : []), ...statedKeys(bean)];
+  const otherwise = bean.shape?.isComplete
+    ? ' Remove the line.'
+    : ' A field with no initial value needs @Property to be seen.';
+  const isOtherFormat = /^(?:[;[]|\/\/)/.test(key);
+  const advice = isOtherFormat
+    ? ' Comments start with #, and there are no sections.'
+    : didYouMean(key, keys) || otherwise;
+  const finding = complaint(
+    source,
+    'unknown-property',
+    `${owner} has no setter, field or point named ${shown}.${advice}`,
+  );
+  // A slip for a secret's key has a secret as its value.
+  return looksSecret(nearest(key, keys) ?? '') ? { ...finding, secret: 'line' } : finding;
+}
+
+/** The keys that a bean's decorators and compiled types speak of. */
+function statedKeys(bean: BeanDefinition): string[] {
+  const { shape } = bean;
+  if (!shape) return [];
+  const compiled = Object.keys(shape.sourceMembers ?? {})
+    .map((name) => setterKey(name) ?? name)
+    .filter((key) => compiledTarget(shape, membersFor(key)));
+  const points = [...parametersOf(bean), ...shape.injections.flatMap((injection) => injection.points)];
+  return [...shape.properties.keys(), ...compiled, ...points.flatMap((point) => point.name ?? point.key ?? [])];
+}
+
+/** `@init` or `@destroy` names a method that is not there. */
+export function unknownMethod(name: string, source: ValueSource, object: object): Finding {
+  const message = `the bean ${source.bean} has no method ${name}.${didYouMean(name, methodsOf(object))}`;
+  return complaint(source, 'unknown-property', message);
+}

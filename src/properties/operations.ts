@@ -1,0 +1,91 @@
+import type { Operation } from '../model/steps.js';
+import type { CollectionName, ScalarName, UntypedReading } from '../model/values.js';
+import { BadValue } from './bad-value.js';
+import { convert, textOf, toScalar } from './conversion.js';
+import { tooDeep, tooLong } from './grammar.js';
+import { MAX_NESTING, MAX_VALUE } from './limits.js';
+import { readScalar } from './scalars.js';
+import { validate, validateText } from './schemas.js';
+
+/** Computes a value from others. Planning does this where it knows them, and the run for each object. It throws `BadValue`. */
+export function operate(operation: Operation, values: readonly unknown[]): unknown {
+  const [first] = values;
+  switch (operation.kind) {
+    case 'join':
+      return joinText(values);
+    case 'collect':
+      return collect(operation.into, operation.keys, values);
+    case 'literal':
+      return readLiteral(values.length > 0 ? first : '', operation.name);
+    case 'read-text':
+      return readUntyped(first, operation.as);
+    case 'convert': {
+      const { type, converters, schema, isLiteral } = operation;
+      const converted = convert(first, type, converters);
+      if (!schema) return converted;
+      return type || isLiteral ? validate(converted, schema) : validateText(converted, schema);
+    }
+  }
+}
+
+/** The value for a target of no known type. */
+export function readUntyped(value: unknown, as: UntypedReading | undefined): unknown {
+  const isRead = typeof value === 'string' && (as === 'Boolean' || as === 'Number');
+  return isRead ? readScalar(value, as) : value;
+}
+
+function readLiteral(value: unknown, name: ScalarName): unknown {
+  return name === 'String' ? textOf(value) : toScalar(value, name);
+}
+
+/** Adds with `+`, which shares the parts' memory, where `join` would copy them. */
+function joinText(values: readonly unknown[]): string {
+  let text = '';
+  for (const value of values) {
+    text += textOf(value);
+    if (text.length > MAX_VALUE) throw tooLong();
+  }
+  return text;
+}
+
+function collect(into: CollectionName, keys: readonly string[], values: readonly unknown[]): unknown {
+  switch (into) {
+    case 'List':
+      return [...values];
+    case 'Set':
+      return new Set(values);
+    case 'Map':
+      return new Map(keys.map((key, index) => [key, values[index]]));
+    case 'Object':
+      return nest(keys, values);
+  }
+}
+
+/** Builds an object in which dotted keys nest. */
+export function nest(keys: readonly string[], values: readonly unknown[]): object {
+  const root: Record<string, unknown> = {};
+  const groups = new Set<unknown>([root]);
+  for (const [index, key] of keys.entries()) {
+    const path = key.split('.');
+    if (path.length > MAX_NESTING) refuseKey(key, tooDeep());
+    if (path.includes('__proto__')) refuseKey(key, new BadValue('A key of an Object cannot be __proto__. Use a Map.'));
+    let group = root;
+    for (const [depth, name] of path.entries()) {
+      const isLast = depth === path.length - 1;
+      if (!Object.hasOwn(group, name)) group[name] = isLast ? values[index] : {};
+      else if (isLast || !groups.has(group[name])) {
+        const prefix = path.slice(0, depth + 1).join('.');
+        refuseKey(key, new BadValue(`${prefix} is set both as a value and as a group of keys. Keep one of them.`));
+      }
+      if (isLast) break;
+      group = group[name] as Record<string, unknown>;
+      groups.add(group);
+    }
+  }
+  return root;
+}
+
+function refuseKey(key: string, error: BadValue): never {
+  error.key = key;
+  throw error;
+}

@@ -1,0 +1,86 @@
+import type { Action, CheckResult, InjectField } from '../model/actions.js';
+import type { BeanDefinition, Injection } from '../model/definitions.js';
+import type { Provider } from '../model/dependencies.js';
+import { markOf } from '../model/marks.js';
+import type { LatePlanning } from '../model/plan.js';
+import { classOf, isObject } from '../model/types.js';
+import type { ValueSource } from '../model/values.js';
+import { Exit } from '../problems/exit.js';
+import { unknownMethod } from '../properties/complaints.js';
+import { callMethod, inTurn } from './calls.js';
+import { convertForMember } from './conversions.js';
+import { intercept } from './interception.js';
+import { SettingsWriter } from './settings.js';
+
+/** Does the actions of a plan to live objects. */
+export class Actions {
+  readonly settings: SettingsWriter;
+
+  constructor(
+    readonly planning: Pick<LatePlanning, 'shapeOf'>,
+    readonly exit: Exit,
+  ) {
+    this.settings = new SettingsWriter(exit);
+  }
+
+  /** `values` are those of all the bean's inputs. Gives a promise to wait for, or what an extension has returned. */
+  perform(action: Action, bean: BeanDefinition, object: object, values: readonly unknown[]): unknown {
+    switch (action.kind) {
+      case 'inject-field':
+        return this.#injectField(action, object, values[action.input]);
+      case 'watch-field':
+        return watchField(object, action.name, values[action.input] as Provider<unknown>);
+      case 'inject-method':
+        return callMethod(object, action.member, values.slice(action.start, action.end));
+      case 'check-result':
+        return this.#checkResult(action, object);
+      case 'settings':
+        return this.settings.apply(bean, action.assignments, object, values);
+      case 'check-method':
+        return this.#checkMethod(action.name, action.source, Object(object));
+      case 'intercept':
+        return intercept(action, object, bean.name);
+      case 'hook':
+        return callMethod(object, action.method);
+      case 'result-hooks': {
+        const hooks = this.planning.shapeOf(classOf(object)).init.filter((hook) => hook.name !== action.except);
+        return inTurn(hooks, (hook) => callMethod(object, hook));
+      }
+      case 'extension':
+        return isObject(object) ? action.extension[action.stage]?.(object, action.info) : undefined;
+    }
+  }
+
+  #injectField({ member, conversion }: InjectField, object: object, value: unknown): void {
+    member.set(object, conversion ? convertForMember(conversion, value, member.get(object), this.exit) : value);
+  }
+
+  #checkMethod(name: string, source: ValueSource, object: object): void {
+    if (typeof Reflect.get(object, name) !== 'function') throw this.exit.error([unknownMethod(name, source, object)]);
+  }
+
+  /** A result may be of a class that planning has not seen. What that class asks for must not go unheeded in silence. */
+  #checkResult({ planned, keys }: CheckResult, object: object): void {
+    const type = classOf(object);
+    const { injections, properties } = this.planning.shapeOf(type);
+    const wanting = injections.filter((injection) => isUnfilled(injection, object)).map(({ member }) => member);
+    for (const [key, { member, required }] of properties) {
+      if (markOf(member.marks, 'property') && (required || keys.includes(key))) wanting.push(member);
+    }
+    const missed = wanting.find((member) => !planned.includes(member));
+    if (!missed) return;
+    throw new Error(
+      `The decorators on ${type.name}.${String(missed.name)} have no effect, since the class was not known beforehand. State it: @Bean(${type.name}), or declare the class itself.`,
+    );
+  }
+}
+
+function isUnfilled({ member, points, needsExtension }: Injection, object: object): boolean {
+  if (needsExtension) return false;
+  if (member.kind !== 'field') return true;
+  return !points[0]?.optional && member.get(object) === undefined;
+}
+
+function watchField(object: object, name: string | symbol, provider: Provider<unknown>): void {
+  Object.defineProperty(object, name, { get: () => provider.get(), enumerable: true, configurable: true });
+}

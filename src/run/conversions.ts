@@ -1,0 +1,47 @@
+import type { MemberConversion } from '../model/actions.js';
+import { isAsyncFunction } from '../model/definitions.js';
+import { hasMethod, targetOf, type KeyMembers } from '../model/targets.js';
+import { isObject } from '../model/types.js';
+import type { ValueType } from '../model/values.js';
+import { Exit } from '../problems/exit.js';
+import { refusal } from '../properties/complaints.js';
+import { convert, typeOfValue } from '../properties/conversion.js';
+import { readUntyped } from '../properties/operations.js';
+
+/** Converts a value to the type that a member's present value gives away. */
+export function convertForMember(conversion: MemberConversion, value: unknown, present: unknown, exit: Exit): unknown {
+  const { type, converters, untypedAs, doubt, source, isSecret } = conversion;
+  const presentType = typeOfValue(present);
+  const target = type && presentType?.kind !== type.kind ? type : presentType;
+  if (!type && isTakenAsItIs(value, presentType)) return value;
+  if (!target && doubt) exit.warn(doubt);
+  try {
+    return target ? convert(value, target, converters) : readUntyped(value, untypedAs);
+  } catch (error) {
+    throw exit.error([refusal(source, error, isSecret)]);
+  }
+}
+
+/** An object is what someone referred to on purpose, and a default such as `ssl = false` does not speak against it. */
+function isTakenAsItIs(value: unknown, present: ValueType | undefined): boolean {
+  if (!isObject(value) || present?.kind === 'Number') return false;
+  const wantsList = present?.kind === 'List' || present?.kind === 'Set';
+  const isList = Array.isArray(value) || value instanceof Set;
+  return !(wantsList && isList);
+}
+
+/** The value that a key has now: that of its field or getter, or what `getKey()` or `isKey()` gives. */
+export function presentValue(object: object, members: KeyMembers, target = targetOf(object, members)): unknown {
+  try {
+    const value: unknown = Reflect.get(object, members.key);
+    if (target === 'field' || (value !== undefined && typeof value !== 'function')) return value;
+    const name = members.getters.find((getter) => hasMethod(object, getter));
+    if (name === undefined) return undefined;
+    const getter = Reflect.get(object, name) as () => unknown;
+    // Calling an async getter would start work that nobody waits for.
+    return getter.length === 0 && !isAsyncFunction(getter) ? getter.call(object) : undefined;
+  } catch {
+    // A getter may well refuse to answer before its setter has run. It then says nothing about the type.
+    return undefined;
+  }
+}

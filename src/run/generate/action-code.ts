@@ -1,0 +1,304 @@
+import { isPromise } from 'node:util/types';
+import {
+  isDoneOnce,
+  type Action,
+  type ApplySettings,
+  type Assignment,
+  type InjectField,
+  type MemberConversion,
+} from '../../model/actions.js';
+import type { Member, MethodName } from '../../model/definitions.js';
+import { NONE } from '../../model/marks.js';
+import type { PlannedBean } from '../../model/steps.js';
+import { targetOf, type Target } from '../../model/targets.js';
+import { isObject, type AbstractClass } from '../../model/types.js';
+import { Activator } from '../activation.js';
+import { promiseOf } from '../calls.js';
+import { convertForMember, presentValue } from '../conversions.js';
+import { Store } from '../store.js';
+import { Code, js, Source } from './code.js';
+
+/** A bean whose code is being written. */
+export interface BeanInCode {
+  readonly bean: PlannedBean;
+  /** The class that its objects are expected to have. */
+  readonly type: AbstractClass;
+  readonly inputs: readonly Source[];
+  /** The statement that ends the bean's code early, with a `Pending` as its value. */
+  leaveWith(pending: Source): Source;
+}
+
+/** Writes what `Activator` and `Actions` do. What gains nothing by being written out calls them. */
+export class ActionCode {
+  constructor(
+    readonly code: Code,
+    readonly activator: Activator,
+    readonly subject: BeanInCode,
+  ) {}
+
+  write(): void {
+    this.subject.bean.actions.forEach((action, position) => {
+      this.code.blame((error, object, owner) => this.#abandon(object, owner, position, error));
+      this.#action(action, position);
+    });
+    this.code.blame();
+    this.#finish();
+  }
+
+  #action(action: Action, position: number): void {
+    const { inputs } = this.subject;
+    if (action.kind === 'inject-field') this.#injectField(action);
+    else if (action.kind === 'inject-method')
+      this.#call(action.member, inputs.slice(action.start, action.end), position);
+    else if (action.kind === 'hook') this.#call(action.method, NONE, position);
+    else if (action.kind === 'settings') this.#settings(action, position);
+    else this.#perform(action, position);
+  }
+
+  #injectField({ member, input, conversion }: InjectField): void {
+    const value = conversion ? this.#converted(conversion, input, this.#readOnce(member)) : this.#input(input);
+    this.code.add(this.#assign(member, value));
+  }
+
+  #call(method: MethodName, args: readonly Source[], position: number): void {
+    const { code } = this;
+    code.add(js`result = ${this.#invoke(method, args)};`);
+    code.add(js`if (result !== undefined) result = ${code.hold(promiseOf)}(result, current);`);
+    code.add(js`if (result !== undefined) ${this.#waitFor(js`result`, position)}`);
+  }
+
+  #perform(action: Action, position: number): void {
+    const { code } = this;
+    const { bean, inputs } = this.subject;
+    const args = [code.hold(action), code.hold(bean.definition), js`current`, js`[${inputs}]`];
+    code.add(js`result = ${code.hold(this.activator.actions)}.perform(${args});`);
+    code.add(js`if (result !== undefined && ${code.hold(isPromise)}(result)) ${this.#waitFor(js`result`, position)}`);
+    if (action.kind === 'extension') code.add(js`if (${code.hold(isObject)}(result)) current = result;`);
+  }
+
+  /** Writes the settings for an object that looks as its class promises. Any other object, or a bad value, goes to `Actions`. */
+  #settings(action: ApplySettings, position: number): void {
+    const { code } = this;
+    const writes = action.assignments.flatMap((assignment) => {
+      const target = this.#expectedTarget(assignment);
+      return target ? { assignment, target, value: code.variable(), isWanted: code.variable() } : [];
+    });
+    if (writes.length < action.assignments.length) {
+      this.#perform(action, position);
+      return;
+    }
+
+    const [isAsExpected, checks] = [code.variable(), code.name()];
+    code.add(js`${isAsExpected} = false; ${checks}: try {`);
+    const firstCall = writes.findIndex(({ target }) => !isField(target));
+    for (const [index, { assignment, target, value, isWanted }] of writes.entries()) {
+      // The quick test takes a read-only field for a writable one. That shows when it is set, and no setter may have run by then.
+      const mustBeSure = assignment.isReferredTo || (target === 'field' && firstCall >= 0 && firstCall < index);
+      const hasTarget = mustBeSure ? this.#surelyHas(assignment, target) : this.#seemsToHave(assignment, target);
+      // A key that only other settings use has no target, and that is no mistake.
+      const mayBeMissing = assignment.isReferredTo && !assignment.stated;
+      code.add(js`${isWanted} = ${mayBeMissing ? js`!(${this.#lacks(assignment)})` : js`true`};`);
+      code.add(js`if (${isWanted}) { if (!(${assignment.stated ? js`true` : hasTarget})) break ${checks};`);
+      code.add(js`${value} = ${this.#settingValue(assignment, target)}; }`);
+    }
+    code.add(js`${isAsExpected} = true; } catch {} if (!${isAsExpected}) {`);
+    this.#perform(action, position);
+    code.add(js`} else {`);
+    writes.forEach(({ target, value, isWanted }, index) => {
+      code.add(js`if (${isWanted}) {`);
+      this.#writeSetting(action.assignments, index, target, value, position);
+      code.add(js`}`);
+    });
+    code.add(js`}`);
+  }
+
+  /** Where a setting goes if the object adds only plain fields to its class. Nothing if that is no target. */
+  #expectedTarget(assignment: Assignment): Member | Target | undefined {
+    if (assignment.stated) return assignment.stated;
+    const prototype: object = this.subject.type.prototype;
+    const target = targetOf(prototype, assignment);
+    if (target === 'method' || target === 'setter') return target;
+    return assignment.key in prototype || assignment.key === 'prototype' ? undefined : 'field';
+  }
+
+  #surelyHas(assignment: Assignment, target: Member | Target): Source {
+    const { code } = this;
+    return js`${code.hold(targetOf)}(current, ${code.hold(assignment)}) === ${code.hold(target)}`;
+  }
+
+  #seemsToHave({ key, setter }: Assignment, target: Member | Target): Source {
+    const { code } = this;
+    if (target === 'method') return js`typeof current[${code.hold(setter)}] === 'function'`;
+    return js`${code.hold(key)} in current && ${this.#hasNone([setter])}`;
+  }
+
+  #lacks({ key, setter }: Assignment): Source {
+    return this.#hasNone([key, setter]);
+  }
+
+  #hasNone(names: readonly (string | undefined)[]): Source {
+    const present = names.filter((name) => name !== undefined);
+    return present.reduce((rest, name) => js`${rest} && !(${this.code.hold(name)} in current)`, js`true`);
+  }
+
+  #settingValue(assignment: Assignment, target: Member | Target): Source {
+    const { code } = this;
+    const { conversion, input, key, getters } = assignment;
+    if (!conversion) return this.#input(input);
+    if (typeof target === 'object' && target.isPrivate) {
+      return this.#converted(conversion, input, target.kind === 'field' ? this.#readOnce(target) : js`undefined`);
+    }
+    const present = this.#readOnce(key);
+    code.add(js`if (typeof ${present} === 'function' || (${present} === undefined && !(${this.#hasNone(getters)})))`);
+    code.add(js`${present} = ${code.hold(presentValue)}(current, ${code.hold(assignment)});`);
+    return this.#converted(conversion, input, present);
+  }
+
+  #writeSetting(
+    assignments: readonly Assignment[],
+    index: number,
+    target: Member | Target,
+    value: Source,
+    position: number,
+  ): void {
+    const { code } = this;
+    const { settings } = this.activator.actions;
+    const { bean, inputs } = this.subject;
+    const assignment = assignments[index]!;
+    code.blame((error, object, owner) => {
+      const failure =
+        settings.refuseKeys(bean.definition, assignments, object) ??
+        settings.failure(bean.definition, assignment, error);
+      return this.#abandon(object, owner, position, failure);
+    });
+    const member = typeof target === 'object' ? target : undefined;
+    if (target !== 'method' && member?.kind !== 'method') {
+      code.add(this.#assign(member ?? assignment.key, value));
+      return;
+    }
+    const args = [
+      js`result`,
+      code.hold(bean.definition),
+      code.hold(assignments),
+      js`${index}`,
+      js`current`,
+      js`[${inputs}]`,
+    ];
+    const rest = js`${code.hold(settings)}.continueAfter(${args})`;
+    code.add(js`result = ${this.#invoke(member ?? assignment.setter!, [value])};`);
+    code.add(js`if (result !== undefined && ${code.hold(isPromise)}(result)) ${this.#waitFor(rest, position)}`);
+  }
+
+  #converted(conversion: MemberConversion, input: number, present: Source): Source {
+    const { code } = this;
+    const { exit } = this.activator;
+    const step = this.subject.bean.inputs[input];
+    const value = this.#input(input);
+    const isAlwaysTheSame =
+      step?.kind === 'constant' || (step?.kind === 'bean' && step.definition.scope === 'singleton');
+    const convert = js`${code.hold(convertForMember)}(${code.hold(conversion)}, ${value}, ${present}, ${code.hold(exit)})`;
+    if (!isAlwaysTheSame) return convert;
+
+    // The members' defaults are mostly the same too, and then so is the result.
+    const last = code.hold({ value: Symbol('nothing yet'), present: undefined, result: undefined });
+    const isKnown = js`${last}.value === ${value} && ${last}.present === ${present}`;
+    return js`(${isKnown} ? ${last}.result : ${code.hold(noteConversion)}(${last}, ${value}, ${present}, ${convert}))`;
+  }
+
+  #finish(): void {
+    const { code, activator } = this;
+    const { bean } = this.subject;
+    code.add(js`if (owner !== undefined || current !== original)`);
+    code.add(js`${code.hold(activator)}.finish(${this.#build(NONE)}, original, current);`);
+    if (bean.actions.some(isDoneOnce)) code.add(js`else ${this.#stamper()}(original);`);
+  }
+
+  /**
+   * A function that notes an object as initialised. A class whose base returns an object adds its private fields to that.
+   * Asking whether the field is there takes as long as adding it, so that starts only when an object has come twice.
+   */
+  #stamper(): Source {
+    const { code } = this;
+    const known = code.hold(this.activator.known);
+    const type = code.hold(this.subject.type);
+    const [stamp, put, hasRepeats] = [code.name(), code.name(), code.name()];
+    code.addOnce(js`class ${stamp} extends (class extends null { constructor(object) { return object; } }) {
+      #isOn = true;
+      constructor(object) { super(object); }
+      static isOn(object) { return #isOn in object && object.#isOn; }
+      static remove(object) { if (#isOn in object) object.#isOn = false; }
+    }
+    ${known}.addStamp(${type}, ${stamp});
+    let ${hasRepeats} = false;
+    const ${put} = (object) => {
+      if (object.constructor !== ${type}) return ${known}.noteInitialised(object);
+      if (${hasRepeats} && ${stamp}.isOn(object)) return;
+      try { new ${stamp}(object); } catch { ${hasRepeats} = true; ${known}.noteInitialised(object); }
+    };`);
+    return put;
+  }
+
+  /** The statement that leaves the rest of the build to `Activator`. */
+  #waitFor(promise: Source, position: number): Source {
+    const progress = js`{ original, current, position: ${position} }`;
+    const build = this.#build(this.subject.inputs);
+    return this.subject.leaveWith(
+      js`${this.code.hold(this.activator)}.continueAfter(${promise}, ${build}, ${progress})`,
+    );
+  }
+
+  #build(values: readonly Source[]): Source {
+    const { code } = this;
+    const { bean } = this.subject;
+    return js`{ bean: ${code.hold(bean)}, values: [${values}], owner, actions: ${code.hold(bean.actions)} }`;
+  }
+
+  #abandon(object: object, owner: Store | undefined, position: number, error: unknown): Error {
+    const { bean } = this.subject;
+    return this.activator.abandon({ bean, values: NONE, owner, actions: bean.actions }, object, position, error);
+  }
+
+  #input(position: number): Source {
+    return this.subject.inputs[position]!;
+  }
+
+  #read(member: MethodName): Source {
+    if (isPrivate(member)) return js`${this.code.hold(member)}.get(current)`;
+    return js`current[${this.code.hold(nameOf(member))}]`;
+  }
+
+  /** Reads a member into a variable, since reading it may run a getter. */
+  #readOnce(member: MethodName): Source {
+    const present = this.code.variable();
+    this.code.add(js`${present} = ${this.#read(member)};`);
+    return present;
+  }
+
+  #assign(member: MethodName, value: Source): Source {
+    if (isPrivate(member)) return js`${this.code.hold(member)}.set(current, ${value});`;
+    return js`${this.#read(member)} = ${value};`;
+  }
+
+  #invoke(method: MethodName, args: readonly Source[]): Source {
+    if (isPrivate(method)) return js`${this.#read(method)}.call(${[js`current`, ...args]})`;
+    return js`${this.#read(method)}(${args})`;
+  }
+}
+
+/** A result that is a new object is not noted, so that no two beans share it. */
+function noteConversion(last: object, value: unknown, present: unknown, result: unknown): unknown {
+  if (!isObject(present) && (result === value || !isObject(result))) Object.assign(last, { value, present, result });
+  return result;
+}
+
+function isField(target: Member | Target): boolean {
+  return (typeof target === 'object' ? target.kind : target) === 'field';
+}
+
+function isPrivate(member: MethodName): boolean {
+  return typeof member === 'object' && member.isPrivate;
+}
+
+function nameOf(member: MethodName): string | symbol {
+  return typeof member === 'object' ? member.name : member;
+}

@@ -1,0 +1,132 @@
+import { isPromise } from 'node:util/types';
+import type { Assignment } from '../model/actions.js';
+import type { BeanDefinition, Member } from '../model/definitions.js';
+import { targetOf, type Target } from '../model/targets.js';
+import { isObject } from '../model/types.js';
+import { problemsOf } from '../problems/error.js';
+import { Exit } from '../problems/exit.js';
+import type { Finding } from '../problems/problem.js';
+import { unknownKey } from '../properties/complaints.js';
+import { inTurn } from './calls.js';
+import { convertForMember, presentValue } from './conversions.js';
+import { startFailure } from './failures.js';
+
+/** A setting whose target has been found, and whose value has been converted. */
+interface Write {
+  assignment: Assignment;
+  target: Member | Target;
+  value: unknown;
+}
+
+/** Gives objects of one container their settings. */
+export class SettingsWriter {
+  constructor(readonly exit: Exit) {}
+
+  /** Checks every key and value first, so that all mistakes show at once, and then sets them in the files' order. */
+  apply(
+    bean: BeanDefinition,
+    assignments: readonly Assignment[],
+    object: object,
+    values: readonly unknown[],
+  ): Promise<unknown> | undefined {
+    const writes = this.#prepare(bean, assignments, object, values);
+    return inTurn(writes, (write) => this.#write(bean, write, object));
+  }
+
+  /** Goes on with the settings after one whose setter has given a promise. */
+  continueAfter(
+    promise: Promise<unknown>,
+    bean: BeanDefinition,
+    assignments: readonly Assignment[],
+    position: number,
+    object: object,
+    values: readonly unknown[],
+  ): Promise<unknown> {
+    const watched = this.#watch(promise, bean, assignments[position]!);
+    return watched.then(() => this.apply(bean, assignments.slice(position + 1), object, values));
+  }
+
+  /** Words the failure to set a key. */
+  failure(bean: BeanDefinition, { key, source }: Assignment, error: unknown): Error {
+    return startFailure(bean, `the setter of ${key}`, error, this.exit, source.place);
+  }
+
+  /** The error for all the keys that an object does not take, if there are any. */
+  refuseKeys(bean: BeanDefinition, assignments: readonly Assignment[], object: object): Error | undefined {
+    const refused = assignments.filter((assignment) => !assignment.isReferredTo && !writableTarget(assignment, object));
+    if (refused.length === 0) return undefined;
+    return this.exit.error(refused.map(({ key, source }) => unknownKey(key, source, object, bean)));
+  }
+
+  #prepare(
+    bean: BeanDefinition,
+    assignments: readonly Assignment[],
+    object: object,
+    values: readonly unknown[],
+  ): Write[] {
+    const problems: Finding[] = [];
+    const writes: Write[] = [];
+    for (const assignment of assignments) {
+      const target = writableTarget(assignment, object);
+      if (!target) {
+        if (!assignment.isReferredTo) problems.push(unknownKey(assignment.key, assignment.source, object, bean));
+        continue;
+      }
+      try {
+        writes.push({
+          assignment,
+          target,
+          value: this.#converted(assignment, target, object, values[assignment.input]),
+        });
+      } catch (error) {
+        problems.push(...problemsOf(error));
+      }
+    }
+    if (problems.length > 0) throw this.exit.error(problems);
+    return writes;
+  }
+
+  #converted(assignment: Assignment, target: Write['target'], object: object, value: unknown): unknown {
+    const { conversion, stated } = assignment;
+    if (!conversion) return value;
+    let present: unknown;
+    if (typeof target === 'object' && target.isPrivate)
+      present = target.kind === 'field' ? target.get(object) : undefined;
+    else if (stated) present = presentValue(object, assignment);
+    else present = presentValue(object, assignment, target as Target);
+    return convertForMember(conversion, value, present, this.exit);
+  }
+
+  #write(bean: BeanDefinition, write: Write, object: object): Promise<unknown> | undefined {
+    let result: unknown;
+    try {
+      result = perform(write, object);
+    } catch (error) {
+      throw this.failure(bean, write.assignment, error);
+    }
+    if (result === undefined || !isPromise(result)) return undefined;
+    return this.#watch(result, bean, write.assignment);
+  }
+
+  #watch(promise: Promise<unknown>, bean: BeanDefinition, assignment: Assignment): Promise<unknown> {
+    return promise.catch((error: unknown) => {
+      throw this.failure(bean, assignment, error);
+    });
+  }
+}
+
+function writableTarget(assignment: Assignment, object: object): Write['target'] | undefined {
+  if (assignment.stated) return assignment.stated;
+  const target = isObject(object) ? targetOf(object, assignment) : undefined;
+  return target === 'read-only' ? undefined : target;
+}
+
+/** Gives what a setter method returns. */
+function perform({ assignment, target, value }: Write, object: object): unknown {
+  const members = object as Record<string, unknown>;
+  if (target === 'method') return Reflect.apply(members[assignment.setter!] as () => unknown, object, [value]);
+  if (typeof target === 'string') members[assignment.key] = value;
+  else if (target.kind === 'method') return Reflect.apply(target.get(object) as () => unknown, object, [value]);
+  else target.set(object, value);
+  return undefined;
+}
