@@ -2,7 +2,7 @@
 import type { Reader } from 'properties-reader';
 import { containerTypes, define } from './define/define.js';
 import { discover, type Discovery } from './discover/discover.js';
-import { checkOptions, externalPairs, type Dirs, type ExternalBeans, type Options } from './discover/options.js';
+import { checkOptions, type Dirs, type ExternalBeans, type Options } from './discover/options.js';
 import { starterInScan } from './discover/starters.js';
 import type { BeanDefinition } from './model/definitions.js';
 import { remembered } from './model/maps.js';
@@ -41,11 +41,12 @@ export function* prepare(
 ): Task<Prepared> {
   const options = checkOptions(given);
   const findings = new Findings();
-  const exit = new Exit(new Secrets(parent?.exit.secrets), options.onWarning ?? parent?.exit.onWarning ?? emitWarning);
+  const { onWarning = parent?.exit.onWarning ?? emitWarning, strict = parent?.exit.isStrict ?? false } = options;
+  const exit = new Exit(new Secrets(parent?.exit.secrets), onWarning, strict);
 
   const discovery = yield* discover(dirs, options, findings, parent?.discovery);
   const unread = findings.problems;
-  exit.secrets.addSource(() => [...discovery.flat.entries(), ...externalPairs(externals ?? {})]);
+  exit.secrets.addSource(() => discovery.flat.entries());
   const blueprint = yield* define(discovery, externals, options, findings, parent?.planner.blueprint);
   const planner = new Planner(blueprint, findings, exit, parent?.planner);
 

@@ -16,14 +16,25 @@ export interface Registered {
   fallback: Handler | undefined;
 }
 
-function isServlet(value: unknown): value is RegisterableServlet {
-  return typeof (value as RegisterableServlet | undefined)?.getUrlPatterns === 'function';
+/** Looks for a member without reading it. A proxy may throw when it is asked for one, or answer to any. */
+export function hasMember(value: unknown, name: string): boolean {
+  for (let layer = value; Object(layer) === layer; layer = Object.getPrototypeOf(layer)) {
+    if (Object.hasOwn(layer as object, name)) return true;
+  }
+  return false;
+}
+
+/** Whether a bean has a method. Its class counts too, since a proxy may pass calls on without showing any member. */
+function hasMethod(value: unknown, info: BeanInfo, name: string): boolean {
+  const isOfClass = info.origin.kind !== 'override' && hasMember(info.class?.prototype, name);
+  return (isOfClass || hasMember(value, name)) && typeof (value as Record<string, unknown>)[name] === 'function';
 }
 
 /** The beans that may be servlets. One that is not built at the start is built only if its class shows that it is. */
 export function possibleServlets(container: Dinistiq): BeanInfo[] {
   return container.plan.beans.filter(
-    (bean) => (bean.scope === 'singleton' && !bean.lazy && !bean.private) || isServlet(bean.class?.prototype),
+    (bean) =>
+      (bean.scope === 'singleton' && !bean.lazy && !bean.private) || hasMember(bean.class?.prototype, 'getUrlPatterns'),
   );
 }
 
@@ -31,7 +42,9 @@ export function possibleServlets(container: Dinistiq): BeanInfo[] {
 export function registerServlets(container: Dinistiq): Registered[] {
   const problems: Problem[] = [];
   const servlets: Registered[] = [];
-  for (const { name, scope, private: isPrivate, origin } of possibleServlets(container)) {
+  const seen = new Set<unknown>();
+  for (const info of possibleServlets(container)) {
+    const { name, scope, private: isPrivate, origin } = info;
     const complain = (text: string): void => {
       problems.push({
         code: 'bad-servlet',
@@ -47,9 +60,13 @@ export function registerServlets(container: Dinistiq): Registered[] {
         `has the scope ${scope}, but its patterns are needed before any request. Make it @Singleton, and reach scoped beans with provider(...).`,
       );
     } else {
-      const bean = container.getBean(name);
+      const bean = container.getBean<RegisterableServlet>(name);
+      const has = (method: string): boolean => hasMethod(bean, info, method);
+      // One object may be several beans.
+      if (seen.has(bean)) continue;
+      seen.add(bean);
       try {
-        if (isServlet(bean)) servlets.push(register(bean, complain));
+        if (has('getUrlPatterns')) servlets.push(register(bean, has, complain));
       } catch (error) {
         complain(`failed to give its patterns or order: ${(error as Error).message}`);
       }
@@ -60,8 +77,12 @@ export function registerServlets(container: Dinistiq): Registered[] {
   return servlets.sort((a, b) => (a.order < b.order ? -1 : Number(a.order > b.order)));
 }
 
-function register(servlet: RegisterableServlet, complain: (text: string) => void): Registered {
-  const order: unknown = servlet.getOrder ? servlet.getOrder() : 0;
+function register(
+  servlet: RegisterableServlet,
+  has: (method: string) => boolean,
+  complain: (text: string) => void,
+): Registered {
+  const order: unknown = has('getOrder') ? servlet.getOrder() : 0;
   if (typeof order !== 'number' || Number.isNaN(order))
     complain(`has the order ${JSON.stringify(order)}, which is no number.`);
   const given = servlet.getUrlPatterns();
@@ -76,7 +97,7 @@ function register(servlet: RegisterableServlet, complain: (text: string) => void
   const handlerOf = (name: string): Handler | undefined => {
     const methods = servlet as unknown as Record<string, Handler>;
     // Looked up at each call, so that a spy in a test is seen.
-    return typeof methods[name] === 'function' ? (req, res, next) => methods[name]!(req, res, next) : undefined;
+    return has(name) ? (req, res, next) => methods[name]!(req, res, next) : undefined;
   };
   const handlers = new Map<string, Handler>();
   for (const method of METHODS) {

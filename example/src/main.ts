@@ -6,8 +6,7 @@ import { ErrorResponder } from './web/error-responder.js';
 
 const app = express().disable('x-powered-by');
 try {
-  const config = new URL('../../config', import.meta.url);
-  const container = await mount(app, new URL('.', import.meta.url), {}, { config });
+  const container = await mount(app, new URL('.', import.meta.url), {}, { strict: true });
   app.use(container.getBean(ErrorResponder).handle);
   const host = container.getBean(String, 'host');
   const server = await listen(app, container, { host, port: container.getBean(Number, 'port') });

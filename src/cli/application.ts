@@ -1,9 +1,11 @@
-import { existsSync, realpathSync, statSync } from 'node:fs';
-import { join, resolve } from 'node:path';
+import { existsSync, realpathSync } from 'node:fs';
+import { dirname, join, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { PLACEHOLDER } from '../define/define.js';
 import { prepare, type Prepared } from '../dinistiq.js';
 import { isClassResolver, type ClassResolver } from '../discover/class-resolver.js';
+import { defaultRoot } from '../discover/default-root.js';
+import { isFile } from '../discover/folders.js';
 import { Loader } from '../discover/loader.js';
 import { nearestManifest, resolvePackage } from '../discover/manifests.js';
 import { isModule } from '../discover/modules.js';
@@ -12,12 +14,13 @@ import { didYouMean } from '../model/names.js';
 import { runAwaiting } from '../model/task.js';
 import { isObject } from '../model/types.js';
 import { fail } from '../problems/error.js';
+import { complain } from './output.js';
 import { UsageError, type Flags } from './usage.js';
 
 /** The arguments of a container, as the command line and package.json give them. */
 export type Application = [dirs: Dirs, externalBeans: ExternalBeans, options: Options];
 
-const KEYS = ['scan', 'config', 'exclude', 'external', 'packages'];
+const KEYS = ['scan', 'config', 'exclude', 'external', 'packages', 'strict'];
 
 /** The `dinistiq` key of the nearest package.json, with its paths made absolute. */
 export function projectDefaults() {
@@ -35,6 +38,7 @@ export function projectDefaults() {
     exclude: list(given['exclude']),
     external: list(given['external']),
     packages: given.packages,
+    strict: given['strict'] as boolean | undefined,
   };
 }
 
@@ -44,10 +48,11 @@ export async function application(paths: string[], flags: Flags): Promise<Applic
   if (scan.length === 0 && !(flags.config ?? defaults.config ?? defaults.packages ?? existsSync('config'))) {
     throw new UsageError('Name the folders to scan, or add "dinistiq": { "scan": ["dist"] } to package.json.');
   }
-  const isFile = (path: string): boolean => existsSync(path) && statSync(path).isFile();
+
   const dirs = scan.filter((path) => !isFile(path));
   let wiring: ClassResolver | undefined;
-  let options: Options = { config: defaults.config, exclude: defaults.exclude, packages: defaults.packages };
+  const { config, exclude, packages, strict } = defaults;
+  let options: Options = { config, exclude, packages, strict };
   for (const file of scan.filter(isFile).map((path) => realpathSync(path))) {
     const value = await defaultExport(file);
     if (isModule(value)) options.modules = [...(options.modules ?? []), value];
@@ -64,7 +69,8 @@ export async function application(paths: string[], flags: Flags): Promise<Applic
   });
   options = {
     ...options,
-    config: flags.config ?? options.config,
+    config: flags.config ?? options.config ?? rootOfFiles(dirs, scan),
+    strict: flags.strict ?? options.strict,
     profiles: flags.profile ?? options.profiles,
     exclude: [options.exclude ?? [], flags.exclude ?? []].flat(),
     properties: [options.properties ?? [], Object.fromEntries(defined)].flat(),
@@ -73,6 +79,13 @@ export async function application(paths: string[], flags: Flags): Promise<Applic
     (name) => [name, PLACEHOLDER] as const,
   );
   return [wiring ?? dirs, new Map(externals), options];
+}
+
+/** Where no folder is scanned, the modules that the command is given stand for the application. */
+function rootOfFiles(dirs: string[], scan: string[]): string[] | undefined {
+  if (dirs.length > 0) return undefined;
+  const folders = scan.length > 0 ? scan.map((file) => dirname(resolve(file))) : [process.cwd()];
+  return defaultRoot(folders, (warning) => complain([warning], 'warning'));
 }
 
 /** Runs the three stages that construct nothing. */

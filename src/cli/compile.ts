@@ -1,6 +1,7 @@
 import { existsSync, watch, type FSWatcher } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { compileWiring, type Compiled, type CompileOptions } from '../compile/compile.js';
+import { defaultRoot } from '../discover/default-root.js';
 import { problemsOf } from '../problems/error.js';
 import { shortPath } from '../problems/places.js';
 import { counted } from '../problems/problem.js';
@@ -18,7 +19,11 @@ export async function compile(dirs: string[], flags: Flags): Promise<number> {
     dirs: dirs.map((dir) => resolve(dir)),
     out,
     project: flags.project && resolve(flags.project),
-    config: (flags.config ?? defaults.config ?? (existsSync('config') ? ['config'] : [])).map((dir) => resolve(dir)),
+    config: (
+      flags.config ??
+      defaults.config ??
+      defaultRoot([resolve(dirs[0]!)], (warning) => complain([warning], 'warning'))
+    ).map((dir) => resolve(dir)),
     exclude: [...(defaults.exclude ?? []), ...(flags.exclude ?? [])],
     isCheck: Boolean(flags.check),
   };

@@ -9,7 +9,7 @@ import { UsageError, type Flags } from './usage.js';
 
 const SCRIPTS = {
   start: 'tsc && node dist/src/main.js',
-  test: 'tsc && dinistiq check && node --test dist/test/greeter.test.js',
+  test: 'tsc && dinistiq check --strict && node --test dist/test/greeter.test.js',
 };
 const TOOLS = ['typescript', '@types/node', '@types/express'];
 

@@ -11,6 +11,7 @@ const FLAGS = {
   external: { type: 'string', multiple: true, value: '<name>', help: 'a bean that the application itself passes in' },
   exclude: { type: 'string', multiple: true, value: '<glob>', help: 'files not to scan' },
   define: { type: 'string', multiple: true, short: 'D', value: '<name=value>', help: 'a flat property' },
+  strict: { type: 'boolean', help: 'make every warning a problem' },
   json: { type: 'boolean', help: 'print JSON' },
   start: { type: 'boolean', help: 'also start and close the container, which checks the rest' },
   format: { type: 'string', value: '<format>', help: 'mermaid (default), dot, json or html' },
@@ -31,7 +32,7 @@ export type Flags = {
       : boolean;
 };
 
-const WIRING: Flag[] = ['config', 'profile', 'external', 'exclude', 'define', 'json'];
+const WIRING: Flag[] = ['config', 'profile', 'external', 'exclude', 'define', 'strict', 'json'];
 
 // prettier-ignore
 const COMMANDS = {

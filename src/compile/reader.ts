@@ -33,6 +33,9 @@ export interface ReadClass {
   folders: string[];
   isAbstract: boolean;
   isBean: boolean;
+  hasScope: boolean;
+  /** It has a class decorator that is not dinistiq's. */
+  hasOtherDecorators: boolean;
   supertypes: Identity[];
   parameters: ReadType[] | undefined;
   members: Map<string, ReadType>;
@@ -104,6 +107,8 @@ export class SourceReader {
       folders,
       isAbstract,
       isBean,
+      hasScope: this.hasScope(node),
+      hasOtherDecorators: decorations.some(({ name }) => name === undefined),
       supertypes: this.identities.withSupertypes(instance),
       parameters: filled && this.#parameters(filled, listed, need, `the constructor of ${className}`),
       members: this.#members(instance, !isAbstract, false),

@@ -64,7 +64,7 @@ export function valueTypeOf(type: TsType, compiler: Compiler, depth = 0): Settin
     return items[0] && items.every((item) => item === items[0]) ? [items[0]] : 'List';
   }
   const name = globalName(only, compiler);
-  if (name === 'URL') return name;
+  if (name === 'URL' || (name === 'Date' && depth > 0)) return name;
   if (name === 'Map' || name === 'ReadonlyMap') return 'Map';
   const collection = collectionOf(only, compiler);
   if (!collection) return undefined;

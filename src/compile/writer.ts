@@ -120,6 +120,8 @@ export class Writer {
       file: this.#path(this.root, file),
       line,
       folders,
+      abstract: (read.hasScope && read.isAbstract) || undefined,
+      replaceable: (read.hasScope && read.hasOtherDecorators) || undefined,
       implements: read.isAbstract ? undefined : this.#implements(read.supertypes, read.isBean),
       parameters: read.parameters?.length ? read.parameters.map((it) => this.#type(it)) : undefined,
       members: members(read.members),

@@ -3,11 +3,12 @@ import { remembered } from '../model/maps.js';
 import { markOf, marksOf, NONE, type Mark, type Role } from '../model/marks.js';
 import { setterKey } from '../model/names.js';
 import type { FoundClass, SourceType } from '../model/source-types.js';
-import { isType, lineage, type AbstractClass, type Type } from '../model/types.js';
+import { ancestry, isType, lineage, wrappedBy, type AbstractClass, type Type } from '../model/types.js';
 import type { PropertyOptions, SettingType } from '../model/values.js';
+import { emittedParameters, emittedType } from './emitted.js';
 import { parameterPoints, pointFrom, typeFrom } from './points.js';
-import { classMarks, emitted, recordOf } from './records.js';
-import { hasOwnConstructor } from './signatures.js';
+import { classMarks, layersOf, recordOf } from './records.js';
+import { hasOwnParameters } from './signatures.js';
 
 /** A member, with the class that declares it. */
 export interface Declared {
@@ -32,28 +33,38 @@ export class ClassReader {
 
   /** The parameters of the nearest constructor. Those of a base class from elsewhere are left alone. */
   constructorPoints(type: AbstractClass): readonly Point[] {
-    const source = this.found(type)?.source?.parameters;
-    for (let owner = type; isType(owner); owner = Object.getPrototypeOf(owner)) {
+    const chain = ancestry(type);
+    const compiled = this.found(type)?.source?.parameters;
+    const layers = layersOf(type);
+    let listed: unknown[] | undefined;
+    for (const owner of chain) {
       const record = recordOf(owner);
-      if (owner !== type && !record && !this.found(owner) && !source) continue;
-      const listed = markOf(record?.marks ?? NONE, 'inject')?.value as unknown[] | undefined;
-      const types = emitted('paramtypes', owner) as unknown[] | undefined;
+      const isOurs = layers.includes(owner) || record !== undefined || this.found(owner) !== undefined;
+      if (!isOurs && !compiled?.length) continue;
+      listed ??= markOf(record?.marks ?? NONE, 'inject')?.value as unknown[] | undefined;
       const parameters = record?.parameters ?? NONE;
-      const isLast = !isType(Object.getPrototypeOf(owner));
-      if (isLast || listed || types || parameters.length > 0 || owner.length > 0 || hasOwnConstructor(owner)) {
-        return parameterPoints({
-          owner: 'constructor',
-          code: owner,
-          listed,
-          parameters,
-          shared: NONE,
-          source: source ?? this.found(owner)?.source?.parameters,
-          emitted: types,
-          file: this.found(owner)?.file,
-        });
-      }
+      const isLast = owner === chain[chain.length - 1];
+      // A list on a decorator's subclass is meant for the constructor that is written below it.
+      const hasList = listed !== undefined && layersOf(owner).length === 1;
+      const hasConstructor = isLast || hasList || parameters.length > 0 || owner.length > 0 || hasOwnParameters(owner);
+      if (!hasConstructor || wrappedBy(owner)) continue;
+      return parameterPoints({
+        owner: 'constructor',
+        code: owner,
+        listed,
+        parameters,
+        shared: NONE,
+        source: compiled?.length || layers.includes(owner) ? compiled : this.found(owner)?.source?.parameters,
+        emitted: emittedParameters(owner),
+        file: this.found(owner)?.file,
+      });
     }
     return NONE;
+  }
+
+  /** A class and those of its bases that have static points, the base first. */
+  staticOwners(type: AbstractClass): AbstractClass[] {
+    return lineage(type).filter((owner) => recordOf(owner) && this.staticInjections(owner).length > 0);
   }
 
   /** The static points that a class itself declares. */
@@ -70,8 +81,12 @@ export class ClassReader {
     const chain = lineage(type);
     const result: Declared[] = [];
     chain.forEach((owner, depth) => {
+      // What a decorator has put around a class overrides nothing of it.
+      const sameClass = chain.map(layersOf).findLast((layers) => layers.includes(owner)) ?? NONE;
+      const subclasses = chain.slice(depth + 1).filter((subclass) => !sameClass.includes(subclass));
       for (const member of recordOf(owner)?.members ?? NONE) {
-        if (!chain.slice(depth + 1).some((subclass) => replaces(subclass, member))) result.push({ owner, member });
+        const isReplaced = subclasses.some((subclass) => replaces(subclass, member));
+        if (!isReplaced) result.push({ owner, member });
       }
     });
     return result;
@@ -98,7 +113,7 @@ export class ClassReader {
       parameters: member.parameters,
       shared,
       source: this.sourceOf(declared, type)?.parameters,
-      emitted: [emitted('paramtypes', owner, member)].find(Array.isArray),
+      emitted: emittedParameters(owner, member),
       file: this.found(owner)?.file,
     });
   }
@@ -128,10 +143,11 @@ export class ClassReader {
       init: hooks(members, 'init'),
       destroy: hooks(members, 'destroy').reverse(),
       members: declared.map(({ member }) => member),
+      allMembers: members,
       properties: this.#properties(declared, type),
       sourceMembers,
       isComplete,
-      statics: chain.filter((owner) => this.staticInjections(owner).length > 0),
+      statics: this.staticOwners(type),
     };
   }
 
@@ -155,7 +171,7 @@ export class ClassReader {
         listed: (markOf(marks, 'inject')?.value as unknown[] | undefined) ?? NONE,
         marks,
         source: this.sourceOf(declared, type),
-        emitted: emitted('type', owner, member),
+        emitted: emittedType('type', owner, member),
         file: this.found(owner)?.file,
       });
       (member.kind === 'field' ? fields : methods).push({ member, points: [point], needsExtension });
@@ -185,8 +201,8 @@ export class ClassReader {
     const source = this.sourceOf(declared, type);
     const compiled = isMethod ? source?.parameters?.[0] : source;
     if (compiled) return compiled.value ?? compiled.type;
-    const types = isMethod ? emitted('paramtypes', owner, member) : [emitted('type', owner, member)];
-    return Array.isArray(types) ? (types[0] ?? undefined) : undefined;
+    const emitted = isMethod ? emittedParameters(owner, member)?.[0] : emittedType('type', owner, member);
+    return emitted as SettingType | undefined;
   }
 }
 
@@ -197,6 +213,7 @@ export const EMPTY_SHAPE: Shape = {
   init: NONE,
   destroy: NONE,
   members: NONE,
+  allMembers: NONE,
   properties: NO_PROPERTIES,
   sourceMembers: undefined,
   isComplete: false,

@@ -2,9 +2,10 @@ import type { Condition } from '../model/definitions.js';
 import type { Dependency, ResolvedAll } from '../model/dependencies.js';
 import { ownMark, type Mark, type Marked, type Role } from '../model/marks.js';
 import { shared } from '../model/shared.js';
-import type { AbstractClass, LookupType, Type } from '../model/types.js';
+import { isClass, type AbstractClass, type LookupType, type Type } from '../model/types.js';
 import type { PropertyOptions } from '../model/values.js';
 import { fail } from '../problems/error.js';
+import { classOrDecorator, isCalledByCompiler } from './class-values.js';
 import { decorate, hasDecoratorArguments } from './records.js';
 
 /** A decorator of members and parameters, in both dialects. */
@@ -22,7 +23,7 @@ export interface Decorator extends MemberDecorator {
 export type Flag = Decorator & (() => Decorator);
 
 /** A qualifier or annotation that takes a value: `@Genre('teacher')`. */
-export type Valued<V> = Flag & ((value: V) => Decorator);
+export type Valued<V> = (<C extends V & AbstractClass>(value: C) => Decorator & C) & Flag & ((value: V) => Decorator);
 
 type ParametersOf<C> = C extends abstract new (...args: infer P) => unknown ? P : never;
 
@@ -43,8 +44,13 @@ function flexible<T>(marks: Mark[], valueOf?: (args: unknown[]) => unknown): T {
   const [mark, ...rest] = marks as [Mark, ...Mark[]];
   // `@Inject(Clock)` and `@Bean(Clock)` look like the decoration of a class.
   const onClasses = mark.role !== 'inject' && mark.role !== 'bean';
-  const decorator = (...args: unknown[]): Decorator | void => {
-    const isOnClass = onClasses && args.length === 1 && typeof args[0] === 'function';
+  const takesClasses = mark.role === 'annotation' && valueOf !== undefined;
+  const decorator = (...args: unknown[]): unknown => {
+    const [type] = args;
+    const isOnClass = onClasses && args.length === 1 && (takesClasses ? isClass(type) : typeof type === 'function');
+    if (isOnClass && takesClasses && !isCalledByCompiler(decorator)) {
+      return classOrDecorator(type as AbstractClass, marks, [{ ...mark, value: type }]);
+    }
     if (isOnClass || hasDecoratorArguments(args)) return decorate(marks, args);
     if (args.length === 0) return applying(...marks);
     if (!valueOf) fail('bad-decorator', `@${mark.name} takes no arguments.`);

@@ -1,10 +1,11 @@
 // oxlint-disable-next-line import/no-unassigned-import -- defines Reflect.metadata, which compiled classes call
 import 'reflect-metadata/lite';
+import { captureCalls, type CallStack } from '../model/call-stack.js';
 import type { Member } from '../model/definitions.js';
 import { remembered } from '../model/maps.js';
-import { markOf, NONE, type Mark, type Marked, type Role } from '../model/marks.js';
+import { isHookRole, NONE, type Mark, type Marked, type Role } from '../model/marks.js';
 import { shared } from '../model/shared.js';
-import type { AbstractClass } from '../model/types.js';
+import { ancestry, isClass, wrappedBy, type AbstractClass } from '../model/types.js';
 import { fail } from '../problems/error.js';
 
 /** What the decorators of one class said, without what it inherits. */
@@ -13,6 +14,8 @@ export interface ClassRecord {
   /** The marks of the constructor's parameters, by position. */
   parameters: Mark[][];
   members: Member[];
+  /** Where it was decorated. An earlier release does not record this. */
+  calls?: CallStack;
 }
 
 // Compilers hand standard decorators a metadata object only if this symbol exists. It is the one that they fall back on.
@@ -21,16 +24,82 @@ const METADATA = ((Symbol as { metadata?: symbol }).metadata ??= Symbol.for('Sym
 /** Keyed by the class under `experimentalDecorators`, and by its metadata object under standard decorators. */
 const records = shared('records', () => new WeakMap<object, ClassRecord>());
 const scoped = shared('scoped', () => new Set<WeakRef<AbstractClass>>());
-const forget = new FinalizationRegistry<WeakRef<AbstractClass>>((ref) => scoped.delete(ref));
+const decorated = shared('decorated', () => new Set<WeakRef<AbstractClass>>());
+const refs = new WeakMap<AbstractClass, WeakRef<AbstractClass>>();
+const forget = new FinalizationRegistry<WeakRef<AbstractClass>>((ref) => {
+  scoped.delete(ref);
+  decorated.delete(ref);
+});
+
+/** For a class that a decorator has made, the classes that it has taken the place of. */
+const replaced = shared('replaced', () => new WeakMap<AbstractClass, readonly AbstractClass[]>());
+
+/** Enough to get past a compiler's helpers and a decorator that is made of others. */
+const FRAMES_TO_CLASS = 7;
 
 /** What the decorators of a class said, if it has any. */
 export function recordOf(type: AbstractClass): ClassRecord | undefined {
-  return records.get(type) ?? (Object.hasOwn(type, METADATA) ? records.get(Reflect.get(type, METADATA)) : undefined);
+  const own = records.get(type);
+  if (own) return own;
+  const metadata = metadataOf(type);
+  if (!metadata) return undefined;
+  // A proxy shows the metadata of the class behind it, and that class has the record.
+  const inner = wrappedBy(type);
+  return inner && metadataOf(inner) === metadata ? undefined : records.get(metadata);
+}
+
+function metadataOf(type: AbstractClass): object | undefined {
+  return Object.hasOwn(type, METADATA) ? Reflect.get(type, METADATA) : undefined;
+}
+
+/** A class, and those that it has taken the place of. Together they are one class of the source, which is the last. */
+export function layersOf(type: AbstractClass): readonly AbstractClass[] {
+  const inner = wrappedBy(type);
+  return replaced.get(type) ?? (inner ? [type, ...layersOf(inner)] : [type]);
+}
+
+/** Notes that decorators have put `type` in the place of one of its ancestors. */
+export function noteReplacement(type: AbstractClass, original: AbstractClass): void {
+  const chain = ancestry(type);
+  replaced.set(type, [...chain.slice(0, chain.indexOf(original)), ...layersOf(original)]);
 }
 
 /** The marks on a class itself. */
 export function classMarks(type: AbstractClass): readonly Mark[] {
-  return recordOf(type)?.marks ?? NONE;
+  const layers = layersOf(type);
+  return layers.length === 1 ? (recordOf(type)?.marks ?? NONE) : marksOn(layers);
+}
+
+/** The marks on each of some classes. */
+export function marksOn(types: readonly AbstractClass[]): Mark[] {
+  return types.flatMap((type) => recordOf(type)?.marks ?? []);
+}
+
+/** Whether these are the marks of a class that is a bean by itself. */
+export function givesScope(marks: readonly Mark[]): boolean {
+  return marks.some(({ role }) => role === 'scope' || role === 'factory');
+}
+
+/** Every loaded class that has a decorator of ours, exported or not. */
+export function decoratedClasses(): AbstractClass[] {
+  return [...decorated].flatMap((ref) => ref.deref() ?? []);
+}
+
+function refTo(type: AbstractClass): WeakRef<AbstractClass> {
+  return remembered(refs, type, () => {
+    const ref = new WeakRef(type);
+    forget.register(type, ref);
+    decorated.add(ref);
+    return ref;
+  });
+}
+
+/** Takes back the marks that `decorate` has put on a class. */
+export function undecorate(marks: readonly Mark[], type: AbstractClass): void {
+  const record = records.get(type);
+  if (!record) return;
+  record.marks = record.marks.filter((mark) => !marks.includes(mark));
+  if (record.marks.length + record.parameters.length + record.members.length === 0) records.delete(type);
 }
 
 /** Every loaded class that has a scope, exported or not. It only serves to explain a missing bean. */
@@ -63,13 +132,13 @@ export function hasDecoratorArguments([, key, index]: unknown[]): boolean {
 /** Records marks for whatever a decorator of either dialect was called with. */
 export function decorate(marks: readonly Mark[], args: unknown[]): void {
   const [target, key] = args;
-  const { site, list, member } = isContext(key) ? standardSite(target, key) : legacySite(args);
+  const { site, list, member, record, owner } = isContext(key) ? standardSite(target, key) : legacySite(args);
   const name = member ? String(member.name) : typeof target === 'function' ? target.name : '';
-  if (site === 'class' && (target as Partial<Marked>).marks?.[0]?.role === 'inject') {
+  if (site === 'class' && !isClass(target) && (target as Partial<Marked>).marks?.[0]?.role === 'inject') {
     fail('bad-decorator', '@Inject on a class needs parentheses: @Inject(First, Second).');
   }
   for (const mark of marks) {
-    const isStaticHook = member?.isStatic && (mark.role === 'init' || mark.role === 'destroy');
+    const isStaticHook = member?.isStatic && isHookRole(mark.role);
     if (isStaticHook || !ALLOWED[mark.role].includes(site)) {
       const what = `${isStaticHook ? 'static ' : ''}${site} ${name}`;
       const allowed = isStaticHook ? 'method of the instance' : ALLOWED[mark.role].join(' or a ');
@@ -78,17 +147,19 @@ export function decorate(marks: readonly Mark[], args: unknown[]): void {
   }
   // Decorators run from the bottom up; the list reads from the top down.
   list.unshift(...marks);
-  if (site === 'class' && (markOf(marks, 'scope') || markOf(marks, 'factory'))) {
-    const ref = new WeakRef(target as AbstractClass);
-    scoped.add(ref);
-    forget.register(target as object, ref);
-  }
+  record.calls ??= captureCalls(decorate, FRAMES_TO_CLASS);
+  if (!owner) return;
+  const ref = refTo(owner);
+  if (site === 'class' && givesScope(marks)) scoped.add(ref);
 }
 
 interface Found {
   site: Site;
   list: Mark[];
   member?: Member;
+  record: ClassRecord;
+  /** A standard decorator of a member is not told its class. */
+  owner?: AbstractClass;
 }
 
 function recordFor(key: object): ClassRecord {
@@ -119,7 +190,7 @@ function standardSite(value: unknown, context: DecoratorContext): Found {
     fail('bad-decorator', 'This compiler gives decorators no metadata object. Use TypeScript 5.2 or later.');
   }
   const record = recordFor(context.metadata);
-  if (context.kind === 'class') return { site: 'class', list: record.marks };
+  if (context.kind === 'class') return { site: 'class', list: record.marks, record, owner: value as AbstractClass };
   if (context.kind === 'getter') {
     fail('bad-decorator', `The getter ${String(context.name)} cannot be decorated. Decorate its setter.`);
   }
@@ -130,28 +201,23 @@ function standardSite(value: unknown, context: DecoratorContext): Found {
     method: context.kind === 'method' ? (value as Member['method']) : undefined,
     ...(context.private && { isPrivate: true, get: () => undefined, ...context.access }),
   });
-  return { site: member.kind, list: member.marks, member };
+  return { site: member.kind, list: member.marks, member, record };
 }
 
 function legacySite(args: unknown[]): Found {
   const [target, name, detail] = args as [object, (string | symbol)?, (number | PropertyDescriptor)?];
   const isStatic = typeof target === 'function';
-  const record = recordFor(isStatic ? target : target.constructor);
+  const owner = (isStatic ? target : target.constructor) as AbstractClass;
+  const record = recordFor(owner);
   const method = name === undefined ? undefined : Object.getOwnPropertyDescriptor(target, name)?.value;
   if (typeof detail === 'number') {
-    const owner = name === undefined ? record : memberOf(record, { name, kind: 'method', isStatic, method });
-    return { site: 'parameter', list: (owner.parameters[detail] ??= []) };
+    const { parameters } = name === undefined ? record : memberOf(record, { name, kind: 'method', isStatic, method });
+    parameters[detail] ??= [];
+    return { site: 'parameter', list: parameters[detail], record, owner };
   }
-  if (name === undefined) return { site: 'class', list: record.marks };
-  const kind = detail?.set || detail?.get ? 'setter' : typeof detail?.value === 'function' ? 'method' : 'field';
+  if (name === undefined) return { site: 'class', list: record.marks, record, owner };
+  let kind: Member['kind'] = typeof detail?.value === 'function' ? 'method' : 'field';
+  if (detail?.set || detail?.get) kind = 'setter';
   const member = memberOf(record, { name, kind, isStatic, method: kind === 'method' ? method : undefined });
-  return { site: kind, list: member.marks, member };
-}
-
-/** What the compiler emitted for a member, or for the constructor. A member without metadata counts as erased. */
-export function emitted(what: 'type' | 'paramtypes' | 'returntype', owner: AbstractClass, member?: Member): unknown {
-  const key = `design:${what}`;
-  if (!member) return Reflect.getOwnMetadata(key, owner);
-  const target: object = member.isStatic ? owner : owner.prototype;
-  return Reflect.hasOwnMetadata(key, target, member.name) ? Reflect.getOwnMetadata(key, target, member.name) : Object;
+  return { site: kind, list: member.marks, member, record, owner };
 }

@@ -16,10 +16,18 @@ function fromParameters(source: string): string | undefined {
   return undefined;
 }
 
-/** Tells `constructor() { super(1) }` from no constructor, and from the forwarding one that compilers add for fields. */
-export function hasOwnConstructor(type: unknown): boolean {
+/** Tells `constructor() { super(1) }` from no constructor, and from one that only passes all its arguments on to the base. */
+export function hasOwnParameters(type: unknown): boolean {
   const code = fromParameters(sourceOf(type));
-  return code !== undefined && !/\bsuper\(\s*\.\.\.\w+\s*\)/.test(code);
+  if (code === undefined) return false;
+  const rest = /^\s*\.\.\.([\w$]+)\s*\)/.exec(code)?.[1] ?? (/^\s*\)/.test(code) ? 'arguments' : undefined);
+  return rest === undefined || /\bsuper\(\s*\.\.\.([\w$]+)\s*\)/.exec(code)?.[1] !== rest;
+}
+
+/** Whether a function is written as a `class`, and if so, the name that it is given there. */
+export function writtenClass(type: unknown): { name: string | undefined } | undefined {
+  const match = /^class\b\s*(?!extends\b)([\p{ID_Continue}$]*)/u.exec(sourceOf(type).slice(0, 300));
+  return match ? { name: match[1] || undefined } : undefined;
 }
 
 /**

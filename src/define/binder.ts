@@ -96,6 +96,11 @@ class Recorder implements Binding<unknown> {
     return bean;
   }
 
+  /** It has no name, qualifier or scope of its own. */
+  get isPlain(): boolean {
+    return this.#name === undefined && this.#scope === undefined && this.#qualifiers.length === 0;
+  }
+
   #aim(target: Target): this {
     if (this.#target) this.#fail('has two targets');
     this.#target = target;
@@ -108,8 +113,15 @@ class Recorder implements Binding<unknown> {
   }
 }
 
+/** The bean of a binding. */
+export interface BoundBean {
+  bean: BeanDefinition;
+  /** It constructs a class, and has no name, qualifier or scope of its own. */
+  isPlain: boolean;
+}
+
 /** Runs a module's `configure`, and gives the definitions of its bindings. */
-export function boundBeans(module: Module, reader: ClassReader, report: Report): BeanDefinition[] {
+export function boundBeans(module: Module, reader: ClassReader, report: Report): BoundBean[] {
   const recorders: Recorder[] = [];
   const bind = (type: LookupType): Recorder => {
     const place = callerPlace(bind);
@@ -128,7 +140,10 @@ export function boundBeans(module: Module, reader: ClassReader, report: Report):
       );
     }
     module.configure?.({ bind } as Binder);
-    return recorders.map((recorder) => recorder.definition());
+    return recorders.map((recorder) => {
+      const bean = recorder.definition();
+      return { bean, isPlain: recorder.isPlain && bean.recipe.kind === 'construct' };
+    });
   } catch (error) {
     const message = `configure() of the module ${module.name} threw: ${messageOf(error)}`;
     if (error instanceof DinistiqError) error.problems.forEach(report);

@@ -1,6 +1,8 @@
 import { EMPTY_SHAPE, implemented, type ClassReader, type Declared } from '../decorators/class-reader.js';
+import { emittedType } from '../decorators/emitted.js';
 import { typeFrom } from '../decorators/points.js';
-import { classMarks, emitted } from '../decorators/records.js';
+import { classMarks, givesScope } from '../decorators/records.js';
+import { sourceName } from '../decorators/replacements.js';
 import { definition, isAsyncFunction, type BeanDefinition, type Origin } from '../model/definitions.js';
 import { markOf, marksOf, NONE, type Mark } from '../model/marks.js';
 import { defaultName } from '../model/names.js';
@@ -18,13 +20,12 @@ import type { Problem } from '../problems/problem.js';
 
 /** Whether a scanned class is a bean by itself. */
 export function hasScope(type: AbstractClass): boolean {
-  const marks = classMarks(type);
-  return markOf(marks, 'scope') !== undefined || markOf(marks, 'factory') !== undefined;
+  return givesScope(classMarks(type));
 }
 
 /** The name that a class gives its bean. */
 export function beanName(type: AbstractClass): string {
-  return (markOf(classMarks(type), 'named')?.value as string | undefined) ?? defaultName(type.name);
+  return (markOf(classMarks(type), 'named')?.value as string | undefined) ?? defaultName(sourceName(type));
 }
 
 /** A bean made by constructing a class. */
@@ -81,7 +82,7 @@ function methodBean(
   const place = found ? { file: found.file, line: source?.line ?? found.line } : {};
   const origin: Origin = { ...factory.origin, ...place, kind: 'factory' };
   const stated = markOf(marks, 'bean')?.value as unknown[] | undefined;
-  const result = typeFrom(stated ? stated[0] : (source?.type ?? emitted('returntype', owner, member)));
+  const result = typeFrom(stated ? stated[0] : (source?.type ?? emittedType('returntype', owner, member)));
   const label = `${owner.name}.${String(member.name)}()`;
   const problems = [...checkMarks(marks, label, name, origin)];
   if (!isType(result) || (!stated && (result === Object || result === Promise))) {

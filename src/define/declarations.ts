@@ -1,19 +1,22 @@
 import { ClassReader, EMPTY_SHAPE } from '../decorators/class-reader.js';
 import { recordOf } from '../decorators/records.js';
-import { ClassReferences, splitDeclaration } from '../discover/class-references.js';
+import { hasOwnParameters, writtenClass } from '../decorators/signatures.js';
+import { ClassReferences, isPath, splitDeclaration } from '../discover/class-references.js';
 import type { ConfigFile, Root } from '../discover/layers.js';
 import { definition, isAsyncFunction, type BeanDefinition, type Call, type Origin } from '../model/definitions.js';
 import { remembered } from '../model/maps.js';
 import { NONE } from '../model/marks.js';
 import type { FoundClass } from '../model/source-types.js';
 import type { Task } from '../model/task.js';
-import { isClass, lineage, type AbstractClass, type Class } from '../model/types.js';
+import { ancestry, isClass, lineage, type AbstractClass, type Class } from '../model/types.js';
 import type { Expression, Setting, Written } from '../model/values.js';
 import { amended, problemsOf } from '../problems/error.js';
 import { showPlace, type Entry } from '../problems/places.js';
-import { QUOTE, type Finding } from '../problems/problem.js';
+import { counted, QUOTE, type Finding, type Report } from '../problems/problem.js';
 import { looksSecret, namesSecret } from '../problems/secrets.js';
 import { BadValue } from '../properties/bad-value.js';
+import { complaint } from '../properties/complaints.js';
+import { classOfLiteral } from '../properties/conversion.js';
 import { isCollection, literalName, parseArguments, parseValue } from '../properties/grammar.js';
 import { evidentType } from '../properties/scalars.js';
 import { classBean, hasScope, objectBean } from './class-beans.js';
@@ -23,6 +26,7 @@ import { overlay } from './settings.js';
 export interface DeclarationContext {
   references: ClassReferences;
   reader: ClassReader;
+  warn: Report;
   /** The module that scanned a class. */
   ownerOf(found: FoundClass): string | undefined;
   /** The modules that keep beans to themselves. Their declarations do not compete with others'. */
@@ -63,7 +67,10 @@ function* declare(entry: Entry, origin: Origin & { file: string }, context: Decl
   if (name === '') throw new BadValue('The line has no name before its =.');
   const [reference, rest] = splitDeclaration(text);
   const expression = declaredValue(text, reference, rest);
-  if (expression) return definition(name, origin, { kind: 'expression', expression, entry });
+  if (expression) {
+    const type = expression.kind === 'literal' ? classOfLiteral(expression.name) : undefined;
+    return definition(name, origin, { kind: 'expression', expression, entry }, { types: type ? [type] : NONE });
+  }
 
   const target = yield* context.references.find(reference, origin.file, origin.module, context.ownerOf);
   if (!target) return broken(entry, origin, [notAClass(entry, reference, context)], context);
@@ -73,7 +80,12 @@ function* declare(entry: Entry, origin: Origin & { file: string }, context: Decl
     if (args) throw new BadValue('This export is no class or function, so it takes no arguments.');
     return objectBean(name, value, origin, context.reader);
   }
-  if (isConstructor(value, target.name)) return constructed(name, value, args, origin, context.reader);
+  if (isConstructor(value, target.name)) {
+    const bean = constructed(name, value, args, origin, context.reader);
+    const isOwnCode = context.reader.found(value) !== undefined || isPath(reference);
+    if (isOwnCode) checkArgumentCount(bean, value, entry, context.warn);
+    return bean;
+  }
   const callee = value as () => unknown;
   const recipe: Call = { kind: 'call', callee, isAsync: isAsyncFunction(value), points: NONE, args: args ?? NONE };
   return definition(name, origin, recipe, { shape: EMPTY_SHAPE });
@@ -94,7 +106,16 @@ function declaredValue(text: string, reference: string, rest: string): Expressio
 /** A class, or a function whose name starts with a capital. */
 function isConstructor(value: unknown, exportName: string | undefined): value is Class {
   if (!isClass(value)) return false;
-  return /^\p{Lu}/u.test(exportName ?? value.name) || /^class\b/.test(Function.prototype.toString.call(value));
+  return /^\p{Lu}/u.test(exportName ?? value.name) || ancestry(value).some(writtenClass);
+}
+
+/** A parameter without a default value may still be optional in the source, so this is only a warning. */
+function checkArgumentCount({ name, recipe }: BeanDefinition, type: Class, entry: Entry, warn: Report): void {
+  if (recipe.kind !== 'construct' || recipe.points.length > 0) return;
+  const owner = ancestry(type).find((it) => it.length > 0 || !writtenClass(it) || hasOwnParameters(it));
+  if (!owner || !writtenClass(owner) || owner.length <= recipe.args.length) return;
+  const text = `the constructor of ${type.name} has ${counted(owner.length, 'parameter')}, and is given ${counted(recipe.args.length, 'argument')}. Add the rest, list them with @Inject(...), or give them default values.`;
+  warn(complaint({ bean: name, place: entry }, 'doubtful-value', text));
 }
 
 function constructed(

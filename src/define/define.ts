@@ -1,25 +1,27 @@
 import { ClassReader } from '../decorators/class-reader.js';
 import { scopeNames } from '../decorators/decorators.js';
 import { typeFrom } from '../decorators/points.js';
-import { classMarks, scopedClasses } from '../decorators/records.js';
+import { classMarks, marksOn, scopedClasses } from '../decorators/records.js';
 import { ClassReferences } from '../discover/class-references.js';
 import type { Discovery } from '../discover/discover.js';
 import type { ConfigFile } from '../discover/layers.js';
 import { externalPairs, looksLikeOption, type ExternalBeans, type Options } from '../discover/options.js';
 import type { Blueprint } from '../model/blueprint.js';
-import { at, definition, type BeanDefinition, type Origin } from '../model/definitions.js';
+import { asksAboutBeans, at, definition, type BeanDefinition, type Origin } from '../model/definitions.js';
 import { markOf } from '../model/marks.js';
 import { shared } from '../model/shared.js';
 import type { Task } from '../model/task.js';
-import { isType, type Type } from '../model/types.js';
+import { ancestry, isType, type Type } from '../model/types.js';
 import { Findings } from '../problems/findings.js';
 import { alphabetical } from '../problems/places.js';
 import type { Report } from '../problems/problem.js';
 import { boundBeans } from './binder.js';
 import { beanName, classBean, factoryBeans, hasScope, objectBean } from './class-beans.js';
 import { declaredBeans } from './declarations.js';
+import { DecoratorAccount } from './decorator-account.js';
 import { applyModuleRules } from './module-rules.js';
 import { settingsByBean } from './settings.js';
+import { shareBindings } from './shared-bindings.js';
 import { transientBean } from './transient-beans.js';
 import { warnOfNoBeans, warnOfUnusedFiles, warnOfUnusedProfiles } from './unused.js';
 
@@ -40,12 +42,14 @@ export function* define(
   const { classes, owners, modules, layers, resolvers } = discovery;
   const { report, warn } = findings;
   const reader = new ClassReader((type) => discovery.found(type));
+  const bound = modules.flatMap((module) => boundBeans(module, reader, report));
   const sourced = [
     ...scannedBeans(discovery, reader, report),
-    ...modules.flatMap((module) => boundBeans(module, reader, report)),
+    ...bound.map(({ bean }) => bean),
     ...(yield* declaredBeans(layers.declarations, {
       references: new ClassReferences(layers.declarations.length > 0 ? classes.values() : [], resolvers),
       reader,
+      warn,
       ownerOf: (found) => owners.get(found.class)?.module,
       closedModules: new Set(modules.filter((module) => module.exports).map((module) => module.name)),
     })),
@@ -61,6 +65,10 @@ export function* define(
   const beanOf = ({ name, root }: ConfigFile): string =>
     hidden.has(`${root.module}.${name}`) ? `${root.module}.${name}` : name;
   const settings = settingsByBean([...layers.defaults, ...layers.beans], beanOf, report, parent?.settings);
+  const plain = bound.filter(({ isPlain }) => isPlain).map(({ bean }) => bean);
+  shareBindings(plain, definitions, settings, reader);
+
+  new DecoratorAccount(discovery, definitions, findings).settle();
   warnOfUnusedFiles(discovery, definitions, beanOf, warn);
   if (!parent) warnOfUnusedProfiles(discovery, definitions, warn);
   if (!parent && findings.problemCount === 0) warnOfNoBeans(discovery, definitions, warn);
@@ -81,6 +89,8 @@ export function* define(
       scanned: classes,
       shapeOf: (type) => reader.shapeOf(type),
       staticInjections: (type) => reader.staticInjections(type),
+      staticOwners: (type) => reader.staticOwners(type),
+      inheritedMarks: (type) => marksOn(ancestry(type)),
       hasScope,
       moduleOf: (type) => owners.get(type)?.module,
       scoped: scopedClasses,
@@ -126,7 +136,7 @@ function externalBeans(externals: ExternalBeans, reader: ClassReader, { report, 
 /** Calls the arrow functions in `@RequiresBean(() => Type)`, now that every module has loaded. */
 function resolveConditions(bean: BeanDefinition, report: Report): void {
   bean.conditions = bean.conditions.flatMap((condition) => {
-    if (!('type' in condition) || typeof condition.type === 'string') return condition;
+    if (!asksAboutBeans(condition) || typeof condition.type === 'string') return condition;
     const type = typeFrom(condition.type);
     if (isType(type)) return { ...condition, type };
     report({ code: 'bad-decorator', message: `A condition of ${bean.name} names no type. ${type}`, ...at(bean) });

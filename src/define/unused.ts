@@ -1,7 +1,8 @@
 import type { Discovery } from '../discover/discover.js';
 import type { ConfigFile } from '../discover/layers.js';
+import { whereItBelongs } from '../discover/unread-files.js';
 import type { BeanDefinition } from '../model/definitions.js';
-import { didYouMean } from '../model/names.js';
+import { didYouMean, nearest } from '../model/names.js';
 import { shortPath } from '../problems/places.js';
 import type { Report } from '../problems/problem.js';
 import { beanName } from './class-beans.js';
@@ -13,29 +14,34 @@ export function warnOfUnusedFiles(
   beanOf: (file: ConfigFile) => string,
   warn: Report,
 ): void {
-  if (layers.beans.length + layers.loose.length === 0) return;
-  const beans = new Set(definitions.map((bean) => bean.name));
+  if (layers.beans.length + layers.defaults.length + layers.unread.length === 0) return;
   const names = new Set([
-    ...beans,
+    ...definitions.map((bean) => bean.name),
     ...definitions.flatMap((bean) => bean.factory?.name ?? []),
     ...[...classes.keys()].map(beanName),
   ]);
+  for (const unread of layers.unread) {
+    const advice = flat.reads(unread.path) ? undefined : whereItBelongs(unread, (name) => names.has(name));
+    if (advice) warn({ code: 'unused-file', message: `This is not read. ${advice}`, file: unread.path });
+  }
   for (const file of layers.beans) {
     if (names.has(beanOf(file))) continue;
     const message = `No bean or scanned class is named ${file.name}, so these settings are not used.${didYouMean(file.name, names)}`;
     warn({ code: 'unused-file', message, file: file.file });
   }
-  for (const { file, name } of layers.loose) {
-    const isMisplaced = /[\\/]profiles[\\/]/i.test(file) || beans.has(name);
-    if (flat.files.has(file) || !isMisplaced) continue;
-    const message = 'This file is not read. It belongs in dinistiq/, defaults/ or beans/ under a configuration root.';
-    warn({ code: 'unused-file', message, file });
+  // Defaults may be for a name that is given to createBean, so only a slip is worth a word.
+  for (const file of layers.defaults) {
+    const isOwn = file.root.module === undefined && file.root.package === undefined;
+    const meant = isOwn && !names.has(beanOf(file)) ? nearest(file.name, names) : undefined;
+    if (meant === undefined || file.name.replace(/\d/g, '') === meant.replace(/\d/g, '')) continue;
+    const message = `No bean or scanned class is named ${file.name}, so these settings are not used. Did you mean ${meant}?`;
+    warn({ code: 'unused-file', message, file: file.file });
   }
 }
 
 /** Warns of an active profile that nothing knows. */
 export function warnOfUnusedProfiles(
-  { profiles, layers }: Discovery,
+  { profiles, optionalProfiles, layers }: Discovery,
   definitions: readonly BeanDefinition[],
   warn: Report,
 ): void {
@@ -46,8 +52,9 @@ export function warnOfUnusedProfiles(
     for (const name of condition.profiles) known.add(name.replace(/^!/, ''));
   }
   for (const profile of profiles) {
-    if (known.has(profile)) continue;
-    const message = `The profile ${profile} is active, but no folder in profiles/ and no @Profile has that name.${didYouMean(profile, known)}`;
+    if (known.has(profile) || optionalProfiles.has(profile)) continue;
+    const advice = didYouMean(profile, known) || ` If that is as meant, write it as ${profile}?.`;
+    const message = `The profile ${profile} is active, but no folder in profiles/ and no @Profile has that name.${advice}`;
     warn({ code: 'unused-option', message });
   }
 }

@@ -1,13 +1,15 @@
 import { readFileSync } from 'node:fs';
-import type { Marked } from '../model/marks.js';
+import { remembered } from '../model/maps.js';
+import type { Mark } from '../model/marks.js';
 import { resolvePaths, type PathLike } from '../model/paths.js';
 import type { FoundClass } from '../model/source-types.js';
+import { descriptorOf, hasMethod } from '../model/targets.js';
 import { perform, runAwaiting, runNow, type Task } from '../model/task.js';
-import { isClass, type AbstractClass } from '../model/types.js';
+import { ancestry, isClass, isObject, type AbstractClass } from '../model/types.js';
 import { DinistiqError } from '../problems/error.js';
 import { messageOf, type Problem, type Report } from '../problems/problem.js';
 import { classesIn } from './class-text.js';
-import { Loader, neverLoads, type Exports } from './loader.js';
+import { Loader, neverLoads } from './loader.js';
 import { entryModule, moduleFiles } from './module-files.js';
 
 /** What a container tells a `ClassResolver`. */
@@ -29,8 +31,27 @@ export interface ClassResolver {
   findModule?(specifier: string): object | undefined;
 }
 
+/** What the scan has seen of a file. */
+export interface ScannedFile {
+  /** The classes that are written in it, with their lines. */
+  readonly lines: ReadonlyMap<string, number>;
+  /** The names of the functions that it exports. */
+  readonly exports: ReadonlySet<string>;
+  /** Node was started with it, so the scan has not loaded it. */
+  readonly isEntry: boolean;
+}
+
+/** Kept beside the resolvers, since a resolver of the user's may wrap ours. */
+const scannedByContext = new WeakMap<ScanContext, Map<string, ScannedFile>>();
+
+/** The files that were scanned for a container. */
+export function filesScannedFor(context: ScanContext): Map<string, ScannedFile> {
+  return remembered(scannedByContext, context, () => new Map());
+}
+
+/** Whether this stands in place of directories. */
 export function isClassResolver(value: unknown): value is ClassResolver {
-  return typeof (value as ClassResolver | undefined)?.findClasses === 'function';
+  return isObject(value) && hasMethod(value, 'findClasses');
 }
 
 /** Finds the exported classes of the modules under some directories. A container uses it by default. */
@@ -46,7 +67,12 @@ export class SimpleClassResolver implements ClassResolver {
   findClasses(): FoundClass[];
   findClasses(context: ScanContext): FoundClass[] | Promise<FoundClass[]>;
   findClasses(context?: ScanContext): FoundClass[] | Promise<FoundClass[]> {
-    const task = scan(this.dirs, context?.exclude ?? [], context?.report ?? raise);
+    const task = scan(
+      this.dirs,
+      context?.exclude ?? [],
+      context?.report ?? raise,
+      context ? filesScannedFor(context) : new Map(),
+    );
     return context?.canWait ? runAwaiting(task) : runNow(task);
   }
 }
@@ -55,25 +81,34 @@ function raise(problem: Problem): never {
   throw new DinistiqError([problem]);
 }
 
-function* scan(dirs: readonly string[], exclude: readonly string[], report: Report): Task<FoundClass[]> {
+function* scan(
+  dirs: readonly string[],
+  exclude: readonly string[],
+  report: Report,
+  seen: Map<string, ScannedFile>,
+): Task<FoundClass[]> {
   if (dirs.length === 0) return [];
   const loader = new Loader();
   const entry = entryModule();
   const found = new Map<AbstractClass, FoundClass>();
   const failures = new Set<unknown>();
-  const modules = moduleFiles(dirs, exclude, report)
-    .map(({ file, folders }) => ({
-      file,
-      folders,
-      lines: file === entry ? new Map<string, number>() : classLines(file, report),
-    }))
-    .filter(({ lines }) => lines.size > 0);
-  yield (canWait) => canWait && loader.preload(modules.map(({ file }) => file));
+  const modules = [];
+  for (const { file, folders } of moduleFiles(dirs, exclude, report)) {
+    const lines = classLines(file, report);
+    if (lines.size === 0) continue;
+    if (file === entry) seen.set(file, { lines, exports: new Set(), isEntry: true });
+    else modules.push({ file, folders, lines });
+  }
+  const files = modules.map(({ file }) => file);
+  yield (canWait) => canWait && loader.preload(files);
   for (const { file, folders, lines } of modules) {
     try {
       const exports = yield* perform((canWait) => loader.load(file, canWait));
-      for (const [name, type] of exportedClasses(exports, file)) {
-        const line = lines.get(type.name) ?? lines.get(name);
+      const functions = Object.entries(exports).filter(([, value]) => typeof value === 'function');
+      seen.set(file, { lines, exports: new Set(functions.map(([name]) => name)), isEntry: false });
+      for (const [name, type] of exportedClasses(functions, lines, file)) {
+        const isOwnName = type.name !== '' && lines.has(type.name);
+        const line = isOwnName ? lines.get(type.name) : (lines.get(name) ?? lines.get(type.name));
         // A class belongs to the file that defines it, not to one that passes it on.
         if (!found.has(type) || (line !== undefined && found.get(type)!.line === undefined)) {
           found.set(type, { class: type, name, file, line, folders });
@@ -101,20 +136,32 @@ function classLines(file: string, report: Report): Map<string, number> {
   }
 }
 
-function exportedClasses(exports: Exports, file: string): [string, AbstractClass][] {
+function exportedClasses(
+  functions: [string, unknown][],
+  lines: ReadonlyMap<string, number>,
+  file: string,
+): [string, AbstractClass][] {
   const classes: [string, AbstractClass][] = [];
-  for (const key of Object.keys(exports)) {
-    const value = exports[key];
-    if (isClass(value)) {
-      // An ordinary function has a prototype too, but only a class's is read-only.
-      const isReal = !Object.getOwnPropertyDescriptor(value, 'prototype')?.writable;
-      if (isReal) classes.push([key === 'default' ? value.name : key, value]);
-    } else if (typeof value === 'function') {
-      const mark = (value as Partial<Marked>).marks?.[0];
-      if (mark?.role === 'inject' && (mark.value as AbstractClass[] | undefined)?.[0]?.name === key) {
+  for (const [key, value] of functions) {
+    if (!isClass(value)) {
+      const mark = (descriptorOf(value as object, 'marks')?.value as Mark[] | undefined)?.[0];
+      const isBareInject = mark?.role === 'inject' && (mark.value as AbstractClass[] | undefined)?.[0]?.name === key;
+      if (isBareInject)
         raise({ code: 'bad-decorator', message: `@Inject on the class ${key} needs parentheses.`, file });
-      }
+    } else if (isRealClass(value) || ancestry(value).some(isRealClass)) {
+      classes.push([key === 'default' ? defaultExportName(value, lines) : key, value]);
     }
   }
   return classes;
+}
+
+/** An ordinary function has a prototype too, but only a class's is read-only. */
+function isRealClass(type: AbstractClass): boolean {
+  return !Object.getOwnPropertyDescriptor(type, 'prototype')?.writable;
+}
+
+/** The name of the class that is written in the file, also if a decorator has replaced it. */
+function defaultExportName(type: AbstractClass, lines: ReadonlyMap<string, number>): string {
+  const written = ancestry(type).find(({ name }) => name !== '' && lines.has(name));
+  return written?.name ?? type.name;
 }

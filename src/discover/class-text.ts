@@ -1,4 +1,6 @@
+import { existsSync, readFileSync } from 'node:fs';
 import { codeOnly } from '../model/source-text.js';
+import type { Place } from '../problems/places.js';
 
 const CLASS = /(?<![\w$.#])class(?:\s*[{<]|\s+extends\b|\s+([\p{ID_Start}_$][\p{ID_Continue}$]*))/gu;
 
@@ -16,4 +18,13 @@ export function classesIn(source: string): Map<string, number> {
     if (!classes.has(name)) classes.set(name, line);
   }
   return classes;
+}
+
+/** Where a class of this name is written, in the first of these files that has one. */
+export function placeOfClass(name: string, files: readonly string[]): Place | undefined {
+  for (const file of files) {
+    const line = existsSync(file) ? classesIn(readFileSync(file, 'utf8')).get(name) : undefined;
+    if (line !== undefined) return { file, line };
+  }
+  return undefined;
 }

@@ -1,12 +1,22 @@
-import { existsSync } from 'node:fs';
-import { resolvePath, resolvePaths } from '../model/paths.js';
+import { isPromise } from 'node:util/types';
+import { layersOf } from '../decorators/records.js';
+import { followReplacements } from '../decorators/replacements.js';
+import { resolvePaths } from '../model/paths.js';
 import type { FoundClass, ScannedClass } from '../model/source-types.js';
 import { perform, type Task } from '../model/task.js';
 import { isClass, type AbstractClass } from '../model/types.js';
 import { DinistiqError, fail } from '../problems/error.js';
 import type { Findings } from '../problems/findings.js';
-import { messageOf } from '../problems/problem.js';
-import { isClassResolver, SimpleClassResolver, type ClassResolver } from './class-resolver.js';
+import { messageOf, type Report } from '../problems/problem.js';
+import {
+  filesScannedFor,
+  isClassResolver,
+  SimpleClassResolver,
+  type ClassResolver,
+  type ScanContext,
+  type ScannedFile,
+} from './class-resolver.js';
+import { defaultRoot } from './default-root.js';
 import { FlatValues } from './flat-values.js';
 import { readLayers, type Layers, type Root } from './layers.js';
 import { withRequired, type Module } from './modules.js';
@@ -22,11 +32,14 @@ export interface Discovery {
   /** Looks among these classes, and those of the parents. */
   found(type: AbstractClass): ScannedClass | undefined;
   owners: Map<AbstractClass, Owner>;
+  scannedFiles: ReadonlyMap<string, ScannedFile>;
   resolvers: ClassResolver[];
   modules: Module[];
   layers: Layers;
   flat: FlatValues;
   profiles: readonly string[];
+  /** The active profiles that need not be known, since they were written with a `?`. */
+  optionalProfiles: ReadonlySet<string>;
   /** Where it looked, for the warning that it found nothing. */
   places: string[];
 }
@@ -40,11 +53,15 @@ export function* discover(
 ): Task<Discovery> {
   const env = options.env ?? parent?.flat.env ?? process.env;
   const flat = new FlatValues([options.properties ?? []].flat(), env, findings, parent?.flat);
-  const listed = [options.profiles ?? parent?.profiles ?? env['DINISTIQ_PROFILES'] ?? []].flat();
-  const profiles = [...new Set(listed.flatMap((list) => list.split(',')).map((name) => name.trim()))].filter(Boolean);
+  const inheritsProfiles = parent !== undefined && options.profiles === undefined;
+  const { profiles, optionalProfiles } = inheritsProfiles
+    ? parent
+    : readProfiles(options.profiles ?? flat.variable('DINISTIQ_PROFILES'));
   const inherited = new Set(parent?.modules);
   const modules = withRequired(options.modules ?? [], findings.report).filter((module) => !inherited.has(module));
-  const config = options.config ?? (!parent && existsSync('config') ? resolvePath('config') : []);
+  const own = resolverFor(dirs);
+  const config =
+    options.config ?? (parent ? [] : defaultRoot(own instanceof SimpleClassResolver ? own.dirs : [], findings.warn));
   const parts = [
     ...findPackages(options.packages, findings.report).map((it) => ({
       ...it,
@@ -52,16 +69,17 @@ export function* discover(
       owner: { package: it.name },
     })),
     ...modules.map((it) => ({ ...it, owner: { module: it.name } })),
-    { scan: dirs, config, classes: options.classes, owner: {} },
+    { scan: own, config, classes: options.classes, owner: {} },
   ];
 
   const classes = new Map<AbstractClass, ScannedClass>();
   const owners = new Map<AbstractClass, Owner>();
   const resolvers: ClassResolver[] = [];
+  const context: ScanContext = { canWait: false, exclude: [options.exclude ?? []].flat(), report: findings.report };
   for (const { scan, classes: given, owner } of parts) {
-    const resolver = isClassResolver(scan) ? scan : new SimpleClassResolver(scan ?? []);
+    const resolver = resolverFor(scan);
     resolvers.push(resolver);
-    for (const item of [...(yield* findClasses(resolver, options, findings)), ...(given ?? [])]) {
+    for (const item of [...(yield* findClasses(resolver, context)), ...(given ?? [])]) {
       const found = isClass(item) ? { class: item } : (item as FoundClass);
       if (!isClass(found?.class))
         fail('bad-argument', 'A ClassResolver must give classes, or objects like { class, name, file }.');
@@ -71,25 +89,45 @@ export function* discover(
     }
   }
 
+  followReplacements(classes);
   const roots = parts.flatMap((part) => resolvePaths(part.config).map((folder) => ({ folder, ...part.owner })));
   const scanned = resolvers.flatMap((resolver) => (resolver instanceof SimpleClassResolver ? resolver.dirs : []));
   const places = [...scanned, ...roots.map((root) => root.folder)];
   const layers = readLayers(roots, profiles, findings);
-  const found = (type: AbstractClass): ScannedClass | undefined => classes.get(type) ?? parent?.found(type);
-  return { classes, found, owners, resolvers, modules, layers, flat, profiles, places };
+  const byLayer = new Map(classes);
+  for (const scannedClass of classes.values()) {
+    for (const layer of layersOf(scannedClass.class).slice(1)) byLayer.set(layer, classes.get(layer) ?? scannedClass);
+  }
+  const found = (type: AbstractClass): ScannedClass | undefined => byLayer.get(type) ?? parent?.found(type);
+  const scannedFiles = filesScannedFor(context);
+  return { classes, found, owners, scannedFiles, resolvers, modules, layers, flat, profiles, optionalProfiles, places };
 }
 
-function* findClasses(
-  resolver: ClassResolver,
-  options: Options,
-  { report }: Findings,
-): Task<(AbstractClass | FoundClass)[]> {
-  const exclude = [options.exclude ?? []].flat();
+/** Takes comma lists. An unset variable, as in `[process.env.NODE_ENV]`, names no profile. */
+function readProfiles(given: Options['profiles']): Pick<Discovery, 'profiles' | 'optionalProfiles'> {
+  const written = [given]
+    .flat()
+    .flatMap((list) => list?.split(',') ?? [])
+    .map((name) => name.trim());
+  const nameOf = (text: string): string => text.replace(/\?$/, '');
+  return {
+    profiles: [...new Set(written.map(nameOf))].filter(Boolean),
+    optionalProfiles: new Set(written.filter((text) => text.endsWith('?')).map(nameOf)),
+  };
+}
+
+function resolverFor(dirs: Dirs | undefined): ClassResolver {
+  return isClassResolver(dirs) ? dirs : new SimpleClassResolver(dirs ?? []);
+}
+
+function* findClasses(resolver: ClassResolver, context: ScanContext): Task<(AbstractClass | FoundClass)[]> {
+  const report: Report = context.report;
   try {
     return [
       ...(yield* perform((canWait) => {
-        const result = resolver.findClasses({ canWait, exclude, report });
-        if (canWait || !(result instanceof Promise)) return result;
+        context.canWait = canWait;
+        const result = resolver.findClasses(context);
+        if (canWait || !isPromise(result)) return result;
         // The error below stands for whatever becomes of this search.
         result.catch(() => {});
         return fail('async-required', 'The ClassResolver gave a promise. Use await Dinistiq.create(...).');

@@ -12,7 +12,7 @@ const DOUBLE_IT = 'A backslash starts an escape: double it (C:\\\\temp), or use 
 export function readEntries(file: string, { report, warn }: Findings): Entry[] {
   let text: string;
   try {
-    text = readText(file);
+    text = withoutLoneBackslashes(readText(file, warn));
   } catch (error) {
     problemsOf(error).forEach(report);
     return [];
@@ -58,6 +58,19 @@ export function readEntries(file: string, { report, warn }: Findings): Entry[] {
     entries.push({ key, value, file, line });
   }
   return entries;
+}
+
+/** A line that holds only a backslash, and continues no other, is nothing to the JDK. The parser would make a key of it. */
+function withoutLoneBackslashes(text: string): string {
+  if (!/^[ \t\f]*\\$/m.test(text)) return text;
+  let isContinued = false;
+  const lines = text.split('\n').map((line) => {
+    if (!isContinued && /^[ \t\f]*\\$/.test(line)) return '';
+    const isComment = !isContinued && /^[ \t\f]*[#!]/.test(line);
+    isContinued = !isComment && line.replaceAll('\\\\', '').endsWith('\\');
+    return line;
+  });
+  return lines.join('\n');
 }
 
 /** Finds backslashes that were meant as themselves: in a Windows path, or in front of a letter that is no escape. */

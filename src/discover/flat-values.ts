@@ -1,19 +1,16 @@
-import { createRequire } from 'node:module';
 import { homedir, type as osName } from 'node:os';
+import { sep } from 'node:path';
 import type { Reader } from 'properties-reader';
-import type { FlatValue } from '../model/blueprint.js';
-import { resolvePath, type PathLike } from '../model/paths.js';
-import { fail, problemsOf } from '../problems/error.js';
-import type { Findings } from '../problems/findings.js';
-import { messageOf } from '../problems/problem.js';
-import { percentDecoded } from '../problems/secrets.js';
+import type { FlatLookup, FlatValue } from '../model/blueprint.js';
+import { resolvePath } from '../model/paths.js';
+import { isObject } from '../model/types.js';
+import { problemsOf } from '../problems/error.js';
+import { Findings } from '../problems/findings.js';
 import { MAX_NESTING } from '../properties/limits.js';
-import { readEntries } from './entries.js';
-import { readText } from './text-file.js';
+import { parseUrl, URL_PARTS, urlPart } from '../properties/urls.js';
+import { isGroup, newReader, pairsOf, type PropertySource } from './flat-sources.js';
 
-/** Flat values: an object, a `.properties` or `.ini` file, or a properties-reader `Reader`. */
-export type PropertySource = PathLike | Reader | Readonly<Record<string, unknown>>;
-
+/** Variables by name, as in `process.env`. */
 export type Environment = Readonly<Record<string, string | undefined>>;
 
 const BUILT_IN = new Map<string, () => string>([
@@ -22,20 +19,10 @@ const BUILT_IN = new Map<string, () => string>([
   ['user.home', homedir],
 ]);
 
-const URL_PARTS: Record<string, (url: URL) => string> = {
-  protocol: (url) => url.protocol.slice(0, -1),
-  host: (url) => url.hostname.replace(/^\[|\]$/g, ''),
-  port: (url) => url.port || ({ 'http:': '80', 'https:': '443', 'ws:': '80', 'wss:': '443' }[url.protocol] ?? ''),
-  username: (url) => url.username,
-  password: (url) => url.password,
-  uri: (url) => url.pathname.replace(/^\//, ''),
-};
-
 /** The values that references find behind the beans. None of them is ever expanded. */
-export class FlatValues {
+export class FlatValues implements FlatLookup {
   readonly #values: Map<string, unknown>;
-  /** The files that were read. */
-  readonly files = new Set<string>();
+  readonly #files: Set<string>;
 
   constructor(
     sources: readonly PropertySource[],
@@ -44,41 +31,53 @@ export class FlatValues {
     parent?: FlatValues,
   ) {
     this.#values = new Map(parent ? parent.#values : []);
+    this.#files = new Set(parent ? parent.#files : []);
     for (const source of sources) {
       try {
-        if (typeof source === 'string' || source instanceof URL) this.files.add(resolvePath(source));
-        for (const [key, value] of pairsOf(source, findings)) if (value !== undefined) this.#values.set(key, value);
+        if (typeof source === 'string' || source instanceof URL) this.#files.add(resolvePath(source));
+        for (const [key, value] of pairsOf(source, findings)) {
+          if (value !== undefined) this.#values.set(key, value);
+        }
       } catch (error) {
         problemsOf(error).forEach(findings.report);
       }
     }
   }
 
+  /** Whether a path is one of the sources, or a folder that holds one. */
+  reads(path: string): boolean {
+    return [...this.#files].some((file) => (file + sep).startsWith(path + sep));
+  }
+
+  /** An environment variable. An object that checks variables may throw if it is asked for one that it lacks. */
+  variable(name: string): string | undefined {
+    const value: unknown = name in this.env ? this.env[name] : undefined;
+    return value == null || isObject(value) ? undefined : String(value);
+  }
+
   find(name: string): FlatValue | undefined {
     const whole = this.#whole(name);
     const dot = name.lastIndexOf('.');
-    if (whole || dot < 0 || !Object.hasOwn(URL_PARTS, name.slice(dot + 1))) return whole;
+    if (whole || dot < 0 || !URL_PARTS.includes(name.slice(dot + 1))) return whole;
     const base = this.#whole(name.slice(0, dot));
-    const text = base?.value instanceof URL ? base.value.href : base?.value;
-    if (typeof text !== 'string' || !text.includes('://') || !URL.canParse(text)) return undefined;
-    const part = URL_PARTS[name.slice(dot + 1)]!(new URL(text));
+    const url = base && urlIn(base.value);
     // A part that the URL lacks is not there, so that a fallback applies.
-    return part === '' ? undefined : { value: percentDecoded(part), from: base!.from };
+    const value = url && urlPart(url, name.slice(dot + 1));
+    return base && value !== undefined ? { ...base, value } : undefined;
   }
 
-  /** Why a name that looks like a part of a URL is none, although what stands before its dot is set. */
   whyNoPart(name: string): string | undefined {
     const dot = name.lastIndexOf('.');
-    const [head, part] = [name.slice(0, Math.max(dot, 0)), name.slice(dot + 1)];
-    const text = String(this.#whole(head)?.value ?? '');
-    const isUrl = text.includes('://') && URL.canParse(text);
-    if (Object.hasOwn(URL_PARTS, part)) {
-      return text === '' || isUrl
-        ? undefined
-        : `${head} is set, but is no URL. Write it like scheme://user:password@host:port/path, with no quotes, and percent-encode #, / and ? in the password.`;
+    if (dot < 0) return undefined;
+    const [head, part] = [name.slice(0, dot), name.slice(dot + 1)];
+    const value = this.#whole(head)?.value ?? '';
+    if (urlIn(value)) {
+      const isSlip = /^(?:hostname|user|pass|path|pathname|database|scheme)$/.test(part);
+      return isSlip ? `a URL has no part ${part}. Its parts are ${URL_PARTS.join(', ')}.` : undefined;
     }
-    const isSlip = isUrl && /^(?:hostname|user|pass|path|pathname|database|scheme)$/.test(part);
-    return isSlip ? `a URL has no part ${part}. Its parts are ${Object.keys(URL_PARTS).join(', ')}.` : undefined;
+    const hasMembers = isObject(value) && !(value instanceof URL);
+    if (value === '' || hasMembers || !URL_PARTS.includes(part)) return undefined;
+    return `${head} is set, but is no URL. Write it like scheme://user:password@host:port/path, with no quotes, and percent-encode #, / and ? in the password.`;
   }
 
   *names(): Iterable<string> {
@@ -94,61 +93,42 @@ export class FlatValues {
 
   toReader(): Reader {
     const reader = newReader();
-    for (const [key, value] of this.#values) reader.set(key, String(value));
+    for (const [key, value] of this.#values) {
+      if (!isGroup(value)) reader.set(key, String(value));
+    }
     return reader;
   }
 
   #whole(name: string): FlatValue | undefined {
     if (this.#values.has(name)) return { value: this.#values.get(name), from: 'properties' };
-    if (typeof this.env[name] === 'string') return { value: this.env[name], from: 'environment' };
+    const variable = this.variable(name);
+    if (variable !== undefined) return { value: variable, from: 'environment' };
     const builtIn = BUILT_IN.get(name);
-    return builtIn && { value: builtIn(), from: 'built-in' };
+    return builtIn ? { value: builtIn(), from: 'built-in' } : this.#memberOfInstance(name);
+  }
+
+  /** An instance of a class is one value, and its fields are found when they are asked for. */
+  #memberOfInstance(name: string): FlatValue | undefined {
+    const path = name.split('.');
+    if (path.length > MAX_NESTING) return undefined;
+    for (let length = path.length - 1; length > 0; length--) {
+      const value = memberAt(this.#values.get(path.slice(0, length).join('.')), path.slice(length));
+      if (value !== undefined) return { value, from: 'properties' };
+    }
+    return undefined;
   }
 }
 
-function pairsOf(source: PropertySource, findings: Findings): Iterable<[string, unknown]> {
-  if (typeof source === 'string' || source instanceof URL) {
-    const file = resolvePath(source);
-    if (/\.ini$/i.test(file)) return readIni(file, findings);
-    return readEntries(file, findings).map(({ key, value }) => [key, value]);
+function memberAt(start: unknown, path: readonly string[]): unknown {
+  let value = start;
+  for (const key of path) {
+    if (!isObject(value) || !Object.prototype.propertyIsEnumerable.call(value, key)) return undefined;
+    value = Reflect.get(value, key);
   }
-  if (source instanceof Map) return source;
-  return typeof source.getRaw === 'function' ? (source as Reader).entries() : flatten(source, '');
+  return value;
 }
 
-function flatten(object: object, prefix: string): [string, unknown][] {
-  if (prefix.split('.').length > MAX_NESTING)
-    fail('limit', 'The option properties nests too deep. Does it hold itself?');
-  return Object.entries(object).flatMap(([key, value]): [string, unknown][] =>
-    value?.constructor === Object ? flatten(value, `${prefix}${key}.`) : [[prefix + key, value]],
-  );
-}
-
-/** properties-reader takes any line for a key, so comments are blanked and other lines without `=` refused. */
-function readIni(file: string, { report }: Findings): Iterable<[string, string]> {
-  const lines = readText(file)
-    .split('\n')
-    .map((line) => (/^\s*[;#]/.test(line) ? '' : line.trim()));
-  lines.forEach((text, index) => {
-    if (/^$|^\[[^=]+\]$|^[^#=]+=/.test(text)) return;
-    report({
-      code: 'bad-file',
-      message: 'This line is not key=value, a [section] or a comment.',
-      file,
-      line: index + 1,
-    });
-  });
-  return newReader().read(lines.join('\n')).entries();
-}
-
-/** Loaded on first use, since most applications never need it. */
-function newReader(): Reader {
-  try {
-    return (createRequire(import.meta.url)('properties-reader') as { propertiesReader(): Reader }).propertiesReader();
-  } catch (error) {
-    const message =
-      '.ini files and container.properties need the package properties-reader, which a bundle does not hold. ' +
-      `Install it beside the bundle, or use a .properties file. (${messageOf(error).split('\n')[0]})`;
-    return fail('load-failed', message, { cause: error });
-  }
+function urlIn(value: unknown): URL | undefined {
+  const text = value instanceof URL ? value.href : value;
+  return typeof text === 'string' ? parseUrl(text) : undefined;
 }

@@ -1,10 +1,9 @@
-import { existsSync, readdirSync, statSync } from 'node:fs';
-import { join } from 'node:path';
-import { nearest } from '../model/names.js';
-import type { Findings } from '../problems/findings.js';
-import { alphabetical, type Entry } from '../problems/places.js';
+import { basename, join, sep } from 'node:path';
+import { Findings } from '../problems/findings.js';
+import type { Entry } from '../problems/places.js';
 import { messageOf } from '../problems/problem.js';
 import { readEntries } from './entries.js';
+import { isFolder, visibleNames } from './folders.js';
 
 /** A configuration root, and the module or package that brought it. */
 export interface Root {
@@ -13,6 +12,7 @@ export interface Root {
   package?: string | undefined;
 }
 
+/** A `.properties` file under a root. */
 export interface ConfigFile {
   file: string;
   /** The file's name without its ending: for a settings file, the bean. */
@@ -21,76 +21,111 @@ export interface ConfigFile {
   entries: Entry[];
 }
 
+/** A file or folder under a root that is not read. */
+export interface UnreadPath {
+  path: string;
+  /** What the folder that holds it is for. */
+  within: 'root' | 'profiles' | 'dinistiq' | 'defaults' | 'beans';
+}
+
 /** Every file of the configuration. In each list a later file wins. */
 export interface Layers {
   declarations: ConfigFile[];
   defaults: ConfigFile[];
   beans: ConfigFile[];
-  /** Files that lie directly in a root. They may well be flat properties. */
-  loose: { file: string; name: string }[];
+  /** All else that is in the folders that were read. */
+  unread: UnreadPath[];
   /** The names of all profile folders, active or not. */
   profiles: Set<string>;
 }
 
-const FOLDERS = ['dinistiq', 'defaults', 'beans', 'profiles'];
+/** The folders of a root that are read. */
+export const LAYER_FOLDERS = ['dinistiq', 'defaults', 'beans', 'profiles'];
+
 const ENDING = /\.properties$/i;
 
+/** Whether this is the name of a folder that is read, in any case. */
+export function isLayerFolder(name: string): boolean {
+  return LAYER_FOLDERS.includes(name.toLowerCase());
+}
+
+/** Reads each root, and after it those of its profiles that are active. */
 export function readLayers(roots: readonly Root[], profiles: readonly string[], findings: Findings): Layers {
-  const layers: Layers = { declarations: [], defaults: [], beans: [], loose: [], profiles: new Set() };
+  const reader = new LayerReader(findings);
+  for (const root of roots) reader.readRoot(root, profiles);
+  const { layers } = reader;
+  // One root may lie inside another.
+  layers.unread = layers.unread.filter(
+    ({ path }) => !roots.some(({ folder }) => (folder + sep).startsWith(path + sep)),
+  );
+  return layers;
+}
 
-  const list = (folder: string): string[] => {
-    try {
-      // Hidden names are editors' lock files, and the bookkeeping of mounted volumes.
-      return readdirSync(folder)
-        .filter((name) => !name.startsWith('.'))
-        .sort(alphabetical);
-    } catch (error) {
-      findings.report({ code: 'bad-file', message: `The folder cannot be read: ${messageOf(error)}`, file: folder });
-      return [];
-    }
-  };
-  const below = (folder: string, wanted: string): string[] =>
-    list(folder)
-      .filter((name) => name.toLowerCase() === wanted)
-      .map((name) => join(folder, name));
-  const stray = (file: string, advice: string): void =>
-    findings.warn({ code: 'unused-file', message: `This is not read. ${advice}`, file });
+class LayerReader {
+  readonly layers: Layers = { declarations: [], defaults: [], beans: [], unread: [], profiles: new Set() };
 
-  const readFolder = (folder: string, root: Root, into: ConfigFile[]): void => {
-    for (const name of list(folder)) {
-      const file = join(folder, name);
-      if (ENDING.test(name))
-        into.push({ file, name: name.replace(ENDING, ''), root, entries: readEntries(file, findings) });
-      else if (/\.(properties\.txt|prop\w*)$/i.test(name)) stray(file, 'Its name must end in .properties.');
-    }
-  };
-  const readRoot = (folder: string, root: Root): void => {
-    for (const name of list(folder)) {
-      const meant = FOLDERS.includes(name.toLowerCase()) ? undefined : nearest(name, FOLDERS);
-      if (meant) stray(join(folder, name), `Did you mean ${meant}?`);
-      else if (ENDING.test(name)) layers.loose.push({ file: join(folder, name), name: name.replace(ENDING, '') });
-    }
-    const declared = below(folder, 'dinistiq');
-    for (const path of declared) readFolder(path, root, layers.declarations);
-    for (const kind of ['defaults', 'beans'] as const) {
-      for (const path of [...declared, folder].flatMap((parent) => below(parent, kind)))
-        readFolder(path, root, layers[kind]);
-    }
-  };
+  constructor(readonly findings: Findings) {}
 
-  for (const root of roots) {
-    if (!existsSync(root.folder) || !statSync(root.folder).isDirectory()) {
+  readRoot(root: Root, active: readonly string[]): void {
+    if (!isFolder(root.folder)) {
       const message =
         'There is no such configuration folder. Check the path; a relative one starts at the working directory.';
-      findings.report({ code: 'bad-file', message, file: root.folder });
-      continue;
+      this.findings.report({ code: 'bad-file', message, file: root.folder });
+      return;
     }
-    readRoot(root.folder, root);
-    for (const folder of below(root.folder, 'profiles')) {
-      const names = list(folder);
-      for (const name of names) layers.profiles.add(name);
-      for (const profile of profiles.filter((name) => names.includes(name))) readRoot(join(folder, profile), root);
+    for (const folder of this.#readLayers(root.folder, root)) {
+      const names = new Set<string>();
+      for (const name of this.#list(folder)) {
+        if (isFolder(join(folder, name))) names.add(name);
+        else this.layers.unread.push({ path: join(folder, name), within: 'profiles' });
+      }
+      for (const name of names) this.layers.profiles.add(name);
+      for (const profile of active.filter((name) => names.has(name))) {
+        const nested = this.#readLayers(join(folder, profile), root);
+        for (const path of nested) this.layers.unread.push({ path, within: 'profiles' });
+      }
     }
   }
-  return layers;
+
+  /** Reads the three folders of a root or a profile. Gives its folders of profiles. */
+  #readLayers(folder: string, root: Root): string[] {
+    const paths = this.#list(folder).map((name) => join(folder, name));
+    const named = (list: string[], wanted: string): string[] =>
+      list.filter((path) => basename(path).toLowerCase() === wanted);
+    for (const path of paths) {
+      if (!isLayerFolder(basename(path))) this.layers.unread.push({ path, within: 'root' });
+    }
+    const inner = named(paths, 'dinistiq').flatMap((path) => this.#readFiles(path, 'dinistiq', root));
+    for (const kind of ['defaults', 'beans'] as const) {
+      for (const path of named([...inner, ...paths], kind)) this.#readFiles(path, kind, root);
+    }
+    return named(paths, 'profiles');
+  }
+
+  /** Gives the folders of settings that the Java library's layout has inside `dinistiq/`. */
+  #readFiles(folder: string, within: 'dinistiq' | 'defaults' | 'beans', root: Root): string[] {
+    const files = this.layers[within === 'dinistiq' ? 'declarations' : within];
+    const inner: string[] = [];
+    for (const name of this.#list(folder)) {
+      const file = join(folder, name);
+      if (ENDING.test(name))
+        files.push({ file, name: name.replace(ENDING, ''), root, entries: readEntries(file, this.findings) });
+      else if (within === 'dinistiq' && /^(?:defaults|beans)$/i.test(name)) inner.push(file);
+      else this.layers.unread.push({ path: file, within });
+    }
+    return inner;
+  }
+
+  #list(folder: string): string[] {
+    try {
+      return visibleNames(folder);
+    } catch (error) {
+      this.findings.report({
+        code: 'bad-file',
+        message: `The folder cannot be read: ${messageOf(error)}`,
+        file: folder,
+      });
+      return [];
+    }
+  }
 }

@@ -1,8 +1,10 @@
 import type { Binder } from '../model/bindings.js';
 import { components, cycleIn, showChain } from '../model/graph.js';
+import { NONE } from '../model/marks.js';
 import { didYouMean } from '../model/names.js';
 import type { PathLike } from '../model/paths.js';
-import type { AbstractClass, Type } from '../model/types.js';
+import { descriptorOf } from '../model/targets.js';
+import { isClass, isObject, type AbstractClass, type Type } from '../model/types.js';
 import { fail } from '../problems/error.js';
 import { alphabetical, showPlace, type Place } from '../problems/places.js';
 import type { Report } from '../problems/problem.js';
@@ -36,8 +38,16 @@ export interface Module extends Readonly<ModuleOptions> {
 
 const KEYS = ['name', 'requires', 'scan', 'classes', 'config', 'exports', 'configure'];
 
+const listed = new WeakSet<AbstractClass>();
+
+/** Whether some module has a class among its `classes`, so that it need not be exported. */
+export function isListedByModule(type: AbstractClass): boolean {
+  return listed.has(type);
+}
+
+/** Whether `defineModule` or `override` has made this. */
 export function isModule(value: unknown): value is Module {
-  return (value as Module | undefined)?.kind === 'module';
+  return isObject(value) && descriptorOf(value, 'kind')?.value === 'module';
 }
 
 /** Describes a module. Nothing is loaded or run until a container names it. */
@@ -49,6 +59,9 @@ export function defineModule(options: ModuleOptions): Module {
   }
   for (const key of ['requires', 'classes', 'exports'] as const) {
     if (!Array.isArray(options[key] ?? [])) fail('bad-argument', `A module's ${key} must be a list.`, place);
+  }
+  for (const type of options.classes ?? NONE) {
+    if (isClass(type)) listed.add(type);
   }
   return { ...options, kind: 'module', place };
 }

@@ -5,7 +5,8 @@ import { isClass, isType, type AbstractClass, type Type } from '../model/types.j
 import { fail } from '../problems/error.js';
 import type { Problem } from '../problems/problem.js';
 import type { ClassResolver } from './class-resolver.js';
-import type { Environment, PropertySource } from './flat-values.js';
+import type { PropertySource } from './flat-sources.js';
+import type { Environment } from './flat-values.js';
 import { isModule, type Module } from './modules.js';
 
 /** Where classes come from: one directory, several, or a `ClassResolver`. */
@@ -15,7 +16,7 @@ export type Dirs = PathLike | Iterable<PathLike> | ClassResolver;
 export type ExternalBeans = Readonly<Record<string, unknown>> | ReadonlyMap<string, unknown>;
 
 export interface Options {
-  /** A configuration root, or several of which a later wins. Default: `./config`, if it exists. */
+  /** A configuration root, or several of which a later wins. Default: `./config`, or else `config` in the application's package. */
   config?: PathLike | readonly PathLike[] | undefined;
   /** Classes to treat as scanned. */
   classes?: Iterable<AbstractClass> | undefined;
@@ -25,8 +26,8 @@ export interface Options {
   properties?: PropertySource | readonly PropertySource[] | undefined;
   /** Default: `process.env`. */
   env?: Environment | undefined;
-  /** Default: the comma list in `DINISTIQ_PROFILES`. */
-  profiles?: string | readonly string[] | undefined;
+  /** Default: the comma list in `DINISTIQ_PROFILES`. With a `?` behind its name, a profile may be one that nothing uses. */
+  profiles?: string | readonly (string | undefined)[] | undefined;
   /** Test doubles, taken as they are. The bean that one replaces is never built. */
   overrides?: Iterable<readonly [Type | string, unknown]> | undefined;
   /** Starts just these beans and what they need. */
@@ -38,6 +39,8 @@ export interface Options {
   extensions?: readonly Extension[] | undefined;
   /** Default: `process.emitWarning`. */
   onWarning?: ((problem: Problem) => void) | undefined;
+  /** Makes every warning a problem. A child has its parent's setting. */
+  strict?: boolean | undefined;
 }
 
 const isKey = (value: unknown): boolean => typeof value === 'string' || isType(value);
@@ -55,7 +58,7 @@ const EXPECTED: Record<keyof Options, [string, (value: unknown) => boolean]> = {
     (value) => [value].flat().every((item) => isText(item) || Object(item) === item),
   ],
   env: ['an object', (value) => Object(value) === value],
-  profiles: ['a list of names', oneOrListOf(isText)],
+  profiles: ['a list of names', oneOrListOf((item) => item === undefined || isText(item))],
   overrides: [
     'a list of [type or name, value] pairs',
     listOf((pair: unknown[]) => Array.isArray(pair) && isKey(pair[0]) && pair[1] !== undefined),
@@ -65,6 +68,7 @@ const EXPECTED: Record<keyof Options, [string, (value: unknown) => boolean]> = {
   packages: ["a list of package names, or 'auto'", (value) => value === 'auto' || listOf(isText)(value)],
   extensions: ['a list of extensions, each with a name', listOf((item?: Extension) => isText(item?.name))],
   onWarning: ['a function', (value) => typeof value === 'function'],
+  strict: ['true or false', (value) => typeof value === 'boolean'],
 };
 
 /** The options with iterables read once. A misspelt option would otherwise do nothing, in silence. */
@@ -83,9 +87,11 @@ export function checkOptions(given: Options | undefined): Options {
   return options;
 }
 
+const COMMON_BEAN_NAMES = ['env', 'properties', 'strict'];
+
 /** Catches `new Dinistiq(dirs, { config })`, where the options stand in the place of the external beans. */
 export function looksLikeOption(name: string, value: unknown): boolean {
-  if (!Object.hasOwn(EXPECTED, name) || name === 'env' || name === 'properties') return false;
+  if (!Object.hasOwn(EXPECTED, name) || COMMON_BEAN_NAMES.includes(name)) return false;
   return EXPECTED[name as keyof Options][1](value);
 }
 

@@ -1,5 +1,5 @@
 import type { Finding } from '../problems/problem.js';
-import type { Member, MethodName } from './definitions.js';
+import { nameOfMethod, type Member, type MethodName } from './definitions.js';
 import type { Extension, InitInfo, Invocation } from './extensions.js';
 import type { KeyMembers } from './targets.js';
 import type { Converters, UntypedReading, ValueSource, ValueType } from './values.js';
@@ -14,7 +14,10 @@ export type Action =
   /** Makes sure that the method which `@init` or `@destroy` names is there. */
   | { readonly kind: 'check-method'; readonly name: string; readonly source: ValueSource }
   | Intercept
-  | { readonly kind: 'hook'; readonly method: MethodName }
+  /** Wraps the annotated methods of a function's result, if its class is not the one that was planned for. */
+  | { readonly kind: 'intercept-result' }
+  /** `decorator` is what has asked for it: `@PostConstruct`, or the key `@init`. */
+  | { readonly kind: 'hook'; readonly method: MethodName; readonly decorator: string }
   /** The `@PostConstruct` hooks of a function's result, whose class shows only on the result itself. */
   | { readonly kind: 'result-hooks'; readonly except: string | undefined }
   | RunExtension;
@@ -62,6 +65,8 @@ export interface MemberConversion {
   readonly untypedAs: UntypedReading | undefined;
   /** The warning for that case. */
   readonly doubt: Finding | undefined;
+  /** The value is the items of a comma list. For a member that is no list they are joined again, with this. */
+  readonly separator: string | undefined;
   readonly source: ValueSource;
   readonly isSecret: boolean;
 }
@@ -97,10 +102,10 @@ export function describeAction(action: Action): string {
       return `the search for ${action.name}()`;
     case 'intercept':
       return `the interception of ${String(action.method)}()`;
-    case 'hook': {
-      const { method } = action;
-      return typeof method === 'object' ? `@PostConstruct ${String(method.name)}()` : `@init ${String(method)}()`;
-    }
+    case 'intercept-result':
+      return 'the interception of its methods';
+    case 'hook':
+      return `${action.decorator} ${String(nameOfMethod(action.method))}()`;
     case 'result-hooks':
       return '@PostConstruct';
     case 'extension':

@@ -1,5 +1,6 @@
 import type { BeanDefinition, Injection, Shape } from './definitions.js';
 import type { Extension } from './extensions.js';
+import type { Mark } from './marks.js';
 import type { ScannedClass } from './source-types.js';
 import type { AbstractClass, Type } from './types.js';
 import type { Setting } from './values.js';
@@ -15,6 +16,10 @@ export interface ClassFacts {
   readonly scanned: ReadonlyMap<AbstractClass, ScannedClass>;
   shapeOf(type: AbstractClass): Shape;
   staticInjections(type: AbstractClass): readonly Injection[];
+  /** A class and those of its bases that have static points, the base first. */
+  staticOwners(type: AbstractClass): readonly AbstractClass[];
+  /** The marks on a class and on its bases, the class's own first. */
+  inheritedMarks(type: AbstractClass): readonly Mark[];
   hasScope(type: AbstractClass): boolean;
   moduleOf(type: AbstractClass): string | undefined;
   /** Every loaded class that has a scope, scanned or not. */

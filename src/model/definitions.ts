@@ -69,6 +69,8 @@ export interface Shape {
   destroy: readonly Member[];
   /** Every decorated member that no subclass has overridden. */
   members: readonly Member[];
+  /** The same with the static and the overridden ones, the base's first. */
+  allMembers: readonly Member[];
   properties: ReadonlyMap<string, StatedProperty>;
   /** True if the object has no members but `sourceMembers`, so that planning can refuse any other key. */
   isComplete: boolean;
@@ -100,6 +102,8 @@ export type Recipe =
   | { kind: 'argument' }
   /** The value that the opener of a scope gives for a token. */
   | { kind: 'scope-value'; token: Token; isOptional: boolean }
+  /** Another bean's object, under a further name and type. */
+  | { kind: 'link'; target: BeanDefinition }
   /** The container itself. */
   | { kind: 'container' }
   /** Stands in for a bean that could not be defined, so that its users are not reported as well. */
@@ -231,4 +235,14 @@ export function describeOrigin(bean: BeanDefinition): string {
 /** True for a function that is declared `async`. */
 export function isAsyncFunction(value: unknown): boolean {
   return typeof value === 'function' && Reflect.get(value, Symbol.toStringTag) === 'AsyncFunction';
+}
+
+/** The name alone. */
+export function nameOfMethod(method: MethodName): string | symbol {
+  return typeof method === 'object' ? method.name : method;
+}
+
+/** True for `@RequiresBean` and `@RequiresMissingBean`. */
+export function asksAboutBeans(condition: Condition): condition is Condition & { kind: 'bean' | 'missing-bean' } {
+  return condition.kind === 'bean' || condition.kind === 'missing-bean';
 }

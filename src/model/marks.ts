@@ -54,3 +54,8 @@ export function scopeName(scope: Marked): string {
   if (mark.role !== 'scope') fail('bad-argument', `@${mark.name} is not a scope. Make one with defineScope().`);
   return mark.value as string;
 }
+
+/** Whether the container calls a method of this role by itself, without arguments. */
+export function isHookRole(role: Role): boolean {
+  return role === 'init' || role === 'destroy';
+}

@@ -1,5 +1,6 @@
+import type { Intercept } from './actions.js';
 import type { TransientRequest } from './blueprint.js';
-import type { Shape } from './definitions.js';
+import type { BeanDefinition, Shape } from './definitions.js';
 import type { Marked } from './marks.js';
 import type { PlannedBean } from './steps.js';
 import type { AbstractClass, LookupType } from './types.js';
@@ -32,4 +33,6 @@ export interface LatePlanning {
   transient(request: TransientRequest, name: string): PlannedBean;
   /** What the class of a function's result says of its instances. */
   shapeOf(type: AbstractClass): Shape;
+  /** How the methods of a function's result are wrapped. `methods` are all that it has. */
+  interceptionsOf(bean: BeanDefinition, type: AbstractClass, methods: readonly string[]): readonly Intercept[];
 }

@@ -22,6 +22,10 @@ export interface SourceType<T = Type> {
 
 /** What the source says about a class. */
 export interface SourceClass<T = Type> {
+  /** It has a scope, and is declared `abstract`. */
+  abstract?: boolean;
+  /** It has a scope, and a decorator of someone else's, which may have put another class in its place. */
+  replaceable?: boolean;
   implements?: readonly T[];
   /** Those of its constructor, its own or inherited. */
   parameters?: readonly SourceType<T>[];

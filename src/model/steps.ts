@@ -68,6 +68,8 @@ export interface Computed {
 /** What is done with the values of a computed step's inputs. */
 export type Operation =
   | { readonly kind: 'join' }
+  /** The items of a comma list: those of each list or text among the inputs, and any other input itself. */
+  | { readonly kind: 'items' }
   | { readonly kind: 'collect'; readonly into: CollectionName; readonly keys: readonly string[] }
   | { readonly kind: 'literal'; readonly name: ScalarName }
   /** Text is read as this type, and anything else stays as it is. */
@@ -80,6 +82,8 @@ export interface Conversion {
   readonly type: ValueType | undefined;
   readonly converters: Converters;
   readonly schema?: Schema | undefined;
+  /** The type is the member's own, and not one that `@Property` states. */
+  readonly isInferred?: boolean;
   /** A literal has given the value its type. */
   readonly isLiteral?: boolean;
 }
@@ -125,6 +129,8 @@ export interface PlannedValue {
   /** `literal` has its type already; `text` is plain text of the file. */
   readonly form: 'literal' | 'text' | 'other';
   readonly untypedAs?: UntypedReading | undefined;
+  /** The same as a list, if it is written as beans with commas between them. */
+  readonly asList?: { readonly items: PlannedValue; readonly separator: string } | undefined;
   /** For `explain`: which reference found what. */
   readonly sources?: readonly string[] | undefined;
 }

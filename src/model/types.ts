@@ -43,19 +43,22 @@ export function token<T = unknown>(name: string, options?: { scope?: Marked }): 
   return Object.freeze({ kind: 'token', name, ...(options?.scope && { scope: scopeName(options.scope) }) });
 }
 
+/** Whether `token` has made this. */
 export function isToken(value: unknown): value is Token {
   return typeof value === 'object' && (value as Token | null)?.kind === 'token';
 }
 
 /** True for classes and `function`s; arrows and methods have no prototype. */
 export function isClass(value: unknown): value is Class {
-  return typeof value === 'function' && value.prototype !== undefined;
+  return typeof value === 'function' && Object.hasOwn(value, 'prototype') && value.prototype !== undefined;
 }
 
+/** Whether beans can be found by this. */
 export function isType(value: unknown): value is Type {
   return isClass(value) || isToken(value);
 }
 
+/** True for functions too. */
 export function isObject(value: unknown): value is object {
   return (typeof value === 'object' && value !== null) || typeof value === 'function';
 }
@@ -70,11 +73,23 @@ export function isBuiltIn(type: unknown): boolean {
   return BUILT_IN.has(type);
 }
 
+/** The class behind a proxy, or behind a function that has taken over its prototype. Decorators make both. */
+export function wrappedBy(type: AbstractClass): AbstractClass | undefined {
+  const inner: unknown = type.prototype?.constructor;
+  return inner !== type && isClass(inner) && inner.prototype === type.prototype ? inner : undefined;
+}
+
+/** A class, then what it wraps or extends, and so on. */
+export function ancestry(type: AbstractClass): AbstractClass[] {
+  const chain = [];
+  for (let at: unknown = type; isClass(at) && at !== Object; at = wrappedBy(at) ?? Object.getPrototypeOf(at))
+    chain.push(at);
+  return chain;
+}
+
 /** A class and its base classes, the base first. */
 export function lineage(type: AbstractClass): AbstractClass[] {
-  const chain = [];
-  for (let at: unknown = type; isClass(at) && at !== Object; at = Object.getPrototypeOf(at)) chain.push(at);
-  return chain.reverse();
+  return ancestry(type).reverse();
 }
 
 /** The class of a value; `Object` for an object without one. */

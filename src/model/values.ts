@@ -16,6 +16,7 @@ export type CollectionName = Exclude<LiteralName, ScalarName>;
 export type SettingType =
   | LookupType
   | LiteralName
+  | 'Date'
   | readonly [SettingType]
   | { readonly setOf: SettingType }
   | { readonly anyOf: readonly SettingType[] }
@@ -36,7 +37,13 @@ export interface Schema {
 
 export interface SchemaResult {
   readonly value?: unknown;
-  readonly issues?: readonly { readonly message: string }[] | undefined;
+  readonly issues?: readonly SchemaIssue[] | undefined;
+}
+
+/** One complaint of a schema. */
+export interface SchemaIssue {
+  readonly message: string;
+  readonly path?: readonly unknown[] | undefined;
 }
 
 /** What `@Property` says about a setting. */
@@ -107,3 +114,8 @@ export interface ValueSource {
 
 /** What text becomes when its target has no type. With `doubtful` it stays text, and may get a warning. */
 export type UntypedReading = 'Boolean' | 'Number' | 'String' | 'doubtful';
+
+/** The names and values of an enum, without the entries that map its numbers back to names. */
+export function enumMembers(object: object): [string, unknown][] {
+  return Object.entries(object).filter(([key]) => !/^-?\d/.test(key));
+}

@@ -1,3 +1,4 @@
+import type { Intercept } from '../model/actions.js';
 import type { Blueprint, TransientRequest } from '../model/blueprint.js';
 import { isReplaceable, localName, type BeanDefinition, type Shape } from '../model/definitions.js';
 import { NONE, ownMark, type Marked } from '../model/marks.js';
@@ -6,6 +7,7 @@ import type { Filter, LatePlanning } from '../model/plan.js';
 import type { PlannedBean } from '../model/steps.js';
 import { isBuiltIn, isType, type AbstractClass, type LookupType, type Type } from '../model/types.js';
 import { Exit } from '../problems/exit.js';
+import { ExtensionRules } from './assemble/extension-rules.js';
 import { BeanSteps } from './choose/bean-steps.js';
 import { Catalog } from './choose/catalog.js';
 import { Chooser, type Query } from './choose/chooser.js';
@@ -20,6 +22,7 @@ export class LatePlanner implements LatePlanning {
     readonly chooser: Chooser,
     readonly explanations: Explanations,
     readonly steps: BeanSteps,
+    readonly extensions: ExtensionRules,
     readonly exit: Exit,
     /** Fills in and checks the new steps. */
     readonly complete: () => void,
@@ -97,6 +100,12 @@ export class LatePlanner implements LatePlanning {
 
   shapeOf(type: AbstractClass): Shape {
     return this.blueprint.classes.shapeOf(type);
+  }
+
+  interceptionsOf(bean: BeanDefinition, type: AbstractClass, methods: readonly string[]): readonly Intercept[] {
+    const actions = this.extensions.interceptionsOf(bean, type, methods);
+    this.complete();
+    return actions;
   }
 
   /** A class that is declared under another name keeps its own here; one that is private to a module has the module's prefix. */

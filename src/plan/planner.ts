@@ -21,7 +21,7 @@ import { BeanSettings } from './evaluate/bean-settings.js';
 import { applyDirectives } from './evaluate/directives.js';
 import { Evaluator } from './evaluate/evaluator.js';
 import { Fitting } from './evaluate/fitting.js';
-import { concealSettings } from './evaluate/secrecy.js';
+import { concealSettings, noteSecretsOf } from './evaluate/secrecy.js';
 import { Values } from './evaluate/values.js';
 import { LatePlanner } from './late-planner.js';
 import { checkGraph } from './verify/graph-checks.js';
@@ -58,7 +58,7 @@ export class Planner implements WiringPlan {
   ) {
     const { classes } = blueprint;
     const catalog = selectBeans(blueprint, parent?.catalog, findings.report);
-    const extensions = new ExtensionRules(blueprint.extensions);
+    const extensions = new ExtensionRules(blueprint.extensions, classes, findings);
     const values = new Values(findings, extensions.converters);
     this.catalog = catalog;
     this.#chooser = new Chooser(catalog);
@@ -75,10 +75,11 @@ export class Planner implements WiringPlan {
     this.#points = new Points(this.#chooser, this.#evaluator, new Fitting(catalog, values), extensions);
     this.#statics = new StaticMembers(classes, this.#steps, parent && parent.#statics);
     this.#assembler = new Assembler(this.#points, this.#statics, findings.report);
-    this.late = new LatePlanner(blueprint, this.#chooser, this.#explanations, this.#steps, exit, () =>
+    this.late = new LatePlanner(blueprint, this.#chooser, this.#explanations, this.#steps, extensions, exit, () =>
       this.#completeLate(),
     );
 
+    noteSecretsOf(blueprint.definitions, exit.secrets);
     const addedOverrides = this.#applyOverridesAndDirectives();
     const roots = blueprint.only?.flatMap((key) => this.#beansOfOnly(key));
     for (const bean of roots ?? catalog.beans) this.#steps.of(bean);
@@ -184,12 +185,15 @@ export class Planner implements WiringPlan {
   #completeLate(): void {
     const { findings, exit } = this;
     const beans = this.#assembleNew();
-    if (beans.length === 0) return;
+    if (beans.length === 0 && findings.isEmpty) return;
     const fresh = new Set(beans);
     this.#verify(beans, (bean) => fresh.has(bean));
-    const problems = findings.takeProblems();
-    if (problems.length > 0) this.#steps.discard(beans);
-    for (const warning of findings.takeWarnings()) exit.warn(warning);
-    if (problems.length > 0) throw exit.error(problems);
+    try {
+      const problems = exit.conclude(findings, NONE);
+      if (problems.length > 0) throw exit.error(problems);
+    } catch (error) {
+      this.#steps.discard(beans);
+      throw error;
+    }
   }
 }

@@ -1,5 +1,5 @@
 import type { ProblemCode } from './codes.js';
-import { causeOf, publish } from './masking.js';
+import { causeOf, isPublished, publish } from './masking.js';
 import { counted, formatProblem, type Finding, type Problem } from './problem.js';
 import { Secrets } from './secrets.js';
 
@@ -12,7 +12,7 @@ export class DinistiqError extends Error {
   constructor(problems: readonly Problem[], options?: ErrorOptions) {
     // A container has masked its own secrets by now. Those of the process are masked here, for every error.
     const secrets = new Secrets();
-    const published = problems.map((problem) => publish(problem, secrets));
+    const published = problems.map((problem) => (isPublished(problem) ? problem : publish(problem, secrets)));
     const causes = published.flatMap((problem) => causeOf(problem) ?? []);
     const cause = options?.cause ?? causes[0]?.error;
     super(formatProblems(published), cause === undefined ? undefined : { cause });

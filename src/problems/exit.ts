@@ -18,6 +18,8 @@ export class Exit {
   constructor(
     readonly secrets: Secrets,
     readonly onWarning: (problem: Problem) => void,
+    /** Every warning is a problem. */
+    readonly isStrict: boolean,
   ) {}
 
   problem(finding: Finding): Problem {
@@ -35,18 +37,22 @@ export class Exit {
 
   /** Ends planning: passes on the warnings, and gives the problems by file and line. `early` are those of discovery. */
   conclude(findings: Findings, early: readonly Finding[]): Problem[] {
-    for (const warning of findings.takeWarnings()) this.warn(warning);
+    const problems = findings.takeProblems();
+    for (const warning of findings.takeWarnings()) {
+      if (this.isStrict) problems.push(warning);
+      else this.warn(warning);
+    }
     const unread = new Set(early.filter(({ code }) => code !== 'bad-value'));
     const isEcho = (problem: Finding): boolean => unread.size > 0 && !unread.has(problem) && ECHOES.has(problem.code);
-    return findings
-      .takeProblems()
+    return problems
       .filter((problem) => !isEcho(problem))
       .sort(byPlace)
       .map((problem) => this.problem(problem));
   }
 
-  /** Warns, unless the same has been said before. */
+  /** Warns, unless the same has been said before. A strict container throws. */
   warn(finding: Finding): void {
+    if (this.isStrict) throw this.error([finding]);
     const identity = identityOf(finding);
     if (this.#warned.has(identity)) return;
     this.#warned.add(identity);

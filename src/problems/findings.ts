@@ -1,8 +1,9 @@
 import type { Finding, Report } from './problem.js';
 
 /** Equal for two findings that say the same of one place. */
-export function identityOf({ file, line, message }: Finding): string {
-  return `${file}:${line}:${message}`;
+export function identityOf({ file, line, message, quotes = [] }: Finding): string {
+  const values = quotes.map((quote) => (typeof quote === 'string' ? quote : quote.key));
+  return [file, line, message, ...values].join(':');
 }
 
 /** Collects the problems and warnings of the first three stages, each once. They are published when all secrets are known. */
@@ -16,6 +17,10 @@ export class Findings {
 
   get problems(): Finding[] {
     return [...this.#problems.values()];
+  }
+
+  get isEmpty(): boolean {
+    return this.#problems.size + this.#warnings.size === 0;
   }
 
   get problemCount(): number {

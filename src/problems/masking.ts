@@ -19,6 +19,12 @@ export interface Cause {
 }
 
 const causes = new WeakMap<Problem, Cause>();
+const published = new WeakSet<Problem>();
+
+/** Whether `publish` has made a problem. */
+export function isPublished(problem: Problem): boolean {
+  return published.has(problem);
+}
 
 /** Turns a finding into what users see. Every error and warning passes here, so no message can forget to mask. */
 export function publish(finding: Finding, secrets: Secrets): Problem {
@@ -36,6 +42,7 @@ export function publish(finding: Finding, secrets: Secrets): Problem {
     const holdsSecret = secret !== undefined || Boolean(earlier?.holdsSecret) || showsSecret(error, secrets);
     causes.set(problem, { error, holdsSecret });
   }
+  published.add(problem);
   return problem;
 }
 
@@ -47,10 +54,7 @@ export function causeOf(problem: Problem): Cause | undefined {
 /** Text with every known secret masked, and the password of every URL. */
 export function maskText(text: string, secrets: Secrets): string {
   let masked = text;
-  // The longest first, since one secret may hold another.
-  for (const secret of secrets.foundIn(text).sort((a, b) => b.length - a.length)) {
-    masked = masked.replaceAll(secret, MASK);
-  }
+  for (const secret of secrets.foundIn(text)) masked = masked.replaceAll(secret, MASK);
   return masked.includes('@') ? masked.replace(URL_PASSWORD, `$1${MASK}`) : masked;
 }
 
@@ -69,8 +73,13 @@ export function maskValue(text: string, secrets: Secrets): string {
 
 /** An entry as `key=value`. A secret's value shows only if it is a bare reference. */
 export function maskLine(entry: Entry, secrets: Secrets): string {
-  const isHidden = secrets.isSecret(entry) && !ONLY_REFERENCE.test(entry.value.slice(0, LONGEST_READ));
-  return `${printable(entry.key.slice(0, LONGEST_SHOWN))}=${isHidden ? MASK : maskValue(entry.value, secrets)}`;
+  const key = printable(entry.key.slice(0, LONGEST_SHOWN));
+  const { value } = entry;
+  if (!secrets.isSecret(entry) || ONLY_REFERENCE.test(value.slice(0, LONGEST_READ)))
+    return `${key}=${maskValue(value, secrets)}`;
+  if (!secrets.namesClass(entry)) return `${key}=${MASK}`;
+  const [name = '', args] = value.split('(', 2);
+  return `${key}=${maskValue(name, secrets)}${args === undefined ? '' : `(${MASK})`}`;
 }
 
 /** Whether printing a foreign error would show a secret, in its message, its members or its own cause. */

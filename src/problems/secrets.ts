@@ -17,6 +17,7 @@ const SHORTEST = 4;
 /** Under a name like `KEY_PREFIX` or `TOKEN_TTL`, a shorter value is most likely no secret. */
 const SHORTEST_IN_DOUBT = 8;
 const LONGEST_URL = 4096;
+const PLAIN_WORD = /^[a-z]{4,12}$/;
 
 function wordsOf(name: string): string {
   return name.replace(/([a-z\d])([A-Z])/g, '$1 $2').toLowerCase();
@@ -37,18 +38,28 @@ export function percentDecoded(text: string): string {
   return text.replace(/(?:%[\da-f]{2})+/gi, (run) => Buffer.from(run.replaceAll('%', ''), 'hex').toString());
 }
 
+/** The passwords of the URLs in a text, as written and decoded. */
+function passwordsIn(text: string): string[] {
+  if (text.length > LONGEST_URL || !text.includes('@')) return [];
+  return [...text.matchAll(URL_PASSWORD)].flatMap(([, , password = '']) => [password, percentDecoded(password)]);
+}
+
 type NamedValues = () => Iterable<readonly [name: string, value: unknown]>;
 
 /** Knows which texts and lines are secret. Discovery and evaluation tell it, and `masking.ts` asks it. */
 export class Secrets {
   readonly #texts = new Set<string>();
-  readonly #lines: WeakMap<Entry, boolean>;
+  /** Plain words that are secret but that no bean is known to have. Masking them inside names would garble messages. */
+  readonly #words = new Set<string>();
+  readonly #concealed: WeakSet<Entry>;
+  readonly #classNames: WeakSet<Entry>;
   /** Looked through only when something is printed. */
   readonly #unread: NamedValues[] = [];
 
   /** A child container's own secrets go when it does. */
   constructor(readonly parent?: Secrets) {
-    this.#lines = parent ? parent.#lines : new WeakMap();
+    this.#concealed = parent ? parent.#concealed : new WeakSet();
+    this.#classNames = parent ? parent.#classNames : new WeakSet();
     if (!parent) this.addSource(() => Object.entries(process.env));
   }
 
@@ -65,36 +76,51 @@ export class Secrets {
 
   /** Notes the password of a value that is a URL. */
   rememberInUrl(text: string): void {
-    if (text.length > LONGEST_URL || !text.includes('@')) return;
-    for (const [, , password = ''] of text.matchAll(URL_PASSWORD)) {
-      this.remember(password);
-      this.remember(percentDecoded(password));
-    }
+    for (const password of passwordsIn(text)) this.remember(password);
   }
 
   /** Notes that a line holds a secret although its key does not say so. */
   conceal(entry: Entry): void {
-    this.#lines.set(entry, true);
+    this.#concealed.add(entry);
+  }
+
+  /** Notes that a line starts with the name of a class or function. Its arguments may still be secret. */
+  noteClassName(entry: Entry): void {
+    this.#classNames.add(entry);
+  }
+
+  namesClass(entry: Entry): boolean {
+    return this.#classNames.has(entry);
   }
 
   isSecret(entry: Entry): boolean {
-    return this.#lines.get(entry) ?? looksSecret(entry.key);
+    return this.#concealed.has(entry) || looksSecret(entry.key);
   }
 
-  /** Every secret that stands in a text. */
-  foundIn(text: string): string[] {
+  /** Every secret that stands in a text, the longest first, since one may hold another. A word is a pattern with its ends. */
+  foundIn(text: string): (string | RegExp)[] {
+    const found = this.#foundIn(text).sort((a, b) => b.secret.length - a.secret.length);
+    return found.map(({ secret, isWord }) => (isWord ? new RegExp(`(?<![A-Za-z])${secret}(?![A-Za-z])`, 'g') : secret));
+  }
+
+  #foundIn(text: string): { secret: string; isWord: boolean }[] {
     for (const values of this.#unread.splice(0)) {
       for (const [name, value] of values()) this.#examine(name, value);
     }
-    const own = [...this.#texts].filter((secret) => text.includes(secret));
-    return this.parent ? [...own, ...this.parent.foundIn(text)] : own;
+    const own = [...this.#texts, ...this.#words]
+      .filter((secret) => text.includes(secret))
+      .map((secret) => ({ secret, isWord: !this.#texts.has(secret) }));
+    return this.parent ? [...own, ...this.parent.#foundIn(text)] : own;
   }
 
   #examine(name: string, value: unknown): void {
     if (typeof value !== 'string' && typeof value !== 'number') return;
     const text = String(value);
-    this.rememberInUrl(text);
-    if (!looksSecret(name) || /^(?:true|false)$/i.test(text)) return;
-    if (namesSecret(name) || text.length >= SHORTEST_IN_DOUBT) this.remember(text);
+    const isSwitch = /^(?:true|false)$/i.test(text);
+    const isSecret = looksSecret(name) && !isSwitch && (namesSecret(name) || text.length >= SHORTEST_IN_DOUBT);
+    for (const secret of isSecret ? [text, ...passwordsIn(text)] : passwordsIn(text)) {
+      if (PLAIN_WORD.test(secret)) this.#words.add(secret);
+      else this.remember(secret);
+    }
   }
 }

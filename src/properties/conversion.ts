@@ -1,11 +1,18 @@
 import { didYouMean } from '../model/names.js';
+import { hasMethod } from '../model/targets.js';
 import { classOf, isBuiltIn, isInstance, isObject, isToken, isType, type Type } from '../model/types.js';
-import type { Converters, LiteralName, ScalarName, SettingType, ValueType } from '../model/values.js';
-import { fail } from '../problems/error.js';
+import {
+  enumMembers,
+  type Converters,
+  type LiteralName,
+  type ScalarName,
+  type SettingType,
+  type ValueType,
+} from '../model/values.js';
 import { messageOf } from '../problems/problem.js';
 import { BadValue, refuse, refuseInWords } from './bad-value.js';
 import { LITERALS } from './grammar.js';
-import { readScalar } from './scalars.js';
+import { readDate, readScalar } from './scalars.js';
 
 // prettier-ignore
 const BY_CLASS = new Map<unknown, LiteralName>([
@@ -22,19 +29,39 @@ const PRIMITIVES: Record<string, ValueType> = {
 /** Reads a type as users and compilers state it. `Object` says nothing, since compilers write it for all that they erase. */
 export function valueType(stated: SettingType | undefined): ValueType | undefined {
   if (stated === undefined || stated === Object) return undefined;
+  if (stated === 'Date') return { kind: 'bean', type: Date };
   const name = typeof stated === 'string' ? stated : BY_CLASS.get(stated);
   if (name !== undefined && LITERALS.includes(name)) return { kind: name };
   if (isType(stated)) return { kind: 'bean', type: stated };
   if (Array.isArray(stated)) return { kind: 'List', item: valueType(stated[0]) };
-  if (isObject(stated) && 'setOf' in stated) return { kind: 'Set', item: valueType(stated.setOf) };
-  if (isObject(stated) && 'anyOf' in stated) return { kind: 'either', types: stated.anyOf.map(valueType) };
-  if (isObject(stated) && 'oneOf' in stated) {
-    const { oneOf } = stated;
-    const named = Array.isArray(oneOf) ? [] : Object.entries(oneOf).filter(([key]) => !/^-?\d/.test(key));
-    const values: unknown[] = Array.isArray(oneOf) ? oneOf : named.map(([, value]) => value);
-    return { kind: 'choice', choices: new Map([...named, ...values.map((value) => [String(value), value] as const)]) };
+  if (!isObject(stated)) return undefined;
+  if ('setOf' in stated) return { kind: 'Set', item: valueType(stated.setOf) };
+  if ('anyOf' in stated) return { kind: 'either', types: stated.anyOf.map(valueType) };
+  if (!('oneOf' in stated)) return undefined;
+  const { oneOf } = stated;
+  const named = Array.isArray(oneOf) ? [] : enumMembers(oneOf);
+  const values: unknown[] = Array.isArray(oneOf) ? oneOf : named.map(([, value]) => value);
+  return { kind: 'choice', choices: new Map([...named, ...values.map((value) => [String(value), value] as const)]) };
+}
+
+/** Why `valueType` cannot read what somebody has stated, or a part of it. */
+export function whyNoSettingType(stated: unknown): string | undefined {
+  if (stated === undefined || stated === Object) return undefined;
+  if (!valueType(stated as SettingType)) {
+    if (isObject(stated)) return 'The object is not a type of setting. For an enum, write { oneOf: TheEnum }.';
+    return `${String(stated)} is not a type of setting.${didYouMean(String(stated), LITERALS)}`;
   }
-  return fail('bad-decorator', `${String(stated)} is not a type of setting.${didYouMean(String(stated), LITERALS)}`);
+  if (!isObject(stated) || isType(stated)) return undefined;
+  const { setOf, anyOf = [] } = stated as { setOf?: unknown; anyOf?: unknown[] };
+  const parts = Array.isArray(stated) ? stated : [setOf, ...anyOf];
+  return parts.map(whyNoSettingType).find(Boolean);
+}
+
+/** The class of the values of a literal. An `Object` says nothing. */
+export function classOfLiteral(name: LiteralName): Type | undefined {
+  if (name === 'Object') return undefined;
+  const [type = Number] = [...BY_CLASS].find(([, literal]) => literal === name) ?? [];
+  return type as Type;
 }
 
 /** The type that a field's present value gives away. */
@@ -51,11 +78,14 @@ export function typeOfValue(value: unknown): ValueType | undefined {
 export function textOf(value: unknown): string {
   if (typeof value === 'string') return value;
   if (value instanceof Set) return [...value].map(textOf).join(',');
-  const toString: unknown = (value as object | undefined)?.toString;
-  if (typeof toString !== 'function' || toString === Object.prototype.toString) {
-    refuse(value, 'has no string form. Refer to it alone, or give it a toString method.');
-  }
+  if (!hasText(value)) refuse(value, 'has no string form. Refer to it alone, or give it a toString method.');
   return String(value);
+}
+
+/** Whether a value has a string form that says more than `[object Object]`. */
+export function hasText(value: unknown): boolean {
+  if (!isObject(value)) return value != null;
+  return typeof value === 'function' || value instanceof Set || hasMethod(value, 'toString');
 }
 
 /** Converts a value to a type, or throws `BadValue`. */
@@ -135,6 +165,7 @@ function toInstance(value: unknown, type: Type, converters: Converters): unknown
       return refuseInWords(value, `is not a ${type.name}:`, messageOf(error), error);
     }
   }
+  if (type === Date && typeof value === 'string') return readDate(value);
   if (isToken(type) || (isObject(value) && !isBuiltIn(type)) || isInstance(value, type)) return value;
   return refuse(value, `is not a ${type.name}. Refer to a bean with \${name}, or add a converter for ${type.name}.`);
 }

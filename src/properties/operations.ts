@@ -1,11 +1,11 @@
-import type { Operation } from '../model/steps.js';
+import type { Conversion, Operation } from '../model/steps.js';
 import type { CollectionName, ScalarName, UntypedReading } from '../model/values.js';
 import { BadValue } from './bad-value.js';
-import { convert, textOf, toScalar } from './conversion.js';
+import { convert, splitAtCommas, textOf, toScalar } from './conversion.js';
 import { tooDeep, tooLong } from './grammar.js';
 import { MAX_NESTING, MAX_VALUE } from './limits.js';
 import { readScalar } from './scalars.js';
-import { validate, validateText } from './schemas.js';
+import { validate, validateInAnyForm } from './schemas.js';
 
 /** Computes a value from others. Planning does this where it knows them, and the run for each object. It throws `BadValue`. */
 export function operate(operation: Operation, values: readonly unknown[]): unknown {
@@ -19,13 +19,24 @@ export function operate(operation: Operation, values: readonly unknown[]): unkno
       return readLiteral(values.length > 0 ? first : '', operation.name);
     case 'read-text':
       return readUntyped(first, operation.as);
-    case 'convert': {
-      const { type, converters, schema, isLiteral } = operation;
-      const converted = convert(first, type, converters);
-      if (!schema) return converted;
-      return type || isLiteral ? validate(converted, schema) : validateText(converted, schema);
-    }
+    case 'items':
+      return values.flatMap(itemsOf);
+    case 'convert':
+      return convertAndCheck(first, operation);
   }
+}
+
+function convertAndCheck(value: unknown, { type, converters, schema, isInferred, isLiteral }: Conversion): unknown {
+  if (!schema) return convert(value, type, converters);
+  const isStated = type ? !isInferred : isLiteral;
+  return isStated
+    ? validate(convert(value, type, converters), schema)
+    : validateInAnyForm(value, schema, type, converters);
+}
+
+function itemsOf(value: unknown): unknown[] {
+  if (Array.isArray(value) || value instanceof Set) return [...value];
+  return typeof value === 'string' ? splitAtCommas(value) : [value];
 }
 
 /** The value for a target of no known type. */

@@ -1,5 +1,6 @@
 import type { ScalarName } from '../model/values.js';
 import { refuse } from './bad-value.js';
+import { isHalfParsed } from './urls.js';
 
 // prettier-ignore
 const BOOLEANS = new Map([
@@ -36,7 +37,10 @@ export function readScalar(raw: string, name: ScalarName): unknown {
     case 'Double':
     case 'Number':
       return readNumber(text, name === 'Float' ? LARGEST_FLOAT : Number.MAX_VALUE);
-    default:
+    case 'Byte':
+    case 'Short':
+    case 'Integer':
+    case 'Long':
       return readWhole(text, name);
   }
 }
@@ -95,12 +99,24 @@ function readDuration(text: string): number {
 
 function readUrl(text: string): URL {
   // The parser takes `localhost:8080` for the scheme `localhost:`.
-  if (URL.canParse(text) && !/^[\w.-]+:\d+(?:\/|$)/.test(text) && !/\s#/.test(text)) return new URL(text);
+  if (URL.canParse(text) && !/^[\w.-]+:\d+(?:\/|$)/.test(text) && !isHalfParsed(text)) return new URL(text);
   return notA(
     'URL',
     text,
     'Write it with its scheme, like https://example.org/, and percent-encode #, / and ? in a password.',
   );
+}
+
+const ISO_DATE = /^(\d{4}-\d\d-\d\d)(?:T\d\d:\d\d(?::\d\d(?:\.\d{1,9})?)?(?:Z|[+-]\d\d:\d\d)?)?$/;
+
+/** Reads ISO 8601. `Date` would take other spellings too, and guess which number is the month. */
+export function readDate(raw: string): Date {
+  const text = raw.trim();
+  const day = ISO_DATE.exec(text)?.[1];
+  const date = new Date(day === undefined ? Number.NaN : text);
+  // `Date` makes the first of March of a 30th of February.
+  if (!Number.isNaN(date.getTime()) && new Date(day ?? '').toISOString().startsWith(day ?? '')) return date;
+  return refuse(text, 'is not a date. Write it like 2024-03-05, or 2024-03-05T14:30:00Z.');
 }
 
 /** Refuses text, naming the likely cause. */

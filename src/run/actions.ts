@@ -3,6 +3,7 @@ import type { BeanDefinition, Injection } from '../model/definitions.js';
 import type { Provider } from '../model/dependencies.js';
 import { markOf } from '../model/marks.js';
 import type { LatePlanning } from '../model/plan.js';
+import { methodsOf } from '../model/targets.js';
 import { classOf, isObject } from '../model/types.js';
 import type { ValueSource } from '../model/values.js';
 import { Exit } from '../problems/exit.js';
@@ -10,6 +11,7 @@ import { unknownMethod } from '../properties/complaints.js';
 import { callMethod, inTurn } from './calls.js';
 import { convertForMember } from './conversions.js';
 import { intercept } from './interception.js';
+import { doubtAboutResult } from './results.js';
 import { SettingsWriter } from './settings.js';
 
 /** Does the actions of a plan to live objects. */
@@ -17,7 +19,7 @@ export class Actions {
   readonly settings: SettingsWriter;
 
   constructor(
-    readonly planning: Pick<LatePlanning, 'shapeOf'>,
+    readonly planning: Pick<LatePlanning, 'shapeOf' | 'interceptionsOf'>,
     readonly exit: Exit,
   ) {
     this.settings = new SettingsWriter(exit);
@@ -33,13 +35,15 @@ export class Actions {
       case 'inject-method':
         return callMethod(object, action.member, values.slice(action.start, action.end));
       case 'check-result':
-        return this.#checkResult(action, object);
+        return this.#checkResult(action, bean, object);
       case 'settings':
         return this.settings.apply(bean, action.assignments, object, values);
       case 'check-method':
         return this.#checkMethod(action.name, action.source, Object(object));
       case 'intercept':
         return intercept(action, object, bean.name);
+      case 'intercept-result':
+        return this.#interceptResult(bean, object);
       case 'hook':
         return callMethod(object, action.method);
       case 'result-hooks': {
@@ -55,12 +59,21 @@ export class Actions {
     member.set(object, conversion ? convertForMember(conversion, value, member.get(object), this.exit) : value);
   }
 
+  #interceptResult(bean: BeanDefinition, object: object): void {
+    const type = classOf(object);
+    if (!isObject(object) || type === bean.class) return;
+    for (const action of this.planning.interceptionsOf(bean, type, methodsOf(object)))
+      intercept(action, object, bean.name);
+  }
+
   #checkMethod(name: string, source: ValueSource, object: object): void {
     if (typeof Reflect.get(object, name) !== 'function') throw this.exit.error([unknownMethod(name, source, object)]);
   }
 
   /** A result may be of a class that planning has not seen. What that class asks for must not go unheeded in silence. */
-  #checkResult({ planned, keys }: CheckResult, object: object): void {
+  #checkResult({ planned, keys }: CheckResult, bean: BeanDefinition, object: object): void {
+    const doubt = doubtAboutResult(object, bean);
+    if (doubt) this.exit.warn(doubt);
     const type = classOf(object);
     const { injections, properties } = this.planning.shapeOf(type);
     const wanting = injections.filter((injection) => isUnfilled(injection, object)).map(({ member }) => member);

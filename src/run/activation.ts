@@ -11,6 +11,7 @@ import { closersOf, type Closer } from './closers.js';
 import { startFailure } from './failures.js';
 import { KnownObjects } from './known-objects.js';
 import { Pending } from './pending.js';
+import { promiseIn } from './results.js';
 import { Store } from './store.js';
 
 /** A bean whose inputs are all there. */
@@ -21,6 +22,7 @@ export interface Build {
   readonly owner: Store | undefined;
   /** Those of the bean, or fewer for an object that has been initialised before. */
   readonly actions: readonly Action[];
+  readonly wasInitialised?: boolean;
 }
 
 /** How far a build has come. */
@@ -51,8 +53,9 @@ export class Activator {
       throw this.failureToMake(bean, error);
     }
     if (recipe.kind !== 'call') return shape ? this.#act(build, made as object, made as object, 0) : made;
-    if (!isPromise(made)) return this.#adopt(build, made);
-    const watched = made.catch((error: unknown) => {
+    const promise = promiseIn(made, bean.definition.class);
+    if (!promise) return this.#adopt(build, made);
+    const watched = promise.catch((error: unknown) => {
       throw this.failureToMake(bean, error);
     });
     return new Pending(watched, (result) => this.#adopt(build, result));
@@ -87,7 +90,7 @@ export class Activator {
     const { bean, actions } = build;
     const { definition } = bean;
     const action = actions[position]!;
-    const wasNewResult = definition.recipe.kind === 'call' && actions === bean.actions;
+    const wasNewResult = definition.recipe.kind === 'call' && !build.wasInitialised;
     if (wasNewResult && isObject(original)) this.known.forget(original);
     if (hasStarted(definition, action, actions.slice(position))) this.#handToOwner(build, original);
     return startFailure(definition, describeAction(action), error, this.exit);
@@ -108,6 +111,7 @@ export class Activator {
         return recipe.value;
       case 'argument':
       case 'expression':
+      case 'link':
         return values[0];
       case 'scope-value': {
         const value = owner?.given?.get(recipe.token);
@@ -135,7 +139,7 @@ export class Activator {
     const owner = known.isOwned(object) ? undefined : build.owner;
     if (known.isInitialised(object)) {
       const actions = build.actions.filter(({ kind }) => kind === 'settings' || kind === 'check-method');
-      return this.#act({ ...build, owner, actions }, object, object, 0);
+      return this.#act({ ...build, owner, actions, wasInitialised: true }, object, object, 0);
     }
     // Now, and not when its hooks have ended, since a second factory may give the same object meanwhile.
     known.noteInitialised(object);

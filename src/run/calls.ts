@@ -1,5 +1,6 @@
 import type { MethodName } from '../model/definitions.js';
 import { NONE } from '../model/marks.js';
+import { hasMethod } from '../model/targets.js';
 import { isObject } from '../model/types.js';
 
 /** The function behind the name of a method. It is found by name, so an override runs in its place. */
@@ -9,7 +10,7 @@ export function methodOf(object: object, method: MethodName): unknown {
 
 /** What a method's result has to be waited for by. A library's own kind of promise counts, unless the bean returns itself. */
 export function promiseOf(result: unknown, object: object): Promise<unknown> | undefined {
-  return result !== object && isObject(result) && 'then' in result ? Promise.resolve(result) : undefined;
+  return result !== object && isObject(result) && hasMethod(result, 'then') ? Promise.resolve(result) : undefined;
 }
 
 /** Calls a method, and gives a promise if there is something to wait for. */

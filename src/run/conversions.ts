@@ -5,14 +5,15 @@ import { isObject } from '../model/types.js';
 import type { ValueType } from '../model/values.js';
 import { Exit } from '../problems/exit.js';
 import { refusal } from '../properties/complaints.js';
-import { convert, typeOfValue } from '../properties/conversion.js';
+import { convert, hasText, textOf, typeOfValue } from '../properties/conversion.js';
 import { readUntyped } from '../properties/operations.js';
 
 /** Converts a value to the type that a member's present value gives away. */
-export function convertForMember(conversion: MemberConversion, value: unknown, present: unknown, exit: Exit): unknown {
-  const { type, converters, untypedAs, doubt, source, isSecret } = conversion;
+export function convertForMember(conversion: MemberConversion, given: unknown, present: unknown, exit: Exit): unknown {
+  const { type, converters, untypedAs, doubt, separator, source, isSecret } = conversion;
   const presentType = typeOfValue(present);
   const target = type && presentType?.kind !== type.kind ? type : presentType;
+  const value = separator === undefined ? given : itemsOrText(given as unknown[], separator, target);
   if (!type && isTakenAsItIs(value, presentType)) return value;
   if (!target && doubt) exit.warn(doubt);
   try {
@@ -22,12 +23,20 @@ export function convertForMember(conversion: MemberConversion, value: unknown, p
   }
 }
 
+function isList(type: ValueType | undefined): type is ValueType & { kind: 'List' | 'Set' } {
+  return type?.kind === 'List' || type?.kind === 'Set';
+}
+
+/** Beans with commas between them are text for a target that takes text, or that says nothing, if they can be. */
+function itemsOrText(items: unknown[], separator: string, target: ValueType | undefined): unknown {
+  const takesObjects = isList(target) && !target.item;
+  return takesObjects || !items.every(hasText) ? items : items.map(textOf).join(separator);
+}
+
 /** An object is what someone referred to on purpose, and a default such as `ssl = false` does not speak against it. */
 function isTakenAsItIs(value: unknown, present: ValueType | undefined): boolean {
   if (!isObject(value) || present?.kind === 'Number') return false;
-  const wantsList = present?.kind === 'List' || present?.kind === 'Set';
-  const isList = Array.isArray(value) || value instanceof Set;
-  return !(wantsList && isList);
+  return !isList(present) || value instanceof Map;
 }
 
 /** The value that a key has now: that of its field or getter, or what `getKey()` or `isKey()` gives. */

@@ -44,6 +44,15 @@ interface Walk {
 /** In place of a value: a frame has been pushed to get it. */
 const PUSHED = Symbol('pushed');
 
+/** A promise reads `then` of the value that it is to hold, so here a proxy has to be asked. */
+function answersToThen(value: object): boolean {
+  try {
+    return typeof Reflect.get(value, 'then') === 'function';
+  } catch {
+    return true;
+  }
+}
+
 /** The fourth stage: runs steps. It keeps its own stack, so a chain of beans may be of any length. */
 export class Engine implements EngineServices {
   readonly singletons = new Store(0);
@@ -97,8 +106,8 @@ export class Engine implements EngineServices {
       await (isLazy ? unlessStalled(value.done, () => neverStarts([step], this.exit)) : value.done);
       value = value.value;
     }
-    if (step.kind === 'bean' && isObject(value) && typeof Reflect.get(value, 'then') === 'function') {
-      const message = `${step.definition.name} has a then method, so a promise cannot hand it over. Inject it, or use the synchronous lookup.`;
+    if (step.kind === 'bean' && isObject(value) && answersToThen(value)) {
+      const message = `${step.definition.name} has a then method, or throws when asked for one, so a promise cannot hand it over. Inject it, or use the synchronous lookup.`;
       this.exit.fail('bad-argument', message, at(step.definition));
     }
     return value;

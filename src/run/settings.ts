@@ -12,7 +12,7 @@ import { convertForMember, presentValue } from './conversions.js';
 import { startFailure } from './failures.js';
 
 /** A setting whose target has been found, and whose value has been converted. */
-interface Write {
+export interface Write {
   assignment: Assignment;
   target: Member | Target;
   value: unknown;
@@ -37,13 +37,12 @@ export class SettingsWriter {
   continueAfter(
     promise: Promise<unknown>,
     bean: BeanDefinition,
-    assignments: readonly Assignment[],
-    position: number,
+    waiting: Assignment,
+    rest: readonly (Write | false)[],
     object: object,
-    values: readonly unknown[],
   ): Promise<unknown> {
-    const watched = this.#watch(promise, bean, assignments[position]!);
-    return watched.then(() => this.apply(bean, assignments.slice(position + 1), object, values));
+    const writes = rest.filter((write) => write !== false);
+    return this.#watch(promise, bean, waiting).then(() => inTurn(writes, (write) => this.#write(bean, write, object)));
   }
 
   /** Words the failure to set a key. */

@@ -81,11 +81,11 @@ export class Transients {
 
   init(object: object, name: Name): unknown {
     this.engine.checkOpen();
-    const type = name == null && isObject(object) ? object.constructor : undefined;
-    const builder = type && this.#initialisers.get(type);
+    const prototype: object | null = name == null && isObject(object) ? Object.getPrototypeOf(object) : null;
+    const builder = prototype && this.#initialisers.get(prototype);
     if (builder) return builder([object], undefined, 'now');
     const prepared = this.#initialisation(object, name);
-    if (prepared.builder && type === classOf(object)) this.#initialisers.set(type, prepared.builder);
+    if (prototype && prepared.builder) this.#initialisers.set(prototype, prepared.builder);
     return this.#run(prepared, [object]);
   }
 

@@ -69,6 +69,12 @@ test('a module that fails to load shows no secret, neither in the command nor in
   }
 });
 
+test('a plain word that is a secret of the environment does not garble the names that hold it', async () => {
+  const env = { POSTGRES_PASSWORD: 'postgres' };
+  const { message } = await problem(() => THROWERS['a hook']('postgresPool refused postgres', { env }), 'init-failed');
+  expect(message).toContain('postgresPool refused ***');
+});
+
 test('switches, short values under doubtful names and Windows paths are not taken for secrets', async () => {
   const text = 'true for user at file:///C:/app/node_modules/@scope/a.js';
   const env = { USE_TOKEN: 'true', KEY_PREFIX: 'user' };

@@ -7,7 +7,7 @@ test('the greeter has the configured greeting', async () => {
   const container = await Dinistiq.create(
     new URL('../src', import.meta.url),
     {},
-    { only: [Greeter], env: { GREETING: 'Hi' } },
+    { only: [Greeter], env: { GREETING: 'Hi' }, strict: true },
   );
   assert.equal(container.getBean(Greeter).greet('Ada'), 'Hi, Ada!');
   await container.close();

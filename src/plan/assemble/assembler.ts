@@ -31,9 +31,11 @@ export class Assembler {
     if (recipe.kind === 'unknown') return;
 
     this.#planMaking(bean, settings);
-    if (shape) this.#planActions(bean, shape, settings);
-    else if (settings && recipe.kind === 'value' && definition.origin.kind !== 'override') {
-      refuseSettings(settings, this.points.evaluator.values);
+    if (shape) {
+      this.#planActions(bean, shape, settings);
+    } else if (recipe.kind === 'value' && definition.origin.kind !== 'override') {
+      if (settings) refuseSettings(settings, this.points.evaluator.values);
+      this.points.extensions.warnOfUnwrapped(definition);
     }
     // A list that has grown by pushing keeps room for more, which is a fifth of a small bean's memory.
     bean.inputs = bean.inputs.slice();
@@ -46,6 +48,9 @@ export class Assembler {
     switch (recipe.kind) {
       case 'expression':
         planLiteral(bean, recipe, settings, evaluator);
+        break;
+      case 'link':
+        addInput(bean, evaluator.steps.of(recipe.target), { label: 'instance', reason: 'several bindings share it' });
         break;
       case 'argument':
         addInput(bean, argumentStep(0), { label: 'object', reason: 'the caller gives it' });
@@ -67,7 +72,10 @@ export class Assembler {
     const { evaluator } = this.points;
     bean.argumentsStart = bean.inputs.length;
     points.forEach((point, index) => {
-      const { step, reason } = this.points.fill({ point, holder: bean, settings, isMember: false }, args[index]);
+      const { step, reason } = this.points.fill(
+        { point, holder: bean, settings, isMember: false, isConstructor: true },
+        args[index],
+      );
       addInput(bean, step, reason);
     });
     args.forEach((argument, index) => {
@@ -95,7 +103,7 @@ export class Assembler {
     if (settings) planAssignments(bean, shape, settings, evaluator, fitting);
     if (definition.origin.kind === 'built-in') return;
 
-    extensions.planInterception(bean, shape, this.report);
+    extensions.planInterception(bean);
     extensions.planStage('beforeInit', bean);
     planHooks(bean, shape, settings, evaluator);
     extensions.planStage('afterInit', bean);

@@ -40,6 +40,7 @@ export function evaluateRest(settings: BeanSettings, evaluator: Evaluator): [Set
 interface KnownTarget {
   stated: Assignment['stated'];
   type: SettingType | undefined;
+  isInferred: boolean;
   schema: Schema | undefined;
   /** Whether the key is certain to have a target. */
   exists: boolean;
@@ -64,7 +65,7 @@ export function planAssignments(
     const source = settings.sourceOf(entry);
     const members = membersFor(key);
     const isReferredTo = settings.referredTo.has(key);
-    const { stated, type: statedType, schema, exists } = findTarget(members, model, shape);
+    const { stated, type: statedType, isInferred, schema, exists } = findTarget(members, model, shape);
     if (!exists && showsAllMembers) {
       if (!isReferredTo) evaluator.values.findings.report(unknownKey(key, source, model, definition));
       addInput(bean, given.step, {
@@ -78,7 +79,7 @@ export function planAssignments(
     }
 
     const type = valueType(statedType);
-    const demand = { type, schema, isMember: true, module: definition.origin.module, source };
+    const demand = { type, isInferred, schema, isMember: true, module: definition.origin.module, source };
     const { value, conversion } = fitting.fit(given, demand);
     const lacksType = !type && conversion !== undefined && value.step.kind !== 'bean';
     const needsObject = exists ? lacksType : !isReferredTo;
@@ -107,6 +108,7 @@ function findTarget(members: KeyMembers, model: object, shape: Shape): KnownTarg
   return {
     stated: member ?? (isCompiledField ? 'field' : undefined),
     type: property?.stated ?? (compiled ? (compiled.value ?? compiled.type) : property?.inferred),
+    isInferred: property?.stated === undefined,
     schema: property?.schema,
     exists: member !== undefined || compiled !== undefined || (target !== undefined && target !== 'read-only'),
   };

@@ -1,11 +1,12 @@
 import type { Intercept, RunExtension } from '../../model/actions.js';
-import { at, type BeanDefinition, type Point, type Shape } from '../../model/definitions.js';
+import type { ClassFacts } from '../../model/blueprint.js';
+import { at, type BeanDefinition, type Member, type Point } from '../../model/definitions.js';
 import type { Extension } from '../../model/extensions.js';
 import { findMark, NONE, ownMark, type Mark } from '../../model/marks.js';
 import { addAction, type InputReason, type PlannedBean, type Supplied } from '../../model/steps.js';
 import { methodsOf } from '../../model/targets.js';
-import type { Type } from '../../model/types.js';
-import type { Report } from '../../problems/problem.js';
+import type { AbstractClass, Type } from '../../model/types.js';
+import { Findings } from '../../problems/findings.js';
 
 /** The planning rules that extensions add. A bean that none of them touches gets no action from here. */
 export class ExtensionRules {
@@ -13,7 +14,11 @@ export class ExtensionRules {
   readonly #suppliers;
   readonly #interceptors;
 
-  constructor(readonly extensions: readonly Extension[]) {
+  constructor(
+    readonly extensions: readonly Extension[],
+    readonly classes: ClassFacts,
+    readonly findings: Findings,
+  ) {
     this.#suppliers = extensions.flatMap(({ name, supply: pairs = [] }) =>
       pairs.map(([marked, supply]) => ({ extension: name, wanted: ownMark(marked), supply })),
     );
@@ -39,25 +44,48 @@ export class ExtensionRules {
     return undefined;
   }
 
-  /** Plans the wrapping of the methods that are annotated, or whose class is. */
-  planInterception(bean: PlannedBean, shape: Shape, report: Report): void {
+  /** Plans the wrapping of a bean's annotated methods. */
+  planInterception(bean: PlannedBean): void {
     if (this.#interceptors.length === 0) return;
     const { definition } = bean;
-    const methods = new Map<string | symbol, readonly Mark[]>();
-    const onClass = definition.marks.filter((mark) => this.#isIntercepted(mark));
-    if (onClass.length > 0 && definition.class) {
-      for (const name of methodsOf(definition.class.prototype)) methods.set(name, onClass);
-    }
-    for (const { kind, name, marks, isPrivate } of shape.members) {
-      if (!marks.some((mark) => this.#isIntercepted(mark))) continue;
-      if (kind === 'method' && !isPrivate) {
-        methods.set(name, [...marks, ...onClass]);
-        continue;
+    const type = definition.class;
+    for (const action of type ? this.interceptionsOf(definition, type, methodsOf(type.prototype)) : NONE)
+      addAction(bean, action);
+    if (definition.recipe.kind === 'call') addAction(bean, { kind: 'intercept-result' });
+  }
+
+  /** An annotation on a class covers all `methods`. Subclasses inherit annotations, and so do methods that override. */
+  interceptionsOf(bean: BeanDefinition, type: AbstractClass, methods: readonly string[]): Intercept[] {
+    const onClass = [...bean.marks, ...this.classes.inheritedMarks(type)].filter((mark) => this.#isIntercepted(mark));
+    const marksByMethod = new Map<string | symbol, readonly Mark[]>();
+    for (const name of onClass.length > 0 ? methods : NONE) marksByMethod.set(name, onClass);
+    for (const member of this.#interceptedMembers(type)) {
+      const { kind, name, marks, isPrivate, isStatic } = member;
+      if (isStatic) {
+        const message = `The static member ${String(name)} of ${type.name} is not intercepted, since only the methods of an instance are wrapped. Make it one, or remove the annotation.`;
+        this.findings.warn({ code: 'unused-decorator', message, ...at(bean) });
+      } else if (kind === 'method' && !isPrivate) {
+        marksByMethod.set(name, [...marks, ...(marksByMethod.get(name) ?? onClass)]);
+      } else {
+        const message = `${String(name)} of ${bean.name} cannot be intercepted. Make it an ordinary method.`;
+        this.findings.report({ code: 'bad-decorator', message, ...at(bean) });
       }
-      const message = `${String(name)} of ${definition.name} cannot be intercepted. Make it an ordinary method.`;
-      report({ code: 'bad-decorator', message, ...at(definition) });
     }
-    for (const [method, marks] of methods) addAction(bean, { kind: 'intercept', method, chain: this.#chainFor(marks) });
+    return [...marksByMethod].map(([method, marks]) => ({ kind: 'intercept', method, chain: this.#chainFor(marks) }));
+  }
+
+  /** An instance that is taken as it is keeps its own methods. */
+  warnOfUnwrapped(bean: BeanDefinition): void {
+    const type = bean.class;
+    if (!type || this.#interceptors.length === 0) return;
+    const isOnClass = this.classes.inheritedMarks(type).some((mark) => this.#isIntercepted(mark));
+    if (!isOnClass && this.#interceptedMembers(type).length === 0) return;
+    const message = `The methods of ${bean.name} are not intercepted, since toInstance takes an object as it is. Bind it with toFactory(() => ...).`;
+    this.findings.warn({ code: 'unused-decorator', message, ...at(bean) });
+  }
+
+  #interceptedMembers(type: AbstractClass): Member[] {
+    return this.classes.shapeOf(type).allMembers.filter(({ marks }) => marks.some((mark) => this.#isIntercepted(mark)));
   }
 
   /** Plans that each extension sees the object at this stage. */

@@ -1,5 +1,4 @@
 import { isAsyncFunction, type Shape } from '../../model/definitions.js';
-import { NONE } from '../../model/marks.js';
 import { addAction, addInput, type PlannedBean } from '../../model/steps.js';
 import { methodsOf } from '../../model/targets.js';
 import { unknownMethod } from '../../properties/complaints.js';
@@ -15,18 +14,21 @@ export function planHooks(
   evaluator: Evaluator,
 ): void {
   const { recipe, class: type } = bean.definition;
-  const init = settings && planNamedMethod('@init', bean, shape, settings, evaluator);
+  const namedInit = settings && planNamedMethod('@init', bean, shape, settings, evaluator);
   bean.destroy = settings && planNamedMethod('@destroy', bean, shape, settings, evaluator);
 
-  if (recipe.kind === 'call') addAction(bean, { kind: 'result-hooks', except: init });
-  for (const hook of recipe.kind === 'call' ? NONE : shape.init) {
-    if (hook.name === init) continue;
-    bean.isAsync ||= isAsyncFunction(hook.isPrivate ? hook.method : type?.prototype[hook.name]);
-    addAction(bean, { kind: 'hook', method: hook });
+  if (recipe.kind === 'call') {
+    addAction(bean, { kind: 'result-hooks', except: namedInit });
+  } else {
+    for (const hook of shape.init) {
+      if (hook.name === namedInit) continue;
+      bean.isAsync ||= isAsyncFunction(hook.isPrivate ? hook.method : type?.prototype[hook.name]);
+      addAction(bean, { kind: 'hook', method: hook, decorator: '@PostConstruct' });
+    }
   }
-  if (init === undefined) return;
-  bean.isAsync ||= isAsyncFunction(Object.getOwnPropertyDescriptor(type?.prototype ?? {}, init)?.value);
-  addAction(bean, { kind: 'hook', method: init });
+  if (namedInit === undefined) return;
+  bean.isAsync ||= isAsyncFunction(Object.getOwnPropertyDescriptor(type?.prototype ?? {}, namedInit)?.value);
+  addAction(bean, { kind: 'hook', method: namedInit, decorator: '@init' });
 }
 
 /** Gives the name of the method that an `@` key names. An empty value turns an earlier file's off. */

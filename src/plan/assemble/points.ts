@@ -12,6 +12,7 @@ import {
   type PlannedValue,
   type Step,
 } from '../../model/steps.js';
+import { compiledTarget, membersFor, targetOf } from '../../model/targets.js';
 import { isBuiltIn, type Type } from '../../model/types.js';
 import type { CollectionName, Setting, ValueSource, ValueType, Written } from '../../model/values.js';
 import type { ProblemCode } from '../../problems/codes.js';
@@ -47,6 +48,8 @@ export interface PointOfBean {
   settings: BeanSettings | undefined;
   /** It is a field or setter that is given the value itself, so its present value can tell the type. */
   isMember: boolean;
+  /** It is a parameter of the constructor, or of the function that makes the bean. */
+  isConstructor?: boolean;
 }
 
 const COLLECTIONS = { array: 'List', set: 'Set', map: 'Map' } as const;
@@ -100,12 +103,33 @@ export class Points {
     if (!settings) return undefined;
     for (const key of [point.name, point.key]) {
       const setting = key === undefined ? undefined : settings.byKey.get(key);
-      if (!setting) continue;
+      if (!setting || (key !== point.name && this.#leavesKeyToMember(wanted, setting.entry.key))) continue;
       settings.taken.add(setting.entry.key);
       const value = this.evaluator.setting(settings, setting);
       return this.#fitted(wanted, value, settings.sourceOf(setting.entry), 'a setting gives it', setting);
     }
     return undefined;
+  }
+
+  /**
+   * Only compiled wiring knows the name of a parameter. A key that has a target without it keeps that target, unless the
+   * parameter could not be filled otherwise. A constructor usually keeps its parameter in the field of that name.
+   */
+  #leavesKeyToMember({ point, holder, isConstructor }: PointOfBean, key: string): boolean {
+    const { class: type, shape, origin } = holder.definition;
+    if (point.isMember || !type || !shape) return false;
+    const members = membersFor(key);
+    const isPointOfMember = shape.injections.some(({ points }) =>
+      points.some((other) => other.isMember && other.key === key),
+    );
+    const hasSetter = targetOf(type.prototype, members) === 'method' || targetOf(type.prototype, members) === 'setter';
+    const hasField = !isConstructor && compiledTarget(shape, members) !== undefined;
+    if (!isPointOfMember && !hasSetter && !hasField) return false;
+
+    if (point.optional || point.name !== undefined || point.form !== 'one') return true;
+    if (!point.type || isBuiltIn(point.type)) return false;
+    const query = { type: point.type, qualifiers: point.qualifiers, module: origin.module, except: holder.definition };
+    return this.chooser.choose(query).candidates.length === 1;
   }
 
   #byName(wanted: PointOfBean, name: string): FilledPoint {
@@ -193,7 +217,15 @@ export class Points {
     const property = propertyOf(wanted);
     const type = typeOfPoint(point, property);
     const module = holder.definition.origin.module;
-    const { value, conversion } = this.fitting.fit(given, { type, schema: property?.schema, isMember, module, source });
+    const isInferred = property?.stated === undefined;
+    const { value, conversion } = this.fitting.fit(given, {
+      type,
+      isInferred,
+      schema: property?.schema,
+      isMember,
+      module,
+      source,
+    });
     const needsObject = !type && conversion !== undefined && value.step.kind !== 'bean';
     return {
       step: value.step,

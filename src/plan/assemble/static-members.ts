@@ -26,7 +26,8 @@ export class StaticMembers {
     const { classes } = this;
     const { file, line } = classes.scanned.get(type) ?? {};
     const origin: Origin = { kind: 'built-in', file, line, module: classes.moduleOf(type) ?? user?.origin.module };
-    const shape = { ...classes.shapeOf(Object), injections: classes.staticInjections(type) };
+    const statics = classes.staticOwners(type).filter((owner) => owner !== type);
+    const shape = { ...classes.shapeOf(Object), injections: classes.staticInjections(type), statics };
     const bean = definition(`${type.name} (static)`, origin, { kind: 'value', value: type }, { shape });
     this.#definitions.set(type, bean);
     return this.steps.of(bean);
@@ -36,7 +37,8 @@ export class StaticMembers {
   planThoseOfOtherClasses(): void {
     const { classes } = this;
     for (const type of classes.scanned.keys()) {
-      if (!classes.hasScope(type) && classes.staticInjections(type).length > 0) this.stepFor(type);
+      if (classes.hasScope(type)) continue;
+      for (const owner of classes.staticOwners(type)) this.stepFor(owner);
     }
   }
 

@@ -1,5 +1,5 @@
 import type { Blueprint } from '../../model/blueprint.js';
-import { at, isLiteral, type BeanDefinition } from '../../model/definitions.js';
+import { asksAboutBeans, at, isLiteral, type BeanDefinition } from '../../model/definitions.js';
 import { components } from '../../model/graph.js';
 import { append } from '../../model/maps.js';
 import { NONE } from '../../model/marks.js';
@@ -19,7 +19,7 @@ interface Question {
 
 /** Whether a bean counts only if some other bean does, or does not. */
 export function dependsOnBeans({ conditions, factory }: BeanDefinition): boolean {
-  return conditions.some((condition) => 'type' in condition) || (factory !== undefined && dependsOnBeans(factory));
+  return conditions.some(asksAboutBeans) || (factory !== undefined && dependsOnBeans(factory));
 }
 
 /**
@@ -60,7 +60,7 @@ export class BeanConditions {
 
   #questionsOf(bean: BeanDefinition): Question[] {
     const own = bean.conditions.flatMap((condition): Question[] => {
-      if (!('type' in condition)) return [];
+      if (!asksAboutBeans(condition)) return [];
       const key = condition.type as Type | string;
       const subjects = this.#beansOf(key, bean.origin.module).filter(
         (other) => other !== bean && other.factory !== bean,

@@ -41,6 +41,7 @@ const RULES_OF_THE_BEAN: Rule[] = [
     reason: 'it is named after the type',
     keeps: (bean, { type, module }, catalog) => catalog.namedAfter(type, module) === bean,
   },
+  { reason: 'it is no literal', keeps: (bean) => bean.recipe.kind !== 'expression' },
   { reason: 'it is @Primary', keeps: (bean) => bean.primary },
   { reason: 'it has no qualifier', keeps: (bean) => !markOf(bean.marks, 'qualifier') },
   { reason: 'it is not @Secondary', keeps: (bean) => !markOf(bean.marks, 'secondary') },

@@ -5,14 +5,14 @@ import { BeanSettings } from './bean-settings.js';
 import { Evaluator } from './evaluator.js';
 import { hasFailed } from './values.js';
 
-/** The `@` keys, which tell the container how to treat a bean, and the kinds of bean that each does not apply to. */
-const DIRECTIVES: Record<string, readonly Recipe['kind'][]> = {
-  '@init': ['expression'],
-  '@destroy': ['expression', 'value'],
-  '@scope': ['value'],
-  '@lazy': [],
-  '@primary': [],
-  '@reset': [],
+/** The `@` keys, which tell the container how to treat a bean. */
+const DIRECTIVES: Record<string, { notFor?: readonly Recipe['kind'][] }> = {
+  '@init': { notFor: ['expression'] },
+  '@destroy': { notFor: ['expression', 'value'] },
+  '@scope': { notFor: ['value'] },
+  '@lazy': {},
+  '@primary': {},
+  '@reset': {},
 };
 
 /** Whether a key is meant for the container, and not for the bean. */
@@ -35,7 +35,7 @@ function readDirective(key: string, kind: ScalarName, settings: BeanSettings, ev
   if (!setting) return undefined;
   const { values } = evaluator;
   const source = settings.sourceOf(setting.entry);
-  const value = values.converted(evaluator.setting(settings, setting), { kind }, source);
+  const value = values.converted(evaluator.setting(settings, setting), { type: { kind } }, source);
   if (!hasFailed(value) && !value.known) {
     values.refuse(source, 'bad-value', `${key} cannot depend on a bean that is yet to be built.`);
   }
@@ -66,12 +66,12 @@ export function applyDirectives(settings: BeanSettings, scopes: ReadonlySet<stri
 }
 
 function whyNotApplicable(key: string, { name, recipe }: BeanDefinition): string | undefined {
-  const excepted = DIRECTIVES[key];
-  if (!excepted) {
+  const directive = DIRECTIVES[key];
+  if (!directive) {
     const keys = Object.keys(DIRECTIVES);
     return `There is no key ${key}.${didYouMean(key, keys) || ` The keys are ${keys.join(', ')}.`}`;
   }
-  if (!excepted.includes(recipe.kind)) return undefined;
+  if (!directive.notFor?.includes(recipe.kind)) return undefined;
   const why = recipe.kind === 'expression' ? `${name} is a literal` : `the container neither makes nor closes ${name}`;
   return `${key} does not apply, since ${why}.`;
 }

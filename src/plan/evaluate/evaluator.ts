@@ -188,7 +188,7 @@ export class Evaluator {
           untypedAs: untypedReading(expression, entry.key),
         });
       case 'template':
-        return this.values.derive({ kind: 'join' }, computeAll(expression.parts), sourceOf(written));
+        return this.values.joined(expression, computeAll(expression.parts), sourceOf(written));
       case 'literal':
         return this.#literal(expression, computeAll(expression.args), sourceOf(written));
       case 'reference': {
@@ -255,7 +255,7 @@ export class Evaluator {
     }
     // The entries of a Map or Object come from its settings, and are not known here.
     const known = entriesLiteral(found.bean) ? undefined : value.known;
-    return { ...value, step: this.steps.of(found.bean), known, form: 'other', sources: undefined };
+    return { ...value, step: this.steps.of(found.bean), known, form: 'other', sources: undefined, asList: undefined };
   }
 
   #flatValue(name: string, { value, from }: FlatValue): PlannedValue {

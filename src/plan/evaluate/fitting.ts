@@ -10,6 +10,8 @@ import { hasFailed, Values } from './values.js';
 /** What is known of the place where a value goes. */
 export interface Demand {
   type: ValueType | undefined;
+  /** The type is the member's own, and not one that `@Property` states. */
+  isInferred: boolean;
   schema: Schema | undefined;
   /** It is a member, whose present value may yet tell the type. */
   isMember: boolean;
@@ -31,10 +33,15 @@ export class Fitting {
   ) {}
 
   /** Converts a value to its target's type, taken from the first that knows it: a literal, the class, the present value. */
-  fit(value: PlannedValue, demand: Demand): TargetValue {
-    if (hasFailed(value)) return { value };
+  fit(given: PlannedValue, demand: Demand): TargetValue {
+    if (hasFailed(given)) return { value: given };
     const { values } = this;
-    const { schema, source } = demand;
+    const { schema, source, isInferred } = demand;
+    const list = mayTakeBeans(demand) ? given.asList : undefined;
+    const value = list?.items ?? given;
+    // A schema may make anything of its input, so the member's own type says nothing about that.
+    if (schema && isInferred)
+      return { value: values.converted(value, { type: demand.type, schema, isInferred }, source) };
     const fault = this.#wrongBean(value, demand) ?? this.#textForBean(value, demand) ?? beanForScalar(value, demand);
     if (fault) return { value: values.refuse(source, 'bad-value', fault) };
     if (isWantedBean(value, demand)) return { value };
@@ -43,9 +50,13 @@ export class Fitting {
     if (waitsForPresentValue(value, type, demand)) {
       const { untypedAs, isSecret } = value;
       const doubt = doubtAbout(value, source);
-      return { value, conversion: { type, converters: values.converters, untypedAs, doubt, source, isSecret } };
+      const separator = list?.separator;
+      return {
+        value,
+        conversion: { type, converters: values.converters, untypedAs, doubt, separator, source, isSecret },
+      };
     }
-    if (type || schema) return { value: values.converted(value, type, source, schema) };
+    if (type || schema) return { value: values.converted(value, { type, schema }, source) };
     return { value: value.form === 'literal' ? value : values.untyped(value, source) };
   }
 
@@ -81,6 +92,13 @@ export class Fitting {
 
 function itemTypeOf(type: ValueType | undefined): ValueType | undefined {
   return type?.kind === 'List' || type?.kind === 'Set' ? type.item : undefined;
+}
+
+/** The target is a list of objects, or may turn out to be one. */
+function mayTakeBeans({ type, isMember }: Demand): boolean {
+  if (!type) return isMember;
+  const item = itemTypeOf(type);
+  return (type.kind === 'List' || type.kind === 'Set') && (!item || TAKING_OBJECTS.has(item.kind));
 }
 
 function isListOfItems({ step }: PlannedValue, { type }: Demand): boolean {

@@ -1,7 +1,7 @@
-import type { Shape } from '../../model/definitions.js';
+import type { BeanDefinition, Shape } from '../../model/definitions.js';
 import { nearest } from '../../model/names.js';
 import type { PlannedValue } from '../../model/steps.js';
-import { looksSecret, Secrets } from '../../problems/secrets.js';
+import { looksSecret, namesSecret, Secrets } from '../../problems/secrets.js';
 import { BeanSettings } from './bean-settings.js';
 import { hasFailed } from './values.js';
 
@@ -30,4 +30,25 @@ export function secretIf(isSecret: boolean, value: PlannedValue, secrets: Secret
   if (!isSecret || hasFailed(value)) return value;
   secrets.remember(value.known?.value);
   return { ...value, isSecret };
+}
+
+/** Notes the secrets among external values, and the declarations that only seem to hold one. */
+export function noteSecretsOf(definitions: readonly BeanDefinition[], secrets: Secrets): void {
+  secrets.addSource(() =>
+    definitions.flatMap(({ name, recipe }) => (recipe.kind === 'value' ? [[name, recipe.value] as const] : [])),
+  );
+  revealClassNames(definitions, secrets);
+}
+
+/** `passwordFilter=PasswordFilter` names a class, which is no secret, whatever the key suggests. */
+function revealClassNames(definitions: readonly BeanDefinition[], secrets: Secrets): void {
+  for (const { declaration, recipe, types } of definitions) {
+    if (!declaration || recipe.kind === 'expression') continue;
+    const { entry, beaten } = declaration;
+    const mayBeBareSecret = namesSecret(entry.key);
+    // A declaration that names nothing has the types of the class that it is a slip for, if there is one.
+    const namesClass = recipe.kind !== 'unknown' || (!mayBeBareSecret && types.length > 0);
+    if (!namesClass) continue;
+    for (const line of mayBeBareSecret ? [entry] : [entry, ...beaten]) secrets.noteClassName(line);
+  }
 }

@@ -1,7 +1,7 @@
 import { NONE } from '../../model/marks.js';
-import { computedStep, constantStep, type Operation, type PlannedValue } from '../../model/steps.js';
+import { computedStep, constantStep, type Conversion, type Operation, type PlannedValue } from '../../model/steps.js';
 import { isObject } from '../../model/types.js';
-import type { CollectionName, Converters, Schema, ValueSource, ValueType } from '../../model/values.js';
+import type { CollectionName, Converters, Template, ValueSource } from '../../model/values.js';
 import type { ProblemCode } from '../../problems/codes.js';
 import { Findings } from '../../problems/findings.js';
 import { complaint, doubtAbout, refusal } from '../../properties/complaints.js';
@@ -80,13 +80,27 @@ export class Values {
   }
 
   /** A value converted to a type. */
-  converted(value: PlannedValue, type: ValueType | undefined, source: ValueSource, schema?: Schema): PlannedValue {
+  converted(
+    value: PlannedValue,
+    to: Pick<Conversion, 'type' | 'schema' | 'isInferred'>,
+    source: ValueSource,
+  ): PlannedValue {
     const { converters } = this;
-    return this.derive(
-      { kind: 'convert', type, converters, schema, isLiteral: value.form === 'literal' },
-      [value],
-      source,
-    );
+    return this.derive({ kind: 'convert', ...to, converters, isLiteral: value.form === 'literal' }, [value], source);
+  }
+
+  /** Text with references in it. Beans with only commas between them can also be a list. */
+  joined(template: Template, parts: readonly PlannedValue[], source: ValueSource): PlannedValue {
+    const text = this.derive({ kind: 'join' }, parts, source);
+    const separators = template.parts.flatMap((part) => (part.kind === 'text' ? part.text : []));
+    const references = parts.filter((_, index) => template.parts[index]?.kind !== 'text');
+    const hasBeans = references.some(({ step, known }) => step.kind === 'bean' && !known);
+    const commas = separators.filter((separator) => separator.trim() === ',');
+    const isList =
+      commas.length >= references.length - 1 && separators.every((separator) => /^\s*,?\s*$/.test(separator));
+    const [separator] = commas;
+    if (hasFailed(text) || !hasBeans || !isList || separator === undefined) return text;
+    return { ...text, asList: { items: this.derive({ kind: 'items' }, references, source), separator } };
   }
 
   /** The value for a target of no known type: the file's own text decides, and never the environment's. */

@@ -7,7 +7,7 @@ import {
   type InjectField,
   type MemberConversion,
 } from '../../model/actions.js';
-import type { Member, MethodName } from '../../model/definitions.js';
+import { nameOfMethod, type Member, type MethodName } from '../../model/definitions.js';
 import { NONE } from '../../model/marks.js';
 import type { PlannedBean } from '../../model/steps.js';
 import { targetOf, type Target } from '../../model/targets.js';
@@ -26,6 +26,14 @@ export interface BeanInCode {
   readonly inputs: readonly Source[];
   /** The statement that ends the bean's code early, with a `Pending` as its value. */
   leaveWith(pending: Source): Source;
+}
+
+/** A setting, where it is expected to go, and the variables for its value and for whether it is set at all. */
+interface PlannedWrite {
+  assignment: Assignment;
+  target: Member | Target;
+  value: Source;
+  isWanted: Source;
 }
 
 /** Writes what `Activator` and `Actions` do. What gains nothing by being written out calls them. */
@@ -76,40 +84,51 @@ export class ActionCode {
     if (action.kind === 'extension') code.add(js`if (${code.hold(isObject)}(result)) current = result;`);
   }
 
-  /** Writes the settings for an object that looks as its class promises. Any other object, or a bad value, goes to `Actions`. */
+  /**
+   * Writes the settings in two parts, as `SettingsWriter` does them: all are checked and converted, and then all are set.
+   * An object that does not look as its class promises, or a value that is refused, goes to `SettingsWriter` instead.
+   */
   #settings(action: ApplySettings, position: number): void {
     const { code } = this;
-    const writes = action.assignments.flatMap((assignment) => {
+    const writes = action.assignments.flatMap((assignment): PlannedWrite[] => {
       const target = this.#expectedTarget(assignment);
-      return target ? { assignment, target, value: code.variable(), isWanted: code.variable() } : [];
+      return target ? [{ assignment, target, value: code.variable(), isWanted: code.variable() }] : [];
     });
     if (writes.length < action.assignments.length) {
       this.#perform(action, position);
       return;
     }
-
-    const [isAsExpected, checks] = [code.variable(), code.name()];
-    code.add(js`${isAsExpected} = false; ${checks}: try {`);
-    const firstCall = writes.findIndex(({ target }) => !isField(target));
-    for (const [index, { assignment, target, value, isWanted }] of writes.entries()) {
-      // The quick test takes a read-only field for a writable one. That shows when it is set, and no setter may have run by then.
-      const mustBeSure = assignment.isReferredTo || (target === 'field' && firstCall >= 0 && firstCall < index);
-      const hasTarget = mustBeSure ? this.#surelyHas(assignment, target) : this.#seemsToHave(assignment, target);
-      // A key that only other settings use has no target, and that is no mistake.
-      const mayBeMissing = assignment.isReferredTo && !assignment.stated;
-      code.add(js`${isWanted} = ${mayBeMissing ? js`!(${this.#lacks(assignment)})` : js`true`};`);
-      code.add(js`if (${isWanted}) { if (!(${assignment.stated ? js`true` : hasTarget})) break ${checks};`);
-      code.add(js`${value} = ${this.#settingValue(assignment, target)}; }`);
-    }
-    code.add(js`${isAsExpected} = true; } catch {} if (!${isAsExpected}) {`);
+    code.add(js`if (!${this.#checkAndConvert(writes)}) {`);
     this.#perform(action, position);
     code.add(js`} else {`);
-    writes.forEach(({ target, value, isWanted }, index) => {
-      code.add(js`if (${isWanted}) {`);
-      this.#writeSetting(action.assignments, index, target, value, position);
+    writes.forEach((write, index) => {
+      code.add(js`if (${write.isWanted}) {`);
+      this.#writeSetting(write, writes.slice(index + 1), action, position);
       code.add(js`}`);
     });
     code.add(js`}`);
+  }
+
+  /** Gives the variable that tells whether all went well. An error is dropped here, since `SettingsWriter` meets it again. */
+  #checkAndConvert(writes: readonly PlannedWrite[]): Source {
+    const { code } = this;
+    const [isSound, block] = [code.variable(), code.name()];
+    let followsCall = false;
+    code.add(js`${isSound} = false; ${block}: try {`);
+    for (const { assignment, target, value, isWanted } of writes) {
+      // A key that only other settings use has no target, and that is no mistake.
+      const mayBeMissing = assignment.isReferredTo && !assignment.stated;
+      // The quick test takes a read-only field for a writable one. Setting it fails, which is early enough only if no setter has run.
+      const needsExactTest = mayBeMissing || (target === 'field' && followsCall);
+      let hasTarget = needsExactTest ? this.#surelyHas(assignment, target) : this.#seemsToHave(assignment, target);
+      if (assignment.stated) hasTarget = js`true`;
+      code.add(js`${isWanted} = ${mayBeMissing ? js`!(${this.#lacks(assignment)})` : js`true`};`);
+      code.add(js`if (${isWanted}) { if (!(${hasTarget})) break ${block};`);
+      code.add(js`${value} = ${this.#settingValue(assignment, target)}; }`);
+      followsCall ||= !isField(target);
+    }
+    code.add(js`${isSound} = true; } catch {}`);
+    return isSound;
   }
 
   /** Where a setting goes if the object adds only plain fields to its class. Nothing if that is no target. */
@@ -155,16 +174,14 @@ export class ActionCode {
   }
 
   #writeSetting(
-    assignments: readonly Assignment[],
-    index: number,
-    target: Member | Target,
-    value: Source,
+    { assignment, target, value }: PlannedWrite,
+    later: readonly PlannedWrite[],
+    { assignments }: ApplySettings,
     position: number,
   ): void {
     const { code } = this;
     const { settings } = this.activator.actions;
-    const { bean, inputs } = this.subject;
-    const assignment = assignments[index]!;
+    const { bean } = this.subject;
     code.blame((error, object, owner) => {
       const failure =
         settings.refuseKeys(bean.definition, assignments, object) ??
@@ -176,14 +193,11 @@ export class ActionCode {
       code.add(this.#assign(member ?? assignment.key, value));
       return;
     }
-    const args = [
-      js`result`,
-      code.hold(bean.definition),
-      code.hold(assignments),
-      js`${index}`,
-      js`current`,
-      js`[${inputs}]`,
-    ];
+    const unwritten = later.map(
+      (write) =>
+        js`${write.isWanted} && { assignment: ${code.hold(write.assignment)}, target: ${code.hold(write.target)}, value: ${write.value} }`,
+    );
+    const args = [js`result`, code.hold(bean.definition), code.hold(assignment), js`[${unwritten}]`, js`current`];
     const rest = js`${code.hold(settings)}.continueAfter(${args})`;
     code.add(js`result = ${this.#invoke(member ?? assignment.setter!, [value])};`);
     code.add(js`if (result !== undefined && ${code.hold(isPromise)}(result)) ${this.#waitFor(rest, position)}`);
@@ -231,9 +245,11 @@ export class ActionCode {
     ${known}.addStamp(${type}, ${stamp});
     let ${hasRepeats} = false;
     const ${put} = (object) => {
-      if (object.constructor !== ${type}) return ${known}.noteInitialised(object);
       if (${hasRepeats} && ${stamp}.isOn(object)) return;
-      try { new ${stamp}(object); } catch { ${hasRepeats} = true; ${known}.noteInitialised(object); }
+      try {
+        if (object.constructor === ${type}) { new ${stamp}(object); return; }
+      } catch { ${hasRepeats} = true; }
+      ${known}.noteInitialised(object);
     };`);
     return put;
   }
@@ -264,7 +280,7 @@ export class ActionCode {
 
   #read(member: MethodName): Source {
     if (isPrivate(member)) return js`${this.code.hold(member)}.get(current)`;
-    return js`current[${this.code.hold(nameOf(member))}]`;
+    return js`current[${this.code.hold(nameOfMethod(member))}]`;
   }
 
   /** Reads a member into a variable, since reading it may run a getter. */
@@ -297,8 +313,4 @@ function isField(target: Member | Target): boolean {
 
 function isPrivate(member: MethodName): boolean {
   return typeof member === 'object' && member.isPrivate;
-}
-
-function nameOf(member: MethodName): string | symbol {
-  return typeof member === 'object' ? member.name : member;
 }

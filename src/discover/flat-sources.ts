@@ -1,0 +1,88 @@
+import { createRequire } from 'node:module';
+import { isMap } from 'node:util/types';
+import type { Reader } from 'properties-reader';
+import { resolvePath, type PathLike } from '../model/paths.js';
+import { hasMethod } from '../model/targets.js';
+import { classOf } from '../model/types.js';
+import { fail } from '../problems/error.js';
+import { Findings } from '../problems/findings.js';
+import { messageOf } from '../problems/problem.js';
+import { MAX_NESTING } from '../properties/limits.js';
+import { readEntries } from './entries.js';
+import { readText } from './text-file.js';
+
+/** Flat values: an object, a `.properties` or `.ini` file, or a properties-reader `Reader`. */
+export type PropertySource = PathLike | Reader | Readonly<Record<string, unknown>>;
+
+type Pair = [name: string, value: unknown];
+
+/** The values of a source, with dotted names for what it nests. */
+export function pairsOf(source: PropertySource, findings: Findings): Iterable<Pair> {
+  if (typeof source === 'string' || source instanceof URL) {
+    const file = resolvePath(source);
+    if (/\.ini$/i.test(file)) return readIni(file, findings);
+    return readEntries(file, findings).map(({ key, value }) => [key, value]);
+  }
+  if (isMap(source)) return source as Map<string, unknown>;
+  if (hasMethod(source, 'getRaw')) return pairsOfReader(source as Reader);
+  const pairs = flatten(source, '');
+  const hasOnlyMethods = pairs.every(([key, value]) => typeof value === 'function' || key.startsWith('_'));
+  if (hasOnlyMethods && hasMethod(source, 'get')) {
+    const message =
+      'An object in the option properties keeps its values behind a get() method, so none is read. Pass a plain object of them.';
+    findings.warn({ code: 'unused-option', message });
+  }
+  return pairs;
+}
+
+/** Version 2 of properties-reader has no `entries`. */
+function pairsOfReader(reader: Reader): Iterable<Pair> {
+  if (hasMethod(reader, 'entries')) return reader.entries();
+  return Object.entries((reader as unknown as { getAllProperties(): object }).getAllProperties());
+}
+
+/** An object that only groups values: a literal of any realm, or what a parser or a configuration library makes. */
+export function isGroup(value: unknown): value is object {
+  if (typeof value !== 'object' || value === null || Array.isArray(value)) return false;
+  return classOf(value).name === 'Object';
+}
+
+function flatten(object: object, prefix: string): Pair[] {
+  if (prefix.split('.').length > MAX_NESTING)
+    fail('limit', 'The option properties nests too deep. Does it hold itself?');
+  return Object.entries(object).flatMap(([key, value]): Pair[] => {
+    if (!isGroup(value)) return [[prefix + key, value]];
+    // An object without a prototype is also a value as a whole.
+    const whole: Pair[] = Object.getPrototypeOf(value) === null ? [[prefix + key, value]] : [];
+    return [...whole, ...flatten(value, `${prefix}${key}.`)];
+  });
+}
+
+/** properties-reader takes any line for a key, so comments are blanked and other lines without `=` refused. */
+function readIni(file: string, { report, warn }: Findings): Iterable<Pair> {
+  const lines = readText(file, warn)
+    .split('\n')
+    .map((line) => (/^\s*[;#]/.test(line) ? '' : line.trim()));
+  lines.forEach((text, index) => {
+    if (/^$|^\[[^=]+\]$|^[^#=]+=/.test(text)) return;
+    report({
+      code: 'bad-file',
+      message: 'This line is not key=value, a [section] or a comment.',
+      file,
+      line: index + 1,
+    });
+  });
+  return newReader().read(lines.join('\n')).entries();
+}
+
+/** An empty `Reader`. The package is loaded on first use, since most applications never need it. */
+export function newReader(): Reader {
+  try {
+    return (createRequire(import.meta.url)('properties-reader') as { propertiesReader(): Reader }).propertiesReader();
+  } catch (error) {
+    const message =
+      '.ini files and container.properties need the package properties-reader, which a bundle does not hold. ' +
+      `Install it beside the bundle, or use a .properties file. (${messageOf(error).split('\n')[0]})`;
+    return fail('load-failed', message, { cause: error });
+  }
+}

@@ -1,0 +1,48 @@
+import { basename, extname, relative, sep } from 'node:path';
+import { nearest } from '../model/names.js';
+import { isFolder, propertiesBelow } from './folders.js';
+import { isLayerFolder, LAYER_FOLDERS, type UnreadPath } from './layers.js';
+
+const PROPERTIES = /\.properties$/i;
+const MISNAMED = /\.(?:properties\.txt|prop\w*)$/i;
+const OTHER_FORMAT = /\.(?:ya?ml|json[5c]?|toml|ini|env|conf|cfg|xml|[cm]?[jt]s)$/i;
+/** The `.properties` files that other tools are known to have. */
+const OF_OTHERS = /^(?:log4j|logging|messages|i18n|labels|sonar|sentry|gradle|liquibase|flyway)/i;
+
+const WHERE_IT_BELONGS =
+  'Declarations belong in dinistiq/, and settings in beans/<bean>.properties. For flat values, name the file in the option properties.';
+
+/** Says where a file or folder belongs, if it looks as if it were meant for us. Notes and other libraries' files do not. */
+export function whereItBelongs({ path, within }: UnreadPath, isBean: (name: string) => boolean): string | undefined {
+  if (isFolder(path)) return whereFolderBelongs(path, within);
+  const name = basename(path);
+  const stem = name.replace(/\.[^.]*$/, '');
+  if (within === 'profiles') {
+    const isConfiguration = MISNAMED.test(name) || OTHER_FORMAT.test(name);
+    return isConfiguration ? `A profile is a folder, like profiles/${stem}/beans/<bean>.properties.` : undefined;
+  }
+  if (within === 'root') {
+    const isOurs = PROPERTIES.test(name)
+      ? isBean(stem) || !OF_OTHERS.test(name)
+      : /^application(?:-\w+)?\.ya?ml$/i.test(name);
+    if (!isOurs) return undefined;
+    return isBean(stem) ? `Settings for the bean ${stem} belong in beans/${name}.` : WHERE_IT_BELONGS;
+  }
+  const isMisspelt = nearest(extname(name).slice(1), ['properties']) !== undefined && !/[~#]$/.test(name);
+  if (MISNAMED.test(name) || isMisspelt || isBean(name)) return 'Its name must end in .properties.';
+  // Other libraries have a folder named defaults too.
+  if (!OTHER_FORMAT.test(name) || (within === 'defaults' && !isBean(stem))) return undefined;
+  return `Only .properties files are read here. Write its keys into ${within}/${stem}.properties.`;
+}
+
+function whereFolderBelongs(folder: string, within: UnreadPath['within']): string | undefined {
+  const files = propertiesBelow(folder);
+  if (files.length === 0) return undefined;
+  if (within === 'profiles') return 'A profile has no profiles of its own. Move them up to the root.';
+  if (within !== 'root') return `The folders inside ${within}/ are not looked into. Move its files up.`;
+  const name = basename(folder);
+  const meant = nearest(name, LAYER_FOLDERS);
+  if (meant) return `Did you mean ${meant}?`;
+  const isLikeRoot = files.some((file) => isLayerFolder(relative(folder, file).split(sep)[0] ?? ''));
+  return isLikeRoot ? `If it is a profile, it belongs in profiles/${name}/.` : undefined;
+}
