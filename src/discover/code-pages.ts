@@ -27,7 +27,7 @@ export function looksForeign(line: string): boolean {
 }
 
 function isForeignWord(word: string): boolean {
-  if (/\p{Ll}[À-ÞŠŽŒŸ]\p{Ll}/u.test(word)) return true;
+  if (/\p{L}[À-ÞŠŽŒŸ]\p{Ll}/u.test(word)) return true;
   const accented = [...word.toLowerCase()].filter((letter) => letter > '\x7f');
   // Other scripts leave no plain letter in a word. A list of umlauts, as people type to try a file, does not either.
   const hasNoPlainLetter = accented.length === word.length && word.length > 3 && /[^äöüßåæøé]/i.test(word);
