@@ -1,6 +1,6 @@
 // Builds dist/: the declarations with tsc, and the code as a few readable files, since Node pays for each one it loads.
 import { execFileSync } from 'node:child_process';
-import { chmodSync, rmSync, writeFileSync } from 'node:fs';
+import { chmodSync, copyFileSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { isAbsolute } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build } from 'rolldown';
@@ -9,27 +9,49 @@ process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 rmSync('dist', { recursive: true, force: true });
 execFileSync(process.execPath, ['node_modules/typescript/bin/tsc'], { stdio: 'inherit' });
 
+// The declarations count as CommonJS, which both kinds of module can import. So there is one Dinistiq for the compiler too.
+writeFileSync('dist/types/package.json', '{ "type": "commonjs" }\n');
+for (const name of readdirSync('dist/types/web')) {
+  const file = `dist/types/web/${name}`;
+  writeFileSync(file, readFileSync(file, 'utf8').replace(/(?<=from |import\()['"]dinistiq['"]/g, "'../src/index.js'"));
+}
+writeFileSync('dist/index.d.ts', "export * from './types/src/index.js';\n");
+writeFileSync('dist/web.d.ts', "export * from './types/web/index.js';\n");
+copyFileSync('dist/types/src/vite/index.d.ts', 'dist/vite.d.ts');
+
 // Node searches the whole text of an imported CommonJS file for its exports, which for this one takes longer than loading
 // all the rest. It does not search a required file, and a bundler follows both.
 const REFLECT = 'reflect-metadata/lite';
 writeFileSync('dist/reflect.cjs', `require('${REFLECT}');\n`);
+const ON_DEMAND = './packages-on-demand.cjs';
+copyFileSync(`src/discover/${ON_DEMAND}`, `dist/${ON_DEMAND}`);
 
-const bundle = (input) =>
-  build({
+/** Node gets the ES modules, also for require(). The CommonJS copy is for hosts that cannot do that, such as Jest. */
+function bundle(input, format) {
+  const ending = format === 'cjs' ? 'cjs' : 'js';
+  return build({
     input,
     platform: 'node',
-    external: (id) => !id.startsWith('.') && !isAbsolute(id),
-    transform: { target: 'node20.19' },
+    external: (id) => id === ON_DEMAND || (!id.startsWith('.') && !isAbsolute(id)),
+    makeAbsoluteExternalsRelative: false,
+    transform: { target: 'node20.19', define: { IS_COMMONJS_BUILD: String(format === 'cjs') } },
     output: {
       dir: 'dist',
-      format: 'esm',
-      chunkFileNames: 'chunk-[name].js',
+      format,
+      exports: 'named',
+      entryFileNames: `[name].${ending}`,
+      chunkFileNames: `chunk-[name].${ending}`,
       paths: { [REFLECT]: './reflect.cjs' },
       minifyInternalExports: false,
-      comments: false,
+      comments: { legal: false, jsdoc: false, annotation: true },
     },
   });
-await bundle({ index: 'src/index.ts', cli: 'src/cli/main.ts' });
+}
+
+await bundle({ index: 'src/index.ts', cli: 'src/cli/main.ts' }, 'esm');
 chmodSync('dist/cli.js', 0o755);
-await bundle({ vite: 'src/vite/index.ts' });
-await bundle({ web: 'web/index.ts' });
+await bundle({ index: 'src/index.ts' }, 'cjs');
+for (const format of ['cjs', 'esm']) {
+  await bundle({ vite: 'src/vite/index.ts' }, format);
+  await bundle({ web: 'web/index.ts' }, format);
+}

@@ -1,4 +1,4 @@
-import { existsSync, realpathSync } from 'node:fs';
+import { existsSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { PLACEHOLDER } from '../define/define.js';
@@ -6,10 +6,12 @@ import { prepare, type Prepared } from '../dinistiq.js';
 import { isClassResolver, type ClassResolver } from '../discover/class-resolver.js';
 import { defaultRoot } from '../discover/default-root.js';
 import { isFile } from '../discover/folders.js';
+import { canonical } from '../discover/host.js';
 import { Loader } from '../discover/loader.js';
-import { nearestManifest, resolvePackage } from '../discover/manifests.js';
+import { nearestManifest } from '../discover/manifests.js';
 import { isModule } from '../discover/modules.js';
 import { checkOptions, type Dirs, type ExternalBeans, type Options } from '../discover/options.js';
+import { resolveModule } from '../discover/resolution.js';
 import { didYouMean } from '../model/names.js';
 import { runAwaiting } from '../model/task.js';
 import { isObject } from '../model/types.js';
@@ -53,7 +55,7 @@ export async function application(paths: string[], flags: Flags): Promise<Applic
   let wiring: ClassResolver | undefined;
   const { config, exclude, packages, strict } = defaults;
   let options: Options = { config, exclude, packages, strict };
-  for (const file of scan.filter(isFile).map((path) => realpathSync(path))) {
+  for (const file of scan.filter(isFile).map(canonical)) {
     const value = await defaultExport(file);
     if (isModule(value)) options.modules = [...(options.modules ?? []), value];
     else if (!isClassResolver(value)) options = { ...options, ...checkOptions(value) };
@@ -106,6 +108,6 @@ async function defaultExport(file: string): Promise<object> {
 
 /** Lets Node load TypeScript, if the project has tsx. */
 async function registerTsx(): Promise<void> {
-  const tsx = process.execArgv.join().includes('tsx') ? undefined : resolvePackage('tsx', process.cwd());
+  const tsx = process.execArgv.join().includes('tsx') ? undefined : resolveModule('tsx', process.cwd(), 'import');
   if (tsx) await import(pathToFileURL(tsx).href);
 }

@@ -7,9 +7,11 @@ import { print, printJson } from './output.js';
 import { self } from './package-files.js';
 import { UsageError, type Flags } from './usage.js';
 
+const CLEAN = 'node clean.js && ';
 const SCRIPTS = {
-  start: 'tsc && node dist/src/main.js',
-  test: 'tsc && dinistiq check --strict && node --test dist/test/greeter.test.js',
+  build: `${CLEAN}tsc`,
+  start: `${CLEAN}tsc && node dist/src/main.js`,
+  test: `${CLEAN}tsc && dinistiq check --strict && node --test dist/test/greeter.test.js`,
 };
 const TOOLS = ['typescript', '@types/node', '@types/express'];
 
@@ -109,7 +111,10 @@ function additions(dir: string): string[] {
   ];
   const isOurs = (name: keyof typeof SCRIPTS): boolean =>
     scripts[name] === SCRIPTS[name] || missing.some(([it]) => it === name);
-  const runs = (['test', 'start'] as const).map((name) => (isOurs(name) ? `npm ${name}` : `npx -c "${SCRIPTS[name]}"`));
+  // Beside a script of the user's own, dist may hold more than this build's output.
+  const runs = (['test', 'start'] as const).map((name) =>
+    isOurs(name) ? `npm ${name}` : `npx -c "${SCRIPTS[name].slice(CLEAN.length)}"`,
+  );
   const own = 'dinistiq' in dependencies ? '' : ` "dinistiq@${ownSource()}"`;
   return [
     `npm pkg set ${settings.join(' ')}`,

@@ -1,6 +1,7 @@
-import { existsSync, mkdirSync, readFileSync, realpathSync, renameSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
 import { classesIn } from '../discover/class-text.js';
+import { canonical } from '../discover/host.js';
 import { nearestManifest } from '../discover/manifests.js';
 import { moduleFiles, type ModuleFile } from '../discover/module-files.js';
 import { fail } from '../problems/error.js';
@@ -39,7 +40,7 @@ export interface Compiled {
 export async function compileWiring(options: CompileOptions): Promise<Compiled> {
   const { dirs, isCheck } = options;
   const out = existsSync(dirname(options.out))
-    ? join(realpathSync(dirname(options.out)), basename(options.out))
+    ? join(canonical(dirname(options.out)), basename(options.out))
     : options.out;
   const present = existsSync(out)
     ? readFileSync(out, 'utf8')
@@ -58,7 +59,7 @@ export async function compileWiring(options: CompileOptions): Promise<Compiled> 
   const files = moduleFiles(dirs, options.exclude, findings.report, 'sources').filter(
     ({ file }) => file !== out && classesIn(readFileSync(file, 'utf8')).size > 0,
   );
-  const config = options.project ?? nearestConfig(dirs[0]!);
+  const config = canonical(options.project ?? nearestConfig(dirs[0]!));
   const compiler = await openCompiler(
     config,
     files.map(({ file }) => file),
@@ -75,6 +76,11 @@ export async function compileWiring(options: CompileOptions): Promise<Compiled> 
     const root = nearestManifest(dirname(config))?.folder ?? dirname(config);
     const text = new Writer(out, root, compiler, exports, linker).write(classes, modules);
 
+    if (classes.length + modules.size === 0 && findings.problemCount === 0) {
+      const message =
+        'There is no exported class in these folders, so the wiring would be empty. Name the folders of the TypeScript sources.';
+      findings.report({ code: 'no-beans', message, file: dirs[0] });
+    }
     if (isCheck && text !== present && findings.problems.length === 0) {
       const message = `The wiring is ${present === undefined ? 'missing' : 'stale'}. Run dinistiq compile without --check.`;
       findings.report({ code: 'stale-wiring', message, file: out });

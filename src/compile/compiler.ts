@@ -1,13 +1,14 @@
 import { existsSync, readFileSync } from 'node:fs';
-import { createRequire } from 'node:module';
 import { dirname, join, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import type * as Ast from 'typescript/ast';
 import type * as Api from 'typescript/sync';
-import { installedManifest, resolvePackage } from '../discover/manifests.js';
+import { requireFrom } from '../discover/host.js';
+import { installedManifest, resolveModule } from '../discover/resolution.js';
 import { DinistiqError, fail } from '../problems/error.js';
 import type { Place } from '../problems/places.js';
 import type { Problem } from '../problems/problem.js';
+import { projectFor } from './projects.js';
 
 export type TsType = Api.Type;
 export type TsSymbol = Api.Symbol;
@@ -33,6 +34,8 @@ export interface TsNode extends Ast.Node {
 
 /** The project's own TypeScript. 7.1 and the earlier versions have much the same checker; this hides the rest. */
 export interface Compiler {
+  /** Where its tsconfig.json is. */
+  folder: string;
   checker: Api.Checker;
   program: Api.Program;
   options: {
@@ -76,7 +79,7 @@ export function nearestConfig(from: string): string {
 export async function openCompiler(config: string, sources: string[]): Promise<Compiler> {
   if (!existsSync(config)) fail('load-failed', 'There is no such tsconfig.json.', { file: config });
   const folder = dirname(config);
-  const manifest = installedManifest('typescript', folder) as { folder: string; version: string } | undefined;
+  const manifest = installedManifest('typescript', folder);
   const version = Number.parseFloat(manifest?.version ?? '0');
   if (version < 5 || version === 7) {
     fail(
@@ -86,14 +89,14 @@ export async function openCompiler(config: string, sources: string[]): Promise<C
     );
   }
   return version < 7
-    ? openClassic(createRequire(config)('typescript'), config, sources)
+    ? openClassic(requireFrom(config)('typescript'), config, sources)
     : openNative(folder, config, sources);
 }
 
-/** 18003 says that the file's own list of sources is empty, which ours makes up for. */
-function refuseConfig(config: string, errors: { code: number; text: string }[]): void {
+/** 18002 and 18003 say that the file's own list of sources is empty, which ours makes up for. */
+function refuseConfig(config: string, errors: readonly { code: number; text: string }[]): void {
   const problems = errors
-    .filter(({ code }) => code !== 18_003)
+    .filter(({ code }) => code !== 18_002 && code !== 18_003)
     .map(({ text }): Problem => ({ code: 'bad-file', message: text, file: config }));
   if (problems.length > 0) throw new DinistiqError(problems);
 }
@@ -108,19 +111,23 @@ function syntaxError(file: string, position: number, text: string): Problem {
 }
 
 async function openNative(folder: string, config: string, sources: string[]): Promise<Compiler> {
-  const load = (name: string) => import(pathToFileURL(resolvePackage(name, folder)!).href);
+  const load = (name: string) => import(pathToFileURL(resolveModule(name, folder, 'import')!).href);
   const { API, TypeFlags, SymbolFlags, SignatureKind }: typeof Api = await load('typescript/sync');
   const { SyntaxKind }: typeof Ast = await load('typescript/ast');
   const api = new API({ cwd: folder });
   try {
-    const { options, fileNames, errors, projectReferences } = api.parseConfigFile(config);
-    refuseConfig(config, errors);
+    const { options, fileNames, projectReferences } = projectFor(config, sources, (file) => {
+      const parsed = api.parseConfigFile(file);
+      refuseConfig(file, parsed.errors);
+      return parsed;
+    });
     const program = api.createProgram([...new Set([...fileNames, ...sources])], options as never, {
       projectReferences,
     });
     const project = program.getProject();
     const { checker } = project;
     return {
+      folder,
       checker,
       program,
       options,
@@ -160,7 +167,7 @@ interface Classic extends Pick<Compiler, 'TypeFlags' | 'SymbolFlags' | 'Signatur
     file: string,
     options: object,
     host: object,
-  ): { options: object; fileNames: string[]; errors: Diagnostic[]; projectReferences: unknown };
+  ): { options: object; fileNames: string[]; errors: Diagnostic[]; projectReferences?: { path: string }[] | undefined };
   flattenDiagnosticMessageText(text: unknown, newLine: string): string;
   createProgram(options: object): Omit<Api.Program, 'getSyntacticDiagnostics'> & {
     getTypeChecker(): Api.Checker;
@@ -171,20 +178,24 @@ interface Classic extends Pick<Compiler, 'TypeFlags' | 'SymbolFlags' | 'Signatur
 
 function openClassic(ts: Classic, config: string, sources: string[]): Compiler {
   const textOf = ({ messageText }: Diagnostic): string => ts.flattenDiagnosticMessageText(messageText, '\n');
-  const refuse = (errors: Diagnostic[]): void =>
-    refuseConfig(
-      config,
-      errors.map((it) => ({ code: it.code, text: textOf(it) })),
-    );
-  const host = { ...ts.sys, onUnRecoverableConfigFileDiagnostic: (error: Diagnostic) => refuse([error]) };
-  const { options, fileNames, errors, projectReferences } = ts.getParsedCommandLineOfConfigFile(config, {}, host);
-  refuse(errors);
+  const { options, fileNames, projectReferences } = projectFor(config, sources, (file) => {
+    const refuse = (errors: Diagnostic[]): void =>
+      refuseConfig(
+        file,
+        errors.map((it) => ({ code: it.code, text: textOf(it) })),
+      );
+    const host = { ...ts.sys, onUnRecoverableConfigFileDiagnostic: (error: Diagnostic) => refuse([error]) };
+    const parsed = ts.getParsedCommandLineOfConfigFile(file, {}, host);
+    refuse(parsed.errors);
+    return parsed;
+  });
   const program = ts.createProgram({ rootNames: [...fileNames, ...sources], options, projectReferences });
   const checker = program.getTypeChecker();
   const raw = (type: TsType) =>
     type as unknown as { aliasSymbol?: TsSymbol; aliasTypeArguments?: TsType[]; types?: TsType[]; target?: unknown };
   const { TypeFlags, SymbolFlags, SignatureKind, SyntaxKind } = ts;
   return {
+    folder: dirname(config),
     checker,
     program: program as unknown as Api.Program,
     options,

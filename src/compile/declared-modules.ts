@@ -1,7 +1,8 @@
 import { existsSync, readdirSync } from 'node:fs';
 import { dirname, join, relative, resolve } from 'node:path';
-import { isPath, locate, splitDeclaration, splitReference } from '../discover/class-references.js';
+import { isPath, locateFile, locatePackage, splitDeclaration, splitReference } from '../discover/class-references.js';
 import { readLayers } from '../discover/layers.js';
+import { resolveModule } from '../discover/resolution.js';
 import { problemsOf } from '../problems/error.js';
 import type { Findings } from '../problems/findings.js';
 import { showPlace, type Entry } from '../problems/places.js';
@@ -33,7 +34,7 @@ export function readReferences(
 export function declaredModules(
   references: ReturnType<typeof readReferences>,
   classNames: ReadonlySet<string>,
-  { options }: Compiler,
+  { options, folder: project }: Compiler,
   { report }: Findings,
 ): Map<string, Importable['from']> {
   const modules = new Map<string, Importable['from']>();
@@ -43,9 +44,14 @@ export function declaredModules(
     const { file, line, key: bean } = entry;
     try {
       const from = isPath(specifier)
-        ? { file: sourceOf(resolve(dirname(file!), specifier), options) ?? locate(specifier, dirname(file!))! }
+        ? { file: sourceOf(resolve(dirname(file!), specifier), options) ?? locateFile(specifier, dirname(file!)) }
         : { specifier };
-      if ('specifier' in from && locate(specifier, dirname(file!)) === undefined) {
+      const resolveFromAny = (): string | undefined =>
+        [project, dirname(file!), process.cwd()]
+          .map((folder) => resolveModule(specifier, folder, 'import'))
+          .find(Boolean);
+      // What the project's own "imports" name may not have been built yet.
+      if ('specifier' in from && !specifier.startsWith('#') && locatePackage(specifier, resolveFromAny) === undefined) {
         report({
           code: 'unknown-class',
           message: `${bean} names no class in the sources, and no installed package.`,

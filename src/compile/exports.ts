@@ -1,5 +1,5 @@
 import { dirname, resolve } from 'node:path';
-import { nearestManifest } from '../discover/manifests.js';
+import { nearestManifest, owningManifest } from '../discover/manifests.js';
 import { alphabetical } from '../problems/places.js';
 import type { Compiler, TsNode, TsSymbol } from './compiler.js';
 
@@ -88,7 +88,7 @@ export class ExportIndex {
   ofDinistiq(symbol: TsSymbol | undefined): string | undefined {
     const own = symbol && this.resolved(symbol);
     const file = own && this.compiler.declarations(own)[0]?.getSourceFile().fileName;
-    return file?.includes('/dist/types/src/') && nearestManifest(dirname(file))?.name === 'dinistiq'
+    return file?.includes('/dist/types/src/') && owningManifest(dirname(file))?.name === 'dinistiq'
       ? own!.name
       : undefined;
   }

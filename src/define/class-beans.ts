@@ -3,6 +3,7 @@ import { emittedType } from '../decorators/emitted.js';
 import { typeFrom } from '../decorators/points.js';
 import { classMarks, givesScope } from '../decorators/records.js';
 import { sourceName } from '../decorators/replacements.js';
+import { isMock } from '../discover/mocked-classes.js';
 import { definition, isAsyncFunction, type BeanDefinition, type Origin } from '../model/definitions.js';
 import { markOf, marksOf, NONE, type Mark } from '../model/marks.js';
 import { defaultName } from '../model/names.js';
@@ -37,6 +38,14 @@ export function classBean(name: string, type: AbstractClass, origin: Origin, rea
     points: reader.constructorPoints(type),
     args: NONE,
   } as const;
+  // A mock takes no arguments, and none of the real bean's settings.
+  if (isMock(type))
+    return definition(
+      name,
+      origin,
+      { ...recipe, points: NONE },
+      { class: type, types: reader.shapeOf(type).types, marks },
+    );
   const problems = checkMarks(marks, type.name, name, origin);
   return definition(name, origin, recipe, { class: type, shape: reader.shapeOf(type), marks, problems });
 }

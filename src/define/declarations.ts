@@ -6,6 +6,7 @@ import type { ConfigFile, Root } from '../discover/layers.js';
 import { definition, isAsyncFunction, type BeanDefinition, type Call, type Origin } from '../model/definitions.js';
 import { remembered } from '../model/maps.js';
 import { NONE } from '../model/marks.js';
+import { whyRenamed } from '../model/names.js';
 import type { FoundClass } from '../model/source-types.js';
 import type { Task } from '../model/task.js';
 import { ancestry, isClass, lineage, type AbstractClass, type Class } from '../model/types.js';
@@ -72,7 +73,7 @@ function* declare(entry: Entry, origin: Origin & { file: string }, context: Decl
     return definition(name, origin, { kind: 'expression', expression, entry }, { types: type ? [type] : NONE });
   }
 
-  const target = yield* context.references.find(reference, origin.file, origin.module, context.ownerOf);
+  const target = yield* context.references.find(reference, origin, context.ownerOf);
   if (!target) return broken(entry, origin, [notAClass(entry, reference, context)], context);
   const { value } = target;
   const args = rest === '' ? undefined : parseArguments(rest).map((it) => ({ expression: it, entry }));
@@ -142,6 +143,8 @@ function notAClass({ key, value }: Entry, reference: string, { references }: Dec
   const code = 'unknown-class';
   const text = value.trim();
   if (/\s[#!]/.test(text)) return { code, message: 'A comment cannot follow a value. Put it on a line of its own.' };
+  const renamed = whyRenamed(reference, references.classNames);
+  if (renamed) return { code, message: `No scanned class, literal or package has this name.${renamed}` };
   const near = references.nearest(reference);
   if (near) return { code, message: `No scanned class, literal or package has this name. Did you mean ${near.text}?` };
 

@@ -1,8 +1,10 @@
-import { classMarks, decoratedClasses, givesScope, layersOf, recordOf } from '../decorators/records.js';
+import { classMarks, decoratedClasses, givesScope, layersOf, marksOn, recordOf } from '../decorators/records.js';
 import { sourceName } from '../decorators/replacements.js';
 import { hasOwnParameters, writtenClass } from '../decorators/signatures.js';
 import { placeOfClass } from '../discover/class-text.js';
 import type { Discovery } from '../discover/discover.js';
+import { canonical } from '../discover/host.js';
+import { isMock } from '../discover/mocked-classes.js';
 import { isListedByModule } from '../discover/modules.js';
 import { filesOf } from '../model/call-stack.js';
 import type { BeanDefinition, Member } from '../model/definitions.js';
@@ -75,19 +77,15 @@ export class DecoratorAccount {
       const hasScope = givesScope(record.marks);
       if (!hasScope && this.#used.has(type)) continue;
       const name = sourceName(type);
-      const file = filesOf(record.calls).find((path) => scannedFiles.get(path)?.lines.has(name));
+      const file = filesOf(record.calls)
+        .map(canonical)
+        .find((path) => scannedFiles.get(path)?.lines.has(name));
       const scanned = file === undefined ? undefined : scannedFiles.get(file);
       if (!scanned) continue;
 
       const place = { file, line: scanned.lines.get(name) };
       const exported = [...classes.values()].find((found) => found.file === file && found.name === name);
-      // Test runners and watchers load a file again, and its earlier classes linger.
-      if (
-        exported &&
-        recordOf(exported.class)?.members.length === record.members.length &&
-        hasScope === givesScope(classMarks(exported.class))
-      )
-        continue;
+      if (exported && (isMock(exported.class) || isLaterCopy(exported.class, type))) continue;
       if (scanned.exports.has(name)) {
         const message = `Another decorator has replaced ${name} with something that neither extends nor wraps it, so its decorators of dinistiq have no effect. Let that decorator return a subclass or a proxy.`;
         this.#warn(message, place);
@@ -188,4 +186,11 @@ export class DecoratorAccount {
     const message = `${sourceName(type)} has no constructor, and nothing says what the ${counted(owner.length, 'parameter')} of its base class ${owner.name} should get. List them with @Inject(...) on ${sourceName(type)}, or give it a constructor.`;
     this.findings.warn({ code: 'unknown-type', message, bean: bean.name, ...place });
   }
+}
+
+/** Test runners and watchers load a file again, and its earlier classes linger. */
+function isLaterCopy(exported: AbstractClass, earlier: AbstractClass): boolean {
+  const decoratorsOf = (types: readonly AbstractClass[]): number =>
+    marksOn(types).length + types.flatMap((type) => recordOf(type)?.members ?? []).length;
+  return decoratorsOf(layersOf(exported)) >= decoratorsOf([earlier]);
 }

@@ -47,7 +47,11 @@ export function* define(
     ...scannedBeans(discovery, reader, report),
     ...bound.map(({ bean }) => bean),
     ...(yield* declaredBeans(layers.declarations, {
-      references: new ClassReferences(layers.declarations.length > 0 ? classes.values() : [], resolvers),
+      references: new ClassReferences(
+        layers.declarations.length > 0 ? classes.values() : [],
+        resolvers,
+        discovery.application,
+      ),
       reader,
       warn,
       ownerOf: (found) => owners.get(found.class)?.module,

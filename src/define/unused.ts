@@ -2,7 +2,7 @@ import type { Discovery } from '../discover/discover.js';
 import type { ConfigFile } from '../discover/layers.js';
 import { whereItBelongs } from '../discover/unread-files.js';
 import type { BeanDefinition } from '../model/definitions.js';
-import { didYouMean, nearest } from '../model/names.js';
+import { didYouMean, nearest, whyRenamed } from '../model/names.js';
 import { shortPath } from '../problems/places.js';
 import type { Report } from '../problems/problem.js';
 import { beanName } from './class-beans.js';
@@ -20,21 +20,27 @@ export function warnOfUnusedFiles(
     ...definitions.flatMap((bean) => bean.factory?.name ?? []),
     ...[...classes.keys()].map(beanName),
   ]);
+  // Only classes that no scan has found can come from a bundle.
+  const listedNames = [...classes.values()].filter(({ file }) => file === undefined).map(({ name }) => name);
   for (const unread of layers.unread) {
     const advice = flat.reads(unread.path) ? undefined : whereItBelongs(unread, (name) => names.has(name));
     if (advice) warn({ code: 'unused-file', message: `This is not read. ${advice}`, file: unread.path });
   }
   for (const file of layers.beans) {
     if (names.has(beanOf(file))) continue;
-    const message = `No bean or scanned class is named ${file.name}, so these settings are not used.${didYouMean(file.name, names)}`;
+    const advice = whyRenamed(file.name, listedNames) || didYouMean(file.name, names);
+    const message = `No bean or scanned class is named ${file.name}, so these settings are not used.${advice}`;
     warn({ code: 'unused-file', message, file: file.file });
   }
   // Defaults may be for a name that is given to createBean, so only a slip is worth a word.
   for (const file of layers.defaults) {
     const isOwn = file.root.module === undefined && file.root.package === undefined;
-    const meant = isOwn && !names.has(beanOf(file)) ? nearest(file.name, names) : undefined;
-    if (meant === undefined || file.name.replace(/\d/g, '') === meant.replace(/\d/g, '')) continue;
-    const message = `No bean or scanned class is named ${file.name}, so these settings are not used. Did you mean ${meant}?`;
+    if (!isOwn || names.has(beanOf(file))) continue;
+    const meant = nearest(file.name, names);
+    const isSlip = meant !== undefined && file.name.replace(/\d/g, '') !== meant.replace(/\d/g, '');
+    const advice = whyRenamed(file.name, listedNames) || (isSlip ? ` Did you mean ${meant}?` : '');
+    if (!advice) continue;
+    const message = `No bean or scanned class is named ${file.name}, so these settings are not used.${advice}`;
     warn({ code: 'unused-file', message, file: file.file });
   }
 }

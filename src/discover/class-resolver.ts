@@ -9,8 +9,11 @@ import { ancestry, isClass, isObject, type AbstractClass } from '../model/types.
 import { DinistiqError } from '../problems/error.js';
 import { messageOf, type Problem, type Report } from '../problems/problem.js';
 import { classesIn } from './class-text.js';
-import { Loader, neverLoads } from './loader.js';
-import { entryModule, moduleFiles } from './module-files.js';
+import { canonical, entryModule, type LoadingStyle } from './host.js';
+import { neverLoads } from './load-errors.js';
+import { Loader } from './loader.js';
+import { adoptMocks, isMock } from './mocked-classes.js';
+import { moduleFiles } from './module-files.js';
 
 /** What a container tells a `ClassResolver`. */
 export interface ScanContext {
@@ -39,6 +42,8 @@ export interface ScannedFile {
   readonly exports: ReadonlySet<string>;
   /** Node was started with it, so the scan has not loaded it. */
   readonly isEntry: boolean;
+  /** How the scan has loaded it. */
+  readonly style?: LoadingStyle | undefined;
 }
 
 /** Kept beside the resolvers, since a resolver of the user's may wrap ours. */
@@ -89,7 +94,7 @@ function* scan(
 ): Task<FoundClass[]> {
   if (dirs.length === 0) return [];
   const loader = new Loader();
-  const entry = entryModule();
+  const entry = canonical(entryModule() ?? '');
   const found = new Map<AbstractClass, FoundClass>();
   const failures = new Set<unknown>();
   const modules = [];
@@ -105,7 +110,13 @@ function* scan(
     try {
       const exports = yield* perform((canWait) => loader.load(file, canWait));
       const functions = Object.entries(exports).filter(([, value]) => typeof value === 'function');
-      seen.set(file, { lines, exports: new Set(functions.map(([name]) => name)), isEntry: false });
+      seen.set(file, {
+        lines,
+        exports: new Set(functions.map(([name]) => name)),
+        isEntry: false,
+        style: loader.styles.get(file),
+      });
+      adoptMocks(file, functions);
       for (const [name, type] of exportedClasses(functions, lines, file)) {
         const isOwnName = type.name !== '' && lines.has(type.name);
         const line = isOwnName ? lines.get(type.name) : (lines.get(name) ?? lines.get(type.name));
@@ -148,7 +159,7 @@ function exportedClasses(
       const isBareInject = mark?.role === 'inject' && (mark.value as AbstractClass[] | undefined)?.[0]?.name === key;
       if (isBareInject)
         raise({ code: 'bad-decorator', message: `@Inject on the class ${key} needs parentheses.`, file });
-    } else if (isRealClass(value) || ancestry(value).some(isRealClass)) {
+    } else if (isRealClass(value) || isMock(value) || ancestry(value).some(isRealClass)) {
       classes.push([key === 'default' ? defaultExportName(value, lines) : key, value]);
     }
   }

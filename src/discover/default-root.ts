@@ -1,10 +1,10 @@
 import { readdirSync, readFileSync, realpathSync } from 'node:fs';
-import { basename, dirname, join, relative, resolve, sep } from 'node:path';
+import { join, relative, resolve } from 'node:path';
 import type { Report } from '../problems/problem.js';
 import { isFolder, propertiesBelow } from './folders.js';
+import { applicationFolder } from './host.js';
 import { isLayerFolder } from './layers.js';
-import { nearestManifest } from './manifests.js';
-import { entryModule } from './module-files.js';
+import { owningManifest } from './manifests.js';
 
 /**
  * The configuration root of an application that names none: `./config`, or else `config` in the application's package,
@@ -25,33 +25,16 @@ export function defaultRoot(scanned: readonly string[], warn: Report): string[] 
   return [here];
 }
 
-/** The application is what is scanned, or else the module that Node was started with, unless that is an installed tool. */
 function applicationRoot(scanned: readonly string[]): string | undefined {
-  const isInstalled = (path: string): boolean => path.split(sep).includes('node_modules');
-  const folder = scanned.find((dir) => !isInstalled(dir)) ?? scanned[0];
-  if (folder !== undefined) return packageRoot(folder);
-  const entry = entryModule();
-  if (entry === undefined || isInstalled(entry) || isOwnCommand(entry)) return undefined;
+  const folder = applicationFolder(scanned);
+  if (folder === undefined) return undefined;
   // A bundle is deployed with its configuration beside it.
-  const beside = join(dirname(entry), 'config');
-  return hasLayers(beside) ? beside : packageRoot(dirname(entry));
-}
-
-/** A linked copy of dinistiq is not under node_modules. */
-function isOwnCommand(entry: string): boolean {
-  return basename(entry) === 'cli.js' && nearestManifest(dirname(entry))?.name === 'dinistiq';
-}
-
-function packageRoot(folder: string): string | undefined {
-  const manifest = nearestManifest(folder);
+  const beside = join(folder, 'config');
+  if (scanned.length === 0 && hasLayers(beside)) return beside;
+  const manifest = owningManifest(folder);
   // A deployment may hold just the build and its configuration.
-  if (!manifest) return [join(folder, 'config'), join(folder, '../config')].find(hasLayers);
-  const root = join(manifest.folder, 'config');
-  if (isFolder(root)) return root;
-  // A package.json in the build's output only says which kind of modules are there.
-  const isMarker = Object.keys(manifest).every((key) => key === 'type' || key === 'folder');
-  const above = dirname(manifest.folder);
-  return isMarker && above !== manifest.folder ? packageRoot(above) : undefined;
+  if (!manifest) return [beside, join(folder, '../config')].find(hasLayers);
+  return [join(manifest.folder, 'config')].find(isFolder);
 }
 
 function hasLayers(root: string): boolean {

@@ -8,6 +8,7 @@ import { isClass, type AbstractClass } from '../model/types.js';
 import { DinistiqError, fail } from '../problems/error.js';
 import type { Findings } from '../problems/findings.js';
 import { messageOf, type Report } from '../problems/problem.js';
+import { Application } from './application.js';
 import {
   filesScannedFor,
   isClassResolver,
@@ -18,6 +19,7 @@ import {
 } from './class-resolver.js';
 import { defaultRoot } from './default-root.js';
 import { FlatValues } from './flat-values.js';
+import { applicationFolder } from './host.js';
 import { readLayers, type Layers, type Root } from './layers.js';
 import { withRequired, type Module } from './modules.js';
 import type { Dirs, Options } from './options.js';
@@ -28,6 +30,7 @@ export type Owner = Omit<Root, 'folder'>;
 
 /** What the first stage found: classes and configuration entries, not yet beans. */
 export interface Discovery {
+  application: Application;
   classes: Map<AbstractClass, ScannedClass>;
   /** Looks among these classes, and those of the parents. */
   found(type: AbstractClass): ScannedClass | undefined;
@@ -60,10 +63,13 @@ export function* discover(
   const inherited = new Set(parent?.modules);
   const modules = withRequired(options.modules ?? [], findings.report).filter((module) => !inherited.has(module));
   const own = resolverFor(dirs);
-  const config =
-    options.config ?? (parent ? [] : defaultRoot(own instanceof SimpleClassResolver ? own.dirs : [], findings.warn));
+  const ownDirs = own instanceof SimpleClassResolver ? own.dirs : [];
+  const config = options.config ?? (parent ? [] : defaultRoot(ownDirs, findings.warn));
+  const packages = options.packages
+    ? findPackages(options.packages, [applicationFolder(ownDirs) ?? [], process.cwd()].flat(), findings.report)
+    : [];
   const parts = [
-    ...findPackages(options.packages, findings.report).map((it) => ({
+    ...packages.map((it) => ({
       ...it,
       classes: [],
       owner: { package: it.name },
@@ -100,7 +106,21 @@ export function* discover(
   }
   const found = (type: AbstractClass): ScannedClass | undefined => byLayer.get(type) ?? parent?.found(type);
   const scannedFiles = filesScannedFor(context);
-  return { classes, found, owners, scannedFiles, resolvers, modules, layers, flat, profiles, optionalProfiles, places };
+  const application = new Application(ownDirs, scannedFiles);
+  return {
+    application,
+    classes,
+    found,
+    owners,
+    scannedFiles,
+    resolvers,
+    modules,
+    layers,
+    flat,
+    profiles,
+    optionalProfiles,
+    places,
+  };
 }
 
 /** Takes comma lists. An unset variable, as in `[process.env.NODE_ENV]`, names no profile. */

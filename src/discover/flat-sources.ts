@@ -1,4 +1,3 @@
-import { createRequire } from 'node:module';
 import { isMap } from 'node:util/types';
 import type { Reader } from 'properties-reader';
 import { resolvePath, type PathLike } from '../model/paths.js';
@@ -6,9 +5,9 @@ import { hasMethod } from '../model/targets.js';
 import { classOf } from '../model/types.js';
 import { fail } from '../problems/error.js';
 import { Findings } from '../problems/findings.js';
-import { messageOf } from '../problems/problem.js';
 import { MAX_NESTING } from '../properties/limits.js';
 import { readEntries } from './entries.js';
+import { onDemand } from './on-demand.js';
 import { readText } from './text-file.js';
 
 /** Flat values: an object, a `.properties` or `.ini` file, or a properties-reader `Reader`. */
@@ -77,12 +76,5 @@ function readIni(file: string, { report, warn }: Findings): Iterable<Pair> {
 
 /** An empty `Reader`. The package is loaded on first use, since most applications never need it. */
 export function newReader(): Reader {
-  try {
-    return (createRequire(import.meta.url)('properties-reader') as { propertiesReader(): Reader }).propertiesReader();
-  } catch (error) {
-    const message =
-      '.ini files and container.properties need the package properties-reader, which a bundle does not hold. ' +
-      `Install it beside the bundle, or use a .properties file. (${messageOf(error).split('\n')[0]})`;
-    return fail('load-failed', message, { cause: error });
-  }
+  return onDemand('propertiesReader').propertiesReader();
 }

@@ -102,9 +102,20 @@ export class FlatValues implements FlatLookup {
   #whole(name: string): FlatValue | undefined {
     if (this.#values.has(name)) return { value: this.#values.get(name), from: 'properties' };
     const variable = this.variable(name);
-    if (variable !== undefined) return { value: variable, from: 'environment' };
+    if (variable !== undefined) return { value: variable, from: 'environment', doubt: this.#doubtAboutCase(name) };
     const builtIn = BUILT_IN.get(name);
     return builtIn ? { value: builtIn(), from: 'built-in' } : this.#memberOfInstance(name);
+  }
+
+  /** Windows finds a variable in any case, and other systems do not. It spells PATH as Path, and everyone means that. */
+  #doubtAboutCase(name: string): string | undefined {
+    if (process.platform !== 'win32' || name === 'PATH') return undefined;
+    const names = Object.keys(this.env);
+    const actual = names.includes(name) ? undefined : names.find((other) => other.toUpperCase() === name.toUpperCase());
+    return (
+      actual &&
+      `${name} finds the variable ${actual} only because Windows ignores case. Write ${actual} if you mean that, or choose another name.`
+    );
   }
 
   /** An instance of a class is one value, and its fields are found when they are asked for. */

@@ -1,9 +1,11 @@
 import { existsSync, readdirSync, realpathSync, statSync } from 'node:fs';
-import { createRequire } from 'node:module';
 import { isAbsolute, relative, resolve, sep } from 'node:path';
 import type FastGlob from 'fast-glob';
 import { alphabetical } from '../problems/places.js';
 import { messageOf, type Report } from '../problems/problem.js';
+import { isFolder } from './folders.js';
+import { canonical } from './host.js';
+import { onDemand } from './on-demand.js';
 
 /** A module under a scan root. */
 export interface ModuleFile {
@@ -28,7 +30,7 @@ export function moduleFiles(
   /** Real paths. Taking each once also ends a loop of links. */
   const seen = new Set<string>();
   for (const root of roots) {
-    if (!existsSync(root) || !statSync(root).isDirectory()) {
+    if (!isFolder(root)) {
       const message =
         'There is no such folder to scan. Build the project first, or check the path: a relative one starts at the working directory.';
       report({ code: 'load-failed', message, file: root });
@@ -52,10 +54,10 @@ export function moduleFiles(
 /** Takes real entries before links, so that a class has the folders that its file is really in. */
 function walk(root: string, seen: Set<string>, sources: boolean, found: ModuleFile[]): void {
   const later: [path: string, folders: string[]][] = [[root, []]];
-  const take = (path: string, folders: string[], isFolder: boolean): void => {
+  const take = (path: string, folders: string[], isDirectory: boolean): void => {
     if (seen.has(path)) return;
     seen.add(path);
-    if (!isFolder) {
+    if (!isDirectory) {
       found.push({ file: path, folders: folders.slice(0, -1) });
       return;
     }
@@ -78,16 +80,36 @@ function walk(root: string, seen: Set<string>, sources: boolean, found: ModuleFi
 
 /** The real paths that globs match. A glob may start at the scan root, at the working directory or at the top. */
 function excluded(root: string, globs: readonly string[]): string[] {
-  if (globs.length === 0) return [];
-  // Loading fast-glob takes longer than walking a thousand files, so only those who have globs pay for it.
-  const fastGlob = createRequire(import.meta.url)('fast-glob') as typeof FastGlob;
-  const patterns = globs.flatMap((glob) => {
-    const plain = glob.replace(/^\.\/|\/$/g, '');
+  return globs
+    .flatMap((glob) => [resolve(root, glob), resolve(glob), ...matching(root, glob)])
+    .filter((path) => existsSync(path) && path !== root)
+    .map(canonical);
+}
+
+function matching(root: string, glob: string): string[] {
+  // On Windows a backslash parts folders, as `path.join` writes them, or else it escapes a bracket.
+  const spellings = sep === '\\' ? [glob.replaceAll('\\', '/'), glob.replace(/\\(?![()[\]])/g, '/')] : [glob];
+  const patterns = [...new Set(spellings)].flatMap((spelling) => {
+    const plain = spelling.replace(/^\.\/|\/$/g, '');
     const prefix = `${isAbsolute(plain) ? root : relative(process.cwd(), root)}/`.replaceAll(sep, '/');
-    return plain.startsWith(prefix) ? [plain, plain.slice(prefix.length)] : [plain];
+    const startsAtRoot = relative(prefix, plain.slice(0, prefix.length) || '.') === '' && plain.length > prefix.length;
+    return startsAtRoot ? [plain, plain.slice(prefix.length)] : [plain];
   });
-  const seen = new Set<string>();
+  // Loading fast-glob takes longer than walking a thousand files, so only those who have patterns pay for it.
+  return patterns
+    .filter((pattern) => !isAbsolute(pattern))
+    .flatMap((pattern) => (isPattern(pattern) ? globbed(pattern, root) : resolve(root, pattern)));
+}
+
+/** Whether a path has a sign that means something to a glob. */
+export function isPattern(path: string): boolean {
+  return /[*?[{(!]/.test(path);
+}
+
+/** The files and folders that a pattern matches, outside installed packages. */
+export function globbed(pattern: string, cwd: string): string[] {
   // Reading each real folder once ends a loop of links.
+  const seen = new Set<string>();
   const readOnce = (folder: string, options: { withFileTypes: true }): unknown[] => {
     const real = realpathSync.native(folder);
     if (seen.has(real)) return [];
@@ -95,25 +117,6 @@ function excluded(root: string, globs: readonly string[]): string[] {
     return readdirSync(folder, options);
   };
   const fs = { readdirSync: readOnce as unknown as FastGlob.FileSystemAdapter['readdirSync'] };
-  return patterns
-    .filter((pattern) => !isAbsolute(pattern))
-    .flatMap((pattern) => {
-      seen.clear();
-      return fastGlob.sync(pattern, { cwd: root, onlyFiles: false, ignore: ['**/node_modules/**'], fs });
-    })
-    .map((path) => resolve(root, path))
-    .filter(existsSync)
-    .map((path) => realpathSync.native(path));
-}
-
-/** The module that Node was started with. Loading it again would wait for itself. */
-export function entryModule(): string | undefined {
-  const path = process.argv[1];
-  if (path === undefined) return undefined;
-  try {
-    return createRequire(import.meta.url).resolve(path);
-  } catch {
-    // `node --eval` puts its first argument here, which need not be a module.
-    return undefined;
-  }
+  const paths = onDemand('fastGlob').sync(pattern, { cwd, onlyFiles: false, ignore: ['**/node_modules/**'], fs });
+  return paths.map((path) => resolve(cwd, path));
 }

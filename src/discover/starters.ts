@@ -1,6 +1,7 @@
 import { pathToFileURL } from 'node:url';
 import { shared } from '../model/shared.js';
 import { DinistiqError } from '../problems/error.js';
+import { asHostSpells } from './host.js';
 
 /** Modules that a scan is loading now. `interrupt` ends the wait for them; a synchronous load has none. */
 export interface Load {
@@ -24,14 +25,17 @@ export function starterInScan(): DinistiqError | undefined {
   Error.stackTraceLimit = 100;
   const stack = new Error().stack ?? '';
   Error.stackTraceLimit = stackTraceLimit;
-  const depthOf = (file: string): number =>
-    Math.max(stack.lastIndexOf(`${file}:`), stack.lastIndexOf(`${pathToFileURL(file).href}:`));
+  const depthOf = (file: string): number => {
+    const spelt = asHostSpells(file);
+    return Math.max(stack.lastIndexOf(`${spelt}:`), stack.lastIndexOf(`${pathToFileURL(spelt).href}:`));
+  };
   for (const { files, interrupt } of [...loads].reverse()) {
     const [file] = interrupt ? files.filter((it) => depthOf(it) >= 0).sort((a, b) => depthOf(b) - depthOf(a)) : files;
     if (file === undefined) continue;
     starters.add(file);
-    interrupt?.(starterError(file)!);
-    return starterError(file);
+    const error = starterError(file);
+    if (error) interrupt?.(error);
+    return error;
   }
   return undefined;
 }

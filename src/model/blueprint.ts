@@ -9,6 +9,8 @@ import type { Setting } from './values.js';
 export interface FlatValue {
   value: unknown;
   from: 'properties' | 'environment' | 'built-in';
+  /** Why it may not be the value that was meant. */
+  doubt?: string | undefined;
 }
 
 /** What planning may ask about classes. */

@@ -56,3 +56,21 @@ function editDistance(a: string, b: string): number {
   }
   return last[b.length]!;
 }
+
+/** If one of `names` looks like what a bundler has made of `wanted`, a sentence that says so; or else nothing. */
+export function whyRenamed(wanted: string, names: Iterable<string>): string {
+  const advice =
+    'Keep names in the bundle (esbuild: --keep-names), name the bean with @Named, or use dinistiq compile.';
+  const all = [...names];
+  const renamed = all.find(
+    (name) =>
+      name !== wanted &&
+      name.replace(/^_+|[$_]?\d+$/g, '').toLowerCase() === wanted.toLowerCase() &&
+      /^_|\d$/.test(name),
+  );
+  if (renamed !== undefined)
+    return ` There is ${renamed}, which is how a bundler renames a class whose name is taken. ${advice}`;
+  const short = all.filter((name) => /^[\w$]{1,2}$/.test(name) && !/^(?:db|io|s3|ws|fs|os|id)$/i.test(name));
+  const isMinified = short.length > 0 && 2 * short.length >= all.length;
+  return isMinified ? ` The classes have names like ${short[0]}, as a minifier leaves them. ${advice}` : '';
+}

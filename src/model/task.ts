@@ -1,3 +1,5 @@
+import { isPromise } from 'node:util/types';
+
 /** Work that can be done at once or awaited. `canWait` says which; only then may it give a promise. */
 export type Job<T> = (canWait: boolean) => T | Promise<T>;
 
@@ -34,7 +36,7 @@ export async function runAwaiting<T>(task: Task<T>): Promise<T> {
     let result;
     try {
       result = step.value(canWait);
-      if (result instanceof Promise) result = await result;
+      if (isPromise(result)) result = await result;
     } catch (error) {
       step = task.throw(error);
       continue;

@@ -25,6 +25,7 @@ export type LookupType = Type | BigIntConstructor;
 /** What a lookup of `T` gives: `string` for `String`, an instance for a class, the interface for a token. */
 // prettier-ignore
 export type Instance<T> =
+  0 extends 1 & T ? T :
   T extends StringConstructor ? string :
   T extends NumberConstructor ? number :
   T extends BooleanConstructor ? boolean :

@@ -9,7 +9,10 @@ const BRAND = Symbol.for('dinistiq.error');
 export class DinistiqError extends Error {
   readonly problems: readonly Problem[];
 
-  constructor(problems: readonly Problem[], options?: ErrorOptions) {
+  /** The first original error. */
+  declare cause?: unknown;
+
+  constructor(problems: readonly Problem[], options?: { cause?: unknown }) {
     // A container has masked its own secrets by now. Those of the process are masked here, for every error.
     const secrets = new Secrets();
     const published = problems.map((problem) => (isPublished(problem) ? problem : publish(problem, secrets)));

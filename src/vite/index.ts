@@ -1,10 +1,13 @@
 import { readFileSync } from 'node:fs';
-import { resolve } from 'node:path';
-import { classesIn } from '../discover/class-text.js';
-import { moduleFiles } from '../discover/module-files.js';
-import { codeOnly } from '../model/source-text.js';
-import { DinistiqError } from '../problems/error.js';
+import { join, resolve } from 'node:path';
+import { isFolder, propertiesBelow } from '../discover/folders.js';
+import { isInstalled } from '../discover/host.js';
+import { owningManifest } from '../discover/manifests.js';
+import { beanPackage } from '../discover/packages.js';
+import { installedManifest } from '../discover/resolution.js';
+import { makesContainer, mockModule, sourcesModule } from './virtual-modules.js';
 
+/** The options of the plugin. Paths start at Vite's root. */
 export interface PluginOptions {
   /** The folders that the tests' containers scan, from Vite's root. */
   scan: string | readonly string[];
@@ -22,13 +25,21 @@ export interface VitePlugin {
   transform(code: string, id: string): { code: string; map: null } | undefined;
 }
 
-const SOURCES = 'virtual:dinistiq-sources';
-const RESOLVED = `\0${SOURCES}`;
-const CREATES = /\bnew\s+(?:\w+\.)?(?:Dinistiq|SimpleClassResolver)\b|\bDinistiq\s*\.\s*(?:create|plan|shared)\b/;
-
-function makesContainer(code: string): boolean {
-  return CREATES.test(code) || (code.includes('dinistiq/web') && /(?<![.\w])mount\s*\(/.test(code));
+interface ModuleGraph {
+  getModuleById(id: string): unknown;
+  invalidateModule(module: unknown): void;
 }
+
+interface DevServer {
+  watcher: { on(event: 'add' | 'unlink' | 'change', listener: (file: string) => void): unknown };
+  moduleGraph: ModuleGraph;
+  environments?: Record<string, { moduleGraph: ModuleGraph }>;
+}
+
+const SOURCES = 'virtual:dinistiq-sources';
+const PACKAGES = 'virtual:dinistiq-packages';
+const MOCK = 'virtual:dinistiq-mock/';
+const MOCKED_PACKAGE = /\bvi(?:test)?\.mock\(\s*(?:import\(\s*)?["']([^"'./][^"']*)["']/g;
 
 /**
  * Lets an installed dinistiq scan TypeScript sources under vitest, and get the very classes that the tests import.
@@ -36,41 +47,60 @@ function makesContainer(code: string): boolean {
  */
 export default function dinistiq({ scan, exclude = [] }: PluginOptions): VitePlugin {
   let root = process.cwd();
-  return {
+  const plugin: VitePlugin & { configureServer(server: DevServer): void } = {
     name: 'dinistiq',
     enforce: 'post',
     configResolved(config) {
       ({ root } = config);
     },
-    resolveId: (id) => (id === SOURCES ? RESOLVED : undefined),
-    load: (id) =>
-      id === RESOLVED
-        ? sourcesModule(
-            [scan].flat().map((dir) => resolve(root, dir)),
-            [exclude].flat(),
-          )
-        : undefined,
+    configureServer(server) {
+      for (const event of ['add', 'unlink', 'change'] as const) server.watcher.on(event, () => forgetSources(server));
+    },
+    resolveId: (id) => (id.startsWith('virtual:dinistiq-') ? `\0${id}` : undefined),
+    load(id) {
+      if (id === `\0${SOURCES}`)
+        return sourcesModule(
+          [scan].flat().map((dir) => resolve(root, dir)),
+          [exclude].flat(),
+        );
+      if (id === `\0${PACKAGES}`) return sourcesModule(linkedPackageFolders(root), []);
+      return id.startsWith(`\0${MOCK}`) ? mockModule(decodeURIComponent(id.slice(MOCK.length + 1))) : undefined;
+    },
     transform(code, id) {
-      const isWanted = !id.includes('/node_modules/') && id !== RESOLVED && makesContainer(code);
+      if (id.includes('/node_modules/') || id.startsWith('\0')) return undefined;
+      const hasContainer = makesContainer(code);
+      const mocked = [...code.matchAll(MOCKED_PACKAGE)].map(([, name = '']) => name);
+      const imports = mocked
+        .filter((name) => hasContainer || isDeclared(name, root))
+        .map((name) => MOCK + encodeURIComponent(name));
+      if (hasContainer) imports.push(SOURCES);
+      if (hasContainer && /\bpackages\b/.test(code)) imports.push(PACKAGES);
+      if (imports.length === 0) return undefined;
       // At the end, so that no line moves. Imports are hoisted.
-      return isWanted ? { code: `${code}\nimport ${JSON.stringify(SOURCES)};`, map: null } : undefined;
+      return { code: [code, ...imports.map((name) => `import ${JSON.stringify(name)};`)].join('\n'), map: null };
     },
   };
+  return plugin;
 }
 
-function sourcesModule(dirs: string[], exclude: string[]): string {
-  const files = moduleFiles(dirs, exclude, (problem) => {
-    throw new DinistiqError([problem]);
-  });
-  const lines = files.flatMap(({ file }, index) => {
-    const source = readFileSync(file, 'utf8');
-    const path = JSON.stringify(file);
-    const load = `load: () => import(${path})`;
-    // A file that exports nothing has no beans, and is most likely the one that starts the application.
-    if (!/\bexports?\b/.test(codeOnly(source))) return `modules.set(${path}, { exports: {} });`;
-    // Only a scan may load a file that might start it, since a scan can stop that.
-    if (classesIn(source).size === 0 || makesContainer(source)) return `modules.set(${path}, { ${load} });`;
-    return [`import * as m${index} from ${path};`, `modules.set(${path}, { exports: m${index}, ${load} });`];
-  });
-  return ["const modules = (globalThis[Symbol.for('dinistiq.runner-modules')] ??= new Map());", ...lines].join('\n');
+/** In watch mode, the list of sources has to be made anew when a file comes or goes. */
+function forgetSources({ moduleGraph, environments = {} }: DevServer): void {
+  for (const graph of [moduleGraph, ...Object.values(environments).map((environment) => environment.moduleGraph)]) {
+    for (const module of [SOURCES, PACKAGES].map((id) => graph.getModuleById(`\0${id}`))) {
+      if (module) graph.invalidateModule(module);
+    }
+  }
+}
+
+/** vitest loads a workspace's packages itself, and leaves installed ones to Node. */
+function linkedPackageFolders(root: string): string[] {
+  const { dependencies, devDependencies } = owningManifest(root) ?? {};
+  return Object.keys({ ...dependencies, ...devDependencies })
+    .flatMap((name) => installedManifest(name, root) ?? [])
+    .filter((manifest) => manifest.dinistiq && !isInstalled(manifest.folder))
+    .flatMap((manifest) => beanPackage(manifest).scan.filter(isFolder));
+}
+
+function isDeclared(name: string, root: string): boolean {
+  return propertiesBelow(join(root, 'config')).some((file) => readFileSync(file, 'utf8').includes(name));
 }

@@ -11,10 +11,8 @@ const bash = (root, script) => succeed(root, 'bash', ['-ec', script]);
 
 test('publint and arethetypeswrong accept the package', () => {
   expect(run(checkout, 'npx', ['publint', 'run', '--strict', pack.tarball])).toMatchObject({ status: 0 });
-  // The package is one ES module, which require() loads on every Node that it supports.
-  expect(
-    run(checkout, 'npx', ['attw', pack.tarball, '--no-definitely-typed', '--ignore-rules', 'cjs-resolves-to-esm']),
-  ).toMatchObject({ status: 0 });
+
+  expect(run(checkout, 'npx', ['attw', pack.tarball, '--no-definitely-typed'])).toMatchObject({ status: 0 });
 });
 
 test.each(['a tarball', 'a git URL'])('from %s, it serves an ES module and a CommonJS application', (source) => {

@@ -136,10 +136,10 @@ export class Points {
     const { point, settings } = wanted;
     const { evaluator } = this;
     const bean = wanted.holder.definition;
-    const found = evaluator.named(name, bean);
+    const source = { bean: bean.name, place: at(bean, point), label: `${bean.name} -> ${point.label}, from ${name}` };
+    const found = evaluator.named(name, bean, source);
     if (found) {
       const value = secretIf(Boolean(propertyOf(wanted)?.secret), found, evaluator.secrets);
-      const source = { bean: bean.name, place: at(bean, point), label: `${bean.name} -> ${point.label}, from ${name}` };
       return this.#fitted(wanted, value, source, `it is named ${name}`);
     }
     if (point.optional) return absent(point, `it is optional, and nothing is named ${name}`);

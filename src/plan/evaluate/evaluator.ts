@@ -65,11 +65,11 @@ export class Evaluator {
   }
 
   /** What a `@Named` point finds behind its bean's settings. */
-  named(name: string, holder: BeanDefinition): PlannedValue | undefined {
+  named(name: string, holder: BeanDefinition, source: ValueSource): PlannedValue | undefined {
     const found = this.#find(name, this.#beanBehind(name, holder));
     if (!found) return undefined;
     if ('written' in found) this.#evaluate(found.written);
-    return this.#valueOf(name, found);
+    return this.#valueOf(name, found, source);
   }
 
   #parsed(settings: BeanSettings, entry: Entry): WrittenValue {
@@ -218,7 +218,7 @@ export class Evaluator {
     }
 
     let value: PlannedValue;
-    if (found) value = this.#valueOf(name, found);
+    if (found) value = this.#valueOf(name, found, source);
     else if (fallback) value = this.#fallback(name, fallback, written);
     else return this.#unresolved(name, written);
     if (hasFailed(value)) return FAILED;
@@ -244,8 +244,8 @@ export class Evaluator {
   }
 
   /** Takes what a name has found. A written value has been evaluated by now. */
-  #valueOf(name: string, found: Found): PlannedValue {
-    if (found.kind === 'flat') return this.#flatValue(name, found.flat);
+  #valueOf(name: string, found: Found, source: ValueSource): PlannedValue {
+    if (found.kind === 'flat') return this.#flatValue(name, found.flat, source);
     if (found.kind === 'bean') return this.#beanValue(name, found.bean);
     const { value = FAILED } = found.written;
     if (hasFailed(value)) return FAILED;
@@ -258,7 +258,8 @@ export class Evaluator {
     return { ...value, step: this.steps.of(found.bean), known, form: 'other', sources: undefined, asList: undefined };
   }
 
-  #flatValue(name: string, { value, from }: FlatValue): PlannedValue {
+  #flatValue(name: string, { value, from, doubt }: FlatValue, source: ValueSource): PlannedValue {
+    if (doubt) this.values.findings.warn(complaint(source, 'doubtful-value', `the name ${doubt}`));
     const sources = [`${name} is from the ${from === 'built-in' ? 'system' : from}`];
     const untypedAs = namesSecret(name) ? 'String' : 'doubtful';
     return secretIf(

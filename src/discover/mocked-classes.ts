@@ -1,0 +1,53 @@
+import { readFileSync } from 'node:fs';
+import { Prototype, RequestScoped, Singleton } from '../decorators/decorators.js';
+import { classMarks, decorate, decoratedClasses, givesScope, marksOn, recordOf } from '../decorators/records.js';
+import { filesOf } from '../model/call-stack.js';
+import { NONE, type Marked, type Role } from '../model/marks.js';
+import { codeOnly } from '../model/source-text.js';
+import { ancestry, isClass, type AbstractClass } from '../model/types.js';
+import { canonical, isJest, runner } from './host.js';
+
+/** One of our scopes, further decorators, and the class that they stand on. */
+const SCOPED_CLASS = /@(Singleton|Prototype|RequestScoped)\b(?:(?!\bclass\b)[^;])*\bclass\s+([\w$]+)/g;
+const SCOPES: Record<string, Marked> = { Singleton, Prototype, RequestScoped };
+/** What says how a bean is found, as opposed to how it is made. */
+const OUTWARD = new Set<Role>([
+  'scope',
+  'named',
+  'implements',
+  'qualifier',
+  'primary',
+  'secondary',
+  'priority',
+  'lazy',
+  'condition',
+]);
+
+const adopted = new WeakSet<AbstractClass>();
+
+/**
+ * `jest.mock` and `vi.mock` of a bean's file put a class without decorators in its place. This makes that class a bean,
+ * which is found as the real one would be and gets nothing injected. */
+export function adoptMocks(file: string, functions: readonly [string, unknown][]): void {
+  if (!isJest && !runner.import) return;
+  for (const [, scope = '', name = ''] of codeOnly(readFileSync(file, 'utf8')).matchAll(SCOPED_CLASS)) {
+    const [, mock] = functions.find(([key]) => key === name) ?? [];
+    if (!isClass(mock) || givesScope(marksOn(ancestry(mock)))) continue;
+    // A runner that makes a mock by itself has loaded the real class to do so.
+    const real = decoratedClasses().findLast((type) => type.name === name && isDecoratedIn(file, type));
+    const marks = real ? classMarks(real).filter(({ role }) => OUTWARD.has(role)) : (SCOPES[scope]?.marks ?? NONE);
+    Object.defineProperty(mock, 'name', { value: name, configurable: true });
+    decorate(marks, [mock]);
+    adopted.add(mock);
+  }
+}
+
+/** Whether a class stands in for a bean that a test has mocked. */
+export function isMock(type: AbstractClass): boolean {
+  return adopted.has(type);
+}
+
+function isDecoratedIn(file: string, type: AbstractClass): boolean {
+  const calls = recordOf(type)?.calls;
+  return calls !== undefined && filesOf(calls).map(canonical).includes(file);
+}

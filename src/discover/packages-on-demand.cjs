@@ -1,0 +1,3 @@
+// CommonJS, since only there a load is both synchronous and put off until it is needed. A bundler still sees each one.
+exports.fastGlob = () => require('fast-glob');
+exports.propertiesReader = () => require('properties-reader');

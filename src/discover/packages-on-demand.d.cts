@@ -1,0 +1,6 @@
+import type FastGlob from 'fast-glob';
+import type { Reader } from 'properties-reader';
+
+/** The packages that most applications never need. */
+export function fastGlob(): typeof FastGlob;
+export function propertiesReader(): { propertiesReader(): Reader };
