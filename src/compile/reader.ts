@@ -143,6 +143,14 @@ export class SourceReader {
       if (symbol.flags & SymbolFlags.Method) {
         const signatures = checker.getSignaturesOfType(type, SignatureKind.Call);
         const isCalled = hasDecoratedParameter || Boolean(has('Inject') ?? has('Bean') ?? has('Params'));
+        const isHook = Boolean(has('PostConstruct') ?? has('PreDestroy') ?? has('PreStop'));
+        const hookParameters = isHook && !isCalled ? (node.parameters ?? []).filter((it) => !it.dotDotDotToken) : [];
+        if (hookParameters.length > 0) {
+          members.set(name, {
+            parameters: hookParameters.map((it) => ((it.questionToken ?? it.initializer) ? { optional: true } : {})),
+          });
+          continue;
+        }
         if (!isCalled && !setterKey(name) && !has('Property')) continue;
         const listed = (has('Params') ?? has('Inject'))?.args ?? 0;
         const isNamed = Boolean(has('Named') && !has('Bean'));

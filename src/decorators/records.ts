@@ -207,7 +207,9 @@ function standardSite(value: unknown, context: DecoratorContext): Found {
 function legacySite(args: unknown[]): Found {
   const [target, name, detail] = args as [object, (string | symbol)?, (number | PropertyDescriptor)?];
   const isStatic = typeof target === 'function';
-  const owner = (isStatic ? target : target.constructor) as AbstractClass;
+  const given = (isStatic ? target : target.constructor) as AbstractClass;
+  // A further decorator may wrap the class behind a proxy, and so leave the proxy out of sight.
+  const owner = wrappedBy(given) ?? given;
   const record = recordFor(owner);
   const method = name === undefined ? undefined : Object.getOwnPropertyDescriptor(target, name)?.value;
   if (typeof detail === 'number') {
@@ -217,7 +219,8 @@ function legacySite(args: unknown[]): Found {
   }
   if (name === undefined) return { site: 'class', list: record.marks, record, owner };
   let kind: Member['kind'] = typeof detail?.value === 'function' ? 'method' : 'field';
-  if (detail?.set || detail?.get) kind = 'setter';
+  // A decorator below ours may have made a getter of a method. The class itself still has the method.
+  if (detail?.set || detail?.get) kind = typeof method === 'function' ? 'method' : 'setter';
   const member = memberOf(record, { name, kind, isStatic, method: kind === 'method' ? method : undefined });
   return { site: kind, list: member.marks, member, record, owner };
 }

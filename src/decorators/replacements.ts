@@ -22,8 +22,9 @@ export function sourceName(type: AbstractClass): string {
 export function followReplacements(classes: ReadonlyMap<AbstractClass, ScannedClass>): void {
   for (const found of classes.values()) {
     const { class: type } = found;
-    const ancestors = Object.getPrototypeOf(type) === Function.prototype ? NONE : ancestry(type).slice(1);
-    const original = ancestors.find((ancestor) => isWrittenAs(found, ancestor));
+    const original = ancestry(type)
+      .slice(1)
+      .find((ancestor) => isWrittenAs(found, ancestor));
     if (!original || classes.has(original)) continue;
     noteReplacement(type, original);
     // Messages, and the rule for beans that are named after a type, go by the name of the class.

@@ -24,6 +24,23 @@ export function hasOwnParameters(type: unknown): boolean {
   return rest === undefined || /\bsuper\(\s*\.\.\.([\w$]+)\s*\)/.exec(code)?.[1] !== rest;
 }
 
+/** esbuild puts a call around a function to keep its name. */
+const ARROW = String.raw`\s*(?:/\* @__PURE__ \*/\s*)?(?:__name\()?(?:async\s*)?(?:\([^()]*\)|[\w$]+)\s*=>`;
+const ARROW_FIELD = new RegExp(String.raw`[{}]|(\bthis\.)?(?<![#\w$])([\w$]+)\s*=${ARROW}`, 'g');
+const COMPILED_ARROW_FIELD = new RegExp(String.raw`\(this,\s*["']([\w$]+)["'],${ARROW}`, 'g');
+
+/** The fields that a class gives an arrow function, which people use as methods. */
+export function arrowFields(type: unknown): string[] {
+  const source = sourceOf(type);
+  const names = [...source.matchAll(COMPILED_ARROW_FIELD)].map(([, name = '']) => name);
+  let depth = 0;
+  for (const [token, isOnThis, name] of codeOnly(source).matchAll(ARROW_FIELD)) {
+    if (name === undefined) depth += token === '{' ? 1 : -1;
+    else if (depth === 1 || isOnThis) names.push(name);
+  }
+  return names;
+}
+
 /** Whether a function is written as a `class`, and if so, the name that it is given there. */
 export function writtenClass(type: unknown): { name: string | undefined } | undefined {
   const match = /^class\b\s*(?!extends\b)([\p{ID_Continue}$]*)/u.exec(sourceOf(type).slice(0, 300));

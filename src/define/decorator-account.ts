@@ -86,8 +86,8 @@ export class DecoratorAccount {
       const place = { file, line: scanned.lines.get(name) };
       const exported = [...classes.values()].find((found) => found.file === file && found.name === name);
       if (exported && (isMock(exported.class) || isLaterCopy(exported.class, type))) continue;
-      if (scanned.exports.has(name)) {
-        const message = `Another decorator has replaced ${name} with something that neither extends nor wraps it, so its decorators of dinistiq have no effect. Let that decorator return a subclass or a proxy.`;
+      if (scanned.exports.has(name) || name === '') {
+        const message = `Another decorator has replaced ${name || 'a class'} with something that neither extends nor wraps it, so its decorators of dinistiq have no effect. Let that decorator return a subclass or a proxy.`;
         this.#warn(message, place);
       } else if (hasScope) {
         const why = scanned.isEntry
@@ -134,13 +134,21 @@ export class DecoratorAccount {
         why = 'has no effect without @Inject. Add that, or remove it';
       else if (role === 'inject' && kind !== 'method' && ((value as unknown[] | undefined)?.length ?? 0) > 1)
         why = 'lists several dependencies, and only the first is used. For a list, write all(...)';
-      else if (isHookRole(role) && member.method?.length)
+      else if (isHookRole(role) && this.#needsArguments(member, owner))
         why =
           'gives no arguments, and the method has parameters. Inject what it needs into fields, or give the parameters default values';
       else if (role === 'property')
         why = this.#whyNoProperty(member, value as PropertyOptions | undefined, label, place);
       if (why) this.#warn(`@${name} on ${label} ${why}.`, place);
     }
+  }
+
+  /** Only compiled wiring knows of a `?` on a parameter. Another decorator's wrapper says nothing of the method in it. */
+  #needsArguments({ name, method }: Member, owner: AbstractClass): boolean {
+    const members = this.discovery.found(owner)?.source?.members;
+    const compiled = members && Object.hasOwn(members, name) ? members[name as string]?.parameters : undefined;
+    if (compiled) return compiled.some((parameter) => !parameter.optional);
+    return method !== undefined && method.length > 0 && (method.name === name || typeof name === 'symbol');
   }
 
   #whyNoProperty(
@@ -177,14 +185,12 @@ export class DecoratorAccount {
     );
     if (!owner?.length || layersOf(type).includes(owner)) return;
     const calls = recordOf(type)?.calls;
-    const files = [this.discovery.found(type)?.file ?? [], calls ? filesOf(calls) : []].flat();
-    const place = placeOfClass(
-      owner.name,
-      files.filter((file) => placeOfClass(sourceName(type), [file])),
-    );
-    if (!place) return;
+    const ownFiles = (calls ? filesOf(calls) : []).filter((file) => placeOfClass(sourceName(type), [file]));
+    const scannedFiles = ancestry(type).flatMap((ancestor) => this.discovery.found(ancestor)?.file ?? []);
+    const place = placeOfClass(owner.name, [...scannedFiles, ...ownFiles]);
+    if (!place || this.discovery.found(type)?.source) return;
     const message = `${sourceName(type)} has no constructor, and nothing says what the ${counted(owner.length, 'parameter')} of its base class ${owner.name} should get. List them with @Inject(...) on ${sourceName(type)}, or give it a constructor.`;
-    this.findings.warn({ code: 'unknown-type', message, bean: bean.name, ...place });
+    this.findings.warn({ code: 'doubtful-value', message, bean: bean.name, ...place });
   }
 }
 

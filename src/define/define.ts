@@ -1,7 +1,8 @@
 import { ClassReader } from '../decorators/class-reader.js';
 import { scopeNames } from '../decorators/decorators.js';
 import { typeFrom } from '../decorators/points.js';
-import { classMarks, marksOn, scopedClasses } from '../decorators/records.js';
+import { classMarks, layersOf, marksOn, recordOf, scopedClasses } from '../decorators/records.js';
+import { arrowFields } from '../decorators/signatures.js';
 import { ClassReferences } from '../discover/class-references.js';
 import type { Discovery } from '../discover/discover.js';
 import type { ConfigFile } from '../discover/layers.js';
@@ -94,6 +95,10 @@ export function* define(
       shapeOf: (type) => reader.shapeOf(type),
       staticInjections: (type) => reader.staticInjections(type),
       staticOwners: (type) => reader.staticOwners(type),
+      arrowFields: (type) =>
+        ancestry(type)
+          .filter((owner) => recordOf(owner) ?? discovery.found(owner))
+          .flatMap(arrowFields),
       inheritedMarks: (type) => marksOn(ancestry(type)),
       hasScope,
       moduleOf: (type) => owners.get(type)?.module,
@@ -107,7 +112,9 @@ export function* define(
 function scannedBeans({ classes, owners }: Discovery, reader: ClassReader, report: Report): BeanDefinition[] {
   const beans = [];
   for (const { class: type, file, line } of classes.values()) {
-    if (!hasScope(type)) continue;
+    // A proxy or a spy that is exported beside its class is no second bean.
+    const isSecondExport = layersOf(type).some((layer) => layer !== type && classes.has(layer));
+    if (!hasScope(type) || isSecondExport) continue;
     const complain = (message: string): void => report({ code: 'bad-decorator', message, file, line });
     const name = beanName(type);
     // Compilers call an anonymous default export `default`, `_default` or `default_1`.

@@ -1,4 +1,5 @@
 import { readFileSync } from 'node:fs';
+import { isProxy } from 'node:util/types';
 import { remembered } from '../model/maps.js';
 import type { Mark } from '../model/marks.js';
 import { resolvePaths, type PathLike } from '../model/paths.js';
@@ -154,6 +155,7 @@ function exportedClasses(
 ): [string, AbstractClass][] {
   const classes: [string, AbstractClass][] = [];
   for (const [key, value] of functions) {
+    if (isProxy(value) && !showsPrototype(value)) continue;
     if (!isClass(value)) {
       const mark = (descriptorOf(value as object, 'marks')?.value as Mark[] | undefined)?.[0];
       const isBareInject = mark?.role === 'inject' && (mark.value as AbstractClass[] | undefined)?.[0]?.name === key;
@@ -164,6 +166,15 @@ function exportedClasses(
     }
   }
   return classes;
+}
+
+/** A proxy that throws when it is asked for its prototype is no class. */
+function showsPrototype(proxy: unknown): boolean {
+  try {
+    return isClass(proxy);
+  } catch {
+    return false;
+  }
 }
 
 /** An ordinary function has a prototype too, but only a class's is read-only. */

@@ -1,8 +1,8 @@
-import { isMap } from 'node:util/types';
+import { isMap, isPromise } from 'node:util/types';
 import type { Reader } from 'properties-reader';
 import { resolvePath, type PathLike } from '../model/paths.js';
 import { hasMethod } from '../model/targets.js';
-import { classOf } from '../model/types.js';
+import { classOf, lineage } from '../model/types.js';
 import { fail } from '../problems/error.js';
 import { Findings } from '../problems/findings.js';
 import { MAX_NESTING } from '../properties/limits.js';
@@ -24,9 +24,10 @@ export function pairsOf(source: PropertySource, findings: Findings): Iterable<Pa
   }
   if (isMap(source)) return source as Map<string, unknown>;
   if (hasMethod(source, 'getRaw')) return pairsOfReader(source as Reader);
+  if (isPromise(source)) fail('bad-argument', 'The option properties has got a promise. Await it first.');
   const pairs = flatten(source, '');
   const hasOnlyMethods = pairs.every(([key, value]) => typeof value === 'function' || key.startsWith('_'));
-  if (hasOnlyMethods && hasMethod(source, 'get')) {
+  if (hasMethod(source, 'get') && (hasOnlyMethods || hasMethod(source, 'set'))) {
     const message =
       'An object in the option properties keeps its values behind a get() method, so none is read. Pass a plain object of them.';
     findings.warn({ code: 'unused-option', message });
@@ -49,12 +50,29 @@ export function isGroup(value: unknown): value is object {
 function flatten(object: object, prefix: string): Pair[] {
   if (prefix.split('.').length > MAX_NESTING)
     fail('limit', 'The option properties nests too deep. Does it hold itself?');
-  return Object.entries(object).flatMap(([key, value]): Pair[] => {
+  return [...Object.entries(object), ...gettersOf(object)].flatMap(([key, value]): Pair[] => {
     if (!isGroup(value)) return [[prefix + key, value]];
     // An object without a prototype is also a value as a whole.
     const whole: Pair[] = Object.getPrototypeOf(value) === null ? [[prefix + key, value]] : [];
     return [...whole, ...flatten(value, `${prefix}${key}.`)];
   });
+}
+
+/** A class of settings may compute some. */
+function gettersOf(object: object): Pair[] {
+  if (isGroup(object)) return [];
+  const prototypes = lineage(classOf(object)).map((type) => type.prototype);
+  const descriptors = prototypes.flatMap((prototype) => Object.entries(Object.getOwnPropertyDescriptors(prototype)));
+  return descriptors
+    .filter(([, { get }]) => get)
+    .flatMap(([key]): Pair[] => {
+      try {
+        return [[key, Reflect.get(object, key)]];
+      } catch {
+        // A getter that refuses has no value to give. A reference to it is reported as any other.
+        return [];
+      }
+    });
 }
 
 /** properties-reader takes any line for a key, so comments are blanked and other lines without `=` refused. */

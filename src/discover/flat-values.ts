@@ -77,7 +77,7 @@ export class FlatValues implements FlatLookup {
     }
     const hasMembers = isObject(value) && !(value instanceof URL);
     if (value === '' || hasMembers || !URL_PARTS.includes(part)) return undefined;
-    return `${head} is set, but is no URL. Write it like scheme://user:password@host:port/path, with no quotes, and percent-encode #, / and ? in the password.`;
+    return `${head} is set, but is no URL with one host. Write it like scheme://login@host:port/path, with no quotes and no ; after the port, and percent-encode #, / and ? in the password.`;
   }
 
   *names(): Iterable<string> {

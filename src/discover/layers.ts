@@ -64,7 +64,10 @@ export function readLayers(roots: readonly Root[], profiles: readonly string[], 
 class LayerReader {
   readonly layers: Layers = { declarations: [], defaults: [], beans: [], unread: [], profiles: new Set() };
 
-  constructor(readonly findings: Findings) {}
+  constructor(
+    readonly findings: Findings,
+    readonly read: (file: string) => Entry[] = (file) => readEntries(file, findings),
+  ) {}
 
   readRoot(root: Root, active: readonly string[]): void {
     if (!isFolder(root.folder)) {
@@ -79,12 +82,22 @@ class LayerReader {
         if (isFolder(join(folder, name))) names.add(name);
         else this.layers.unread.push({ path: join(folder, name), within: 'profiles' });
       }
-      for (const name of names) this.layers.profiles.add(name);
+      for (const name of names) {
+        this.layers.profiles.add(name);
+        // A file in the wrong place should show before its profile is turned on.
+        if (!active.includes(name)) this.#survey(join(folder, name), root);
+      }
       for (const profile of active.filter((name) => names.has(name))) {
         const nested = this.#readLayers(join(folder, profile), root);
         for (const path of nested) this.layers.unread.push({ path, within: 'profiles' });
       }
     }
+  }
+
+  #survey(folder: string, root: Root): void {
+    const surveyor = new LayerReader(new Findings(), () => []);
+    surveyor.#readLayers(folder, root);
+    this.layers.unread.push(...surveyor.layers.unread);
   }
 
   /** Reads the three folders of a root or a profile. Gives its folders of profiles. */
@@ -108,8 +121,7 @@ class LayerReader {
     const inner: string[] = [];
     for (const name of this.#list(folder)) {
       const file = join(folder, name);
-      if (ENDING.test(name))
-        files.push({ file, name: name.replace(ENDING, ''), root, entries: readEntries(file, this.findings) });
+      if (ENDING.test(name)) files.push({ file, name: name.replace(ENDING, ''), root, entries: this.read(file) });
       else if (within === 'dinistiq' && /^(?:defaults|beans)$/i.test(name)) inner.push(file);
       else this.layers.unread.push({ path: file, within });
     }

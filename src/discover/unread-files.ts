@@ -1,13 +1,18 @@
-import { basename, extname, relative, sep } from 'node:path';
-import { nearest } from '../model/names.js';
+import { basename, dirname, extname, relative, sep } from 'node:path';
+import { defaultName, nearest } from '../model/names.js';
+import { Findings } from '../problems/findings.js';
+import { literalName } from '../properties/grammar.js';
+import { readEntries } from './entries.js';
 import { isFolder, propertiesBelow } from './folders.js';
 import { isLayerFolder, LAYER_FOLDERS, type UnreadPath } from './layers.js';
 
 const PROPERTIES = /\.properties$/i;
 const MISNAMED = /\.(?:properties\.txt|prop\w*)$/i;
 const OTHER_FORMAT = /\.(?:ya?ml|json[5c]?|toml|ini|env|conf|cfg|xml|[cm]?[jt]s)$/i;
-/** The `.properties` files that other tools are known to have. */
-const OF_OTHERS = /^(?:log4j|logging|messages|i18n|labels|sonar|sentry|gradle|liquibase|flyway)/i;
+const STAGE = /^(?:dev(?:elopment)?|prod(?:uction)?|test(?:ing)?|staging|local)$/i;
+/** Names that say nothing of a tool, and so suggest the application's own configuration. */
+const GENERAL =
+  /^(?:app(?:lication)?|config(?:uration)?|settings?|service|dinistiq|beans?|defaults?|main|extra|overrides?)(?:[-_.]|$)/i;
 
 const WHERE_IT_BELONGS =
   'Declarations belong in dinistiq/, and settings in beans/<bean>.properties. For flat values, name the file in the option properties.';
@@ -18,21 +23,38 @@ export function whereItBelongs({ path, within }: UnreadPath, isBean: (name: stri
   const name = basename(path);
   const stem = name.replace(/\.[^.]*$/, '');
   if (within === 'profiles') {
-    const isConfiguration = MISNAMED.test(name) || OTHER_FORMAT.test(name);
+    const isConfiguration = MISNAMED.test(name) || (OTHER_FORMAT.test(name) && STAGE.test(stem));
     return isConfiguration ? `A profile is a folder, like profiles/${stem}/beans/<bean>.properties.` : undefined;
   }
   if (within === 'root') {
     const isOurs = PROPERTIES.test(name)
-      ? isBean(stem) || !OF_OTHERS.test(name)
+      ? isMeantForUs(path, stem, isBean)
       : /^application(?:-\w+)?\.ya?ml$/i.test(name);
     if (!isOurs) return undefined;
-    return isBean(stem) ? `Settings for the bean ${stem} belong in beans/${name}.` : WHERE_IT_BELONGS;
+    return isBean(stem)
+      ? `Settings for the bean ${stem} belong in beans/${name}, in the folder that this file is in.`
+      : WHERE_IT_BELONGS;
   }
   const isMisspelt = nearest(extname(name).slice(1), ['properties']) !== undefined && !/[~#]$/.test(name);
   if (MISNAMED.test(name) || isMisspelt || isBean(name)) return 'Its name must end in .properties.';
   // Other libraries have a folder named defaults too.
   if (!OTHER_FORMAT.test(name) || (within === 'defaults' && !isBean(stem))) return undefined;
   return `Only .properties files are read here. Write its keys into ${within}/${stem}.properties.`;
+}
+
+/** Kafka, log4j and others have `.properties` files too. Ours shows by its name, its place, or its lines. */
+function isMeantForUs(file: string, stem: string, isBean: (name: string) => boolean): boolean {
+  const isInProfile = basename(dirname(dirname(file))).toLowerCase() === 'profiles';
+  if (isBean(stem) || GENERAL.test(stem) || STAGE.test(stem) || isInProfile) return true;
+  return readEntries(file, new Findings()).some(({ key, value }) => {
+    const [head = ''] = key.split('.');
+    const [word = ''] = value.trim().split('(');
+    return (
+      isBean(head) ||
+      (value.includes('(') && literalName(word) !== undefined) ||
+      (/^\p{Lu}/u.test(word) && isBean(defaultName(word)))
+    );
+  });
 }
 
 function whereFolderBelongs(folder: string, within: UnreadPath['within']): string | undefined {

@@ -20,6 +20,8 @@ export interface ClassFacts {
   staticInjections(type: AbstractClass): readonly Injection[];
   /** A class and those of its bases that have static points, the base first. */
   staticOwners(type: AbstractClass): readonly AbstractClass[];
+  /** The fields of a class and its bases that hold arrow functions. */
+  arrowFields(type: AbstractClass): readonly string[];
   /** The marks on a class and on its bases, the class's own first. */
   inheritedMarks(type: AbstractClass): readonly Mark[];
   hasScope(type: AbstractClass): boolean;

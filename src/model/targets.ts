@@ -38,7 +38,13 @@ export function descriptorOf(object: object, name: string | symbol): PropertyDes
 
 /** Whether an object or its class has a method of this name. */
 export function hasMethod(object: object, name: string | symbol): boolean {
-  return name in object && typeof descriptorOf(object, name)?.value === 'function';
+  const descriptor = name in object ? descriptorOf(object, name) : undefined;
+  return typeof descriptor?.value === 'function' || isBindingGetter(descriptor);
+}
+
+/** Decorators such as `@autobind` turn a method into a getter that binds it. Calling a getter to find out could do harm. */
+function isBindingGetter(descriptor: PropertyDescriptor | undefined): boolean {
+  return descriptor?.get !== undefined && /\bbind\(/.test(Function.prototype.toString.call(descriptor.get));
 }
 
 /** Looks for `setKey()`, then for a setter or field. A method is no target, but a field that holds a function is. */

@@ -95,6 +95,7 @@ const DECORATED = {
       .flatMap((wrapper, index) => [
         [`Outer${index}`, `@${wrapper} @Singleton @Inject(Clock)`],
         [`Inner${index}`, `@Singleton @Inject(Clock) @${wrapper}`],
+        [`OuterAndInner${index}`, `@Classic @Singleton @Inject(Clock) @${wrapper}`],
       ])
       .map(
         ([name, decorators]) => `${decorators} export class ${name} {
@@ -147,7 +148,7 @@ describe.each(Object.keys(TOOLCHAINS))('under %s', (toolchain) => {
   test('decorators follow a class that another decorator replaces, and a class can be the value of an annotation', () => {
     const script = `const clock = container.getBean(beans.Clock);
       const wrapped = Object.keys(beans).filter((name) => /^(Inner|Outer)/.test(name)).map((name) => {
-        const bean = container.getBean(name.toLowerCase());
+        const bean = container.getBean(name[0].toLowerCase() + name.slice(1));
         return [name, bean === container.getBean(beans[name]) && bean.field === clock && bean.given === clock && bean.calls.join()];
       });
       const { repo, later } = container.getBean(beans.Users);
@@ -164,7 +165,7 @@ describe.each(Object.keys(TOOLCHAINS))('under %s', (toolchain) => {
       warnings: [],
       result: {
         wrong: [],
-        count: 12,
+        count: 18,
         sizes: [3, 3],
         others: [true, true],
         values: [true, true, true],

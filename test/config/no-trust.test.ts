@@ -57,6 +57,15 @@ describe('the option properties', () => {
     ],
     ['an object of another realm', () => runInNewContext("({ db: { host: 'db', port: 5 } })")],
     ['an instance of a class', () => ({ db: new Settings() })],
+    [
+      'an instance with getters',
+      () =>
+        new (class {
+          get db() {
+            return new Settings();
+          }
+        })(),
+    ],
     ['an envalid object', () => cleanEnv({ 'db.host': 'db', 'db.port': '5' }, { 'db.host': str(), 'db.port': num() })],
   ])('takes %s', (_, source) => expect(read(source())).toBe('db:5'));
 
@@ -70,6 +79,12 @@ describe('the option properties', () => {
         console.log(new Dinistiq([], {}, { properties: config, strict: true }).getBean('it'));`,
     };
     expect(node(project(files, { packages: ['config'] }), 'main.js').output).toBe('db:5\n');
+  });
+
+  test('refuses a promise', async () => {
+    expect((await problem(() => wire([], { properties: Promise.resolve({}) }), 'bad-argument')).message).toContain(
+      'Await it',
+    );
   });
 
   test('warns of an object whose values only its get() gives', async () => {

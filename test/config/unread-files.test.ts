@@ -24,6 +24,7 @@ describe('under a configuration root', () => {
     ['bean/db.properties', 'Did you mean beans?'],
     ['dev/beans/db.properties', 'profiles/dev/'],
     ['profiles/dev.properties', 'A profile is a folder'],
+    ['profiles/prod/db.properties', 'beans/db.properties'],
     ['defaults/Db.properties', 'Did you mean db?'],
   ])('%s is reported, with where it belongs', async (path, advice) => {
     expect((await plan([Db], { files: { [path]: 'port=1' } })).warnings).toMatchObject([
@@ -31,9 +32,18 @@ describe('under a configuration root', () => {
     ]);
   });
 
+  test.each(['db.port=1', 'store=Db', 'port=Integer(1)'])(
+    'a file of any name is reported if it has %s',
+    async (line) => {
+      expect((await plan([Db], { files: { 'storage.properties': line } })).warnings).toMatchObject([
+        { code: 'unused-file' },
+      ]);
+    },
+  );
+
   test("notes, dot files, backups, other libraries' files and flat sources stay quiet", () => {
     const names =
-      'README.md beans/README.md beans/notes.txt beans/.db.yaml beans/db.properties.example beans/db.properties~ default.json default/x.json db.json webpack.js log4j.properties i18n/en.properties defaults/eslint.json profiles/README.md defaults/letter.properties flat.properties';
+      'README.md beans/README.md beans/notes.txt beans/.db.yaml beans/db.properties.example beans/db.properties~ default.json default/x.json db.json webpack.js log4j.properties kafka.properties profiles/admin.json i18n/en.properties defaults/eslint.json profiles/README.md defaults/letter.properties flat.properties';
     const config = write(folder(), Object.fromEntries(names.split(' ').map((name) => [name, 'a=1'])));
     expect(wire([Db], { config, properties: join(config, 'flat.properties') }).plan.warnings).toEqual([]);
   });

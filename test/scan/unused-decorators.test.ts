@@ -71,10 +71,17 @@ describe('a class of a scanned file', () => {
     expect(check(files)).toMatchObject({ beans: 1, warnings: [] });
   });
 
+  test('that is also exported behind a proxy is one bean, and a proxy that throws is none', () => {
+    const source = `@Singleton export class Real {}
+      export const Spy = new Proxy(Real, {});
+      export const strict = new Proxy(function () {}, { get() { throw new Error('no such member'); } });`;
+    expect(check({ 'dist/real.js': source })).toMatchObject({ beans: 1, problems: [], warnings: [] });
+  });
+
   test('whose unexported base has parameters is reported', () => {
     const source = 'class Base { constructor(store) {} }\n@Singleton export class Job extends Base {}';
     expect(check({ 'dist/job.js': source }).warnings).toMatchObject([
-      { code: 'unknown-type', bean: 'job', message: expect.stringContaining('base class Base') },
+      { code: 'doubtful-value', bean: 'job', message: expect.stringContaining('base class Base') },
     ]);
   });
 });

@@ -108,15 +108,49 @@ describe('an intercepted annotation', () => {
     ).toBe('guarded open');
   });
 
+  test('covers a method that a decorator binds, which also takes its setting', () => {
+    @Singleton
+    @Guarded
+    class Bound extends Store {
+      host;
+      setServer(host) {
+        this.host = host;
+      }
+    }
+    for (const name of ['read', 'setServer']) {
+      const method = Bound.prototype[name];
+      Object.defineProperty(Bound.prototype, name, {
+        get() {
+          return method.bind(this);
+        },
+      });
+    }
+    const bean = wire([Bound], { extensions, files: { 'beans/bound.properties': 'server=db' } }).getBean(Bound);
+    expect([bean.read(), bean.host]).toEqual(['guarded read', 'db']);
+  });
+
   test('is reported where it cannot take effect', async () => {
     @Singleton
     class Tools {
       @Guarded static wipe() {}
     }
+    @Singleton
+    @Guarded
+    class Arrows {
+      open = () => 'open';
+      list() {
+        const each = (it) => it;
+        return [].map(each);
+      }
+    }
     const modules = [
       defineModule({ name: 'vault', configure: (binder) => binder.bind(Vault).toInstance(new Vault()) }),
     ];
-    expect((await plan([Tools], { extensions, modules })).warnings.map(({ bean }) => bean)).toEqual(['tools', 'vault']);
+    expect((await plan([Arrows, Tools], { extensions, modules })).warnings.map(({ bean }) => bean)).toEqual([
+      'arrows',
+      'tools',
+      'vault',
+    ]);
   });
 });
 

@@ -59,6 +59,11 @@ export class ExtensionRules {
     const onClass = [...bean.marks, ...this.classes.inheritedMarks(type)].filter((mark) => this.#isIntercepted(mark));
     const marksByMethod = new Map<string | symbol, readonly Mark[]>();
     for (const name of onClass.length > 0 ? methods : NONE) marksByMethod.set(name, onClass);
+    for (const name of onClass.length > 0 ? this.classes.arrowFields(type) : NONE) {
+      if (methods.includes(name)) continue;
+      const message = `${name} of ${bean.name} is not intercepted, since it is a field that holds a function. Make it an ordinary method, or a #private field.`;
+      this.findings.warn({ code: 'unused-decorator', message, ...at(bean) });
+    }
     for (const member of this.#interceptedMembers(type)) {
       const { kind, name, marks, isPrivate, isStatic } = member;
       if (isStatic) {
