@@ -34,6 +34,7 @@ export interface ReadClass {
   isAbstract: boolean;
   isBean: boolean;
   hasScope: boolean;
+  hasBase: boolean;
   /** It has a class decorator that is not dinistiq's. */
   hasOtherDecorators: boolean;
   supertypes: Identity[];
@@ -108,6 +109,7 @@ export class SourceReader {
       isAbstract,
       isBean,
       hasScope: this.hasScope(node),
+      hasBase: heritageOf(node).some((base) => Reflect.get(base.parent, 'token') === SyntaxKind.ExtendsKeyword),
       hasOtherDecorators: decorations.some(({ name }) => name === undefined),
       supertypes: this.identities.withSupertypes(instance),
       parameters: filled && this.#parameters(filled, listed, need, `the constructor of ${className}`),

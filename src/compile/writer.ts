@@ -111,6 +111,7 @@ export class Writer {
 
   #class(read: ReadClass): object {
     const { importable, file, line, folders } = read;
+    const position = read.hasBase ? 'subclass' : 'root';
     const self = this.#standin({ imported: importable, className: read.className });
     const members = (map: Map<string, ReadType>) =>
       new Map([...map].sort(([a], [b]) => alphabetical(a, b)).map(([name, type]) => [name, this.#type(type)]));
@@ -121,7 +122,7 @@ export class Writer {
       line,
       folders,
       abstract: (read.hasScope && read.isAbstract) || undefined,
-      replaceable: (read.hasScope && read.hasOtherDecorators) || undefined,
+      replaceable: read.hasScope && read.hasOtherDecorators ? position : undefined,
       implements: read.isAbstract ? undefined : this.#implements(read.supertypes, read.isBean),
       parameters: read.parameters?.length ? read.parameters.map((it) => this.#type(it)) : undefined,
       members: members(read.members),

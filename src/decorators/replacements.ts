@@ -1,6 +1,6 @@
 import { NONE } from '../model/marks.js';
 import type { ScannedClass } from '../model/source-types.js';
-import { ancestry, type AbstractClass } from '../model/types.js';
+import { ancestry, wrappedBy, type AbstractClass } from '../model/types.js';
 import { givesScope, layersOf, noteReplacement, recordOf } from './records.js';
 import { writtenClass } from './signatures.js';
 
@@ -22,9 +22,8 @@ export function sourceName(type: AbstractClass): string {
 export function followReplacements(classes: ReadonlyMap<AbstractClass, ScannedClass>): void {
   for (const found of classes.values()) {
     const { class: type } = found;
-    const original = ancestry(type)
-      .slice(1)
-      .find((ancestor) => isWrittenAs(found, ancestor));
+    const ancestors = ancestry(type).slice(1);
+    const original = ancestors.find((ancestor) => isWrittenAs(found, ancestor)) ?? originalInBundle(found, ancestors);
     if (!original || classes.has(original)) continue;
     noteReplacement(type, original);
     // Messages, and the rule for beans that are named after a type, go by the name of the class.
@@ -35,13 +34,24 @@ export function followReplacements(classes: ReadonlyMap<AbstractClass, ScannedCl
   }
 }
 
-function isWrittenAs({ class: type, name, source }: ScannedClass, ancestor: AbstractClass): boolean {
-  const hasScope = (it: AbstractClass): boolean => givesScope(recordOf(it)?.marks ?? NONE);
-  if (source?.replaceable && !hasScope(type)) return hasScope(ancestor);
+function hasOwnScope(type: AbstractClass): boolean {
+  return givesScope(recordOf(wrappedBy(type) ?? type)?.marks ?? NONE);
+}
+
+/** A minifier leaves no name to go by, but compiled wiring says what the source had. */
+function originalInBundle(
+  { class: type, source }: ScannedClass,
+  ancestors: AbstractClass[],
+): AbstractClass | undefined {
+  if (source?.replaceable === 'root') return ancestors.at(-1);
+  return source?.replaceable && !hasOwnScope(type) ? ancestors.find(hasOwnScope) : undefined;
+}
+
+function isWrittenAs({ class: type, name }: ScannedClass, ancestor: AbstractClass): boolean {
   if (ANONYMOUS.test(name)) return !ANONYMOUS.test(ancestor.name);
   if (ancestor.name !== name) return false;
   if (type.name !== name) return true;
   // Either a decorator has copied the name, or this is a subclass that somebody has named like its base.
   const isSubclass = writtenClass(type)?.name === name || Boolean(recordOf(type)?.members.length);
-  return !isSubclass && !(hasScope(type) && hasScope(ancestor));
+  return !isSubclass && !(hasOwnScope(type) && hasOwnScope(ancestor) && !wrappedBy(type));
 }

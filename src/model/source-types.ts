@@ -24,8 +24,8 @@ export interface SourceType<T = Type> {
 export interface SourceClass<T = Type> {
   /** It has a scope, and is declared `abstract`. */
   abstract?: boolean;
-  /** It has a scope, and a decorator of someone else's, which may have put another class in its place. */
-  replaceable?: boolean;
+  /** It has a scope, and a decorator of someone else's, which may have put another class in its place. A root extends nothing. */
+  replaceable?: 'root' | 'subclass' | undefined;
   implements?: readonly T[];
   /** Those of its constructor, its own or inherited. */
   parameters?: readonly SourceType<T>[];
