@@ -276,7 +276,17 @@ export class Dinistiq {
     return this.#lifecycle.awaitChild(Dinistiq.#start(prepare(dirs, externalBeans, options, this.#prepared), this));
   }
 
-  /** Closes the children and then the beans, those of open scopes too, dependents first. It goes on past failures, and then throws them all. */
+  /** Runs the `@PreStop` hooks, once. Every bean stays in use until `close`, which calls this if nobody has. */
+  stop(): Promise<void> {
+    return this.#lifecycle.stop();
+  }
+
+  /** Hands a problem that no caller can take to `onWarning`, with this container's secrets masked. */
+  warn(problem: Problem): void {
+    this.#engine.exit.warnOfFailures([problem]);
+  }
+
+  /** Stops, and closes the children and then the beans, those of open scopes too, dependents first. It goes on past failures, and then throws them all. */
   close(): Promise<void> {
     if (this.#sharedAs !== undefined) sharedContainers.delete(this.#sharedAs);
     this.#sharedAs = undefined;

@@ -15,6 +15,7 @@ export {
   Params,
   PostConstruct,
   PreDestroy,
+  PreStop,
   Primary,
   Priority,
   Profile,

@@ -126,6 +126,9 @@ export const Implements = taking('implements', 'Implements', (...types: (Type | 
 /** Runs after injection and settings. Other beans get this one only when it has finished. */
 export const PostConstruct = flexible<Flag>([builtIn('init', 'PostConstruct')]);
 
+/** Runs once when the container begins to stop, before requests are drained and before any bean is closed. */
+export const PreStop = flexible<Flag>([builtIn('stop', 'PreStop')]);
+
 /** Runs when the bean's container or scope closes, before its dependencies are closed. */
 export const PreDestroy = flexible<Flag>([builtIn('destroy', 'PreDestroy')]);
 

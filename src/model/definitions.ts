@@ -66,6 +66,7 @@ export interface Shape {
   types: readonly Type[];
   injections: readonly Injection[];
   init: readonly Member[];
+  stop: readonly Member[];
   destroy: readonly Member[];
   /** Every decorated member that no subclass has overridden. */
   members: readonly Member[];

@@ -4,7 +4,8 @@ import { fail } from '../problems/error.js';
 // prettier-ignore
 export type Role =
   | 'scope' | 'named' | 'inject' | 'params' | 'optional' | 'live' | 'implements' | 'qualifier' | 'annotation'
-  | 'primary' | 'secondary' | 'priority' | 'lazy' | 'condition' | 'factory' | 'bean' | 'property' | 'init' | 'destroy';
+  | 'primary' | 'secondary' | 'priority' | 'lazy' | 'condition' | 'factory' | 'bean' | 'property' | 'init' | 'destroy'
+  | 'stop';
 
 /** What one decorator says about a class, a member or a parameter. */
 export interface Mark {
@@ -57,5 +58,5 @@ export function scopeName(scope: Marked): string {
 
 /** Whether the container calls a method of this role by itself, without arguments. */
 export function isHookRole(role: Role): boolean {
-  return role === 'init' || role === 'destroy';
+  return role === 'init' || role === 'stop' || role === 'destroy';
 }

@@ -32,6 +32,8 @@ export interface PlannedBean {
   argumentsEnd: number;
   /** What is done to the object after it is made, in order. */
   actions: readonly Action[];
+  /** The method that `@stop` names. */
+  stop: string | undefined;
   /** The method that `@destroy` names. */
   destroy: string | undefined;
   /** Set when one of its functions is declared `async`. */
@@ -159,6 +161,7 @@ export function plannedBean(definition: BeanDefinition, level: number): PlannedB
     argumentsStart: 0,
     argumentsEnd: 0,
     actions: NONE,
+    stop: undefined,
     destroy: undefined,
     isAsync: false,
     assisted: 0,

@@ -1,13 +1,12 @@
 import { isPromise } from 'node:util/types';
 import { describeAction, isDoneOnce, isHook, type Action } from '../model/actions.js';
 import { at, type BeanDefinition } from '../model/definitions.js';
-import { NONE } from '../model/marks.js';
 import type { PlannedBean } from '../model/steps.js';
 import { classOf, isObject } from '../model/types.js';
 import { Exit } from '../problems/exit.js';
 import { Actions } from './actions.js';
 import { methodOf } from './calls.js';
-import { closersOf, type Closer } from './closers.js';
+import { closersOf, stoppersOf, type Closer } from './closers.js';
 import { startFailure } from './failures.js';
 import { KnownObjects } from './known-objects.js';
 import { Pending } from './pending.js';
@@ -40,6 +39,8 @@ export class Activator {
     readonly actions: Actions,
     readonly known: KnownObjects,
     readonly exit: Exit,
+    /** Told of each bean that has something to do when stopping begins. */
+    readonly onStoppable: () => void,
   ) {}
 
   /** The finished bean, or a `Pending`. */
@@ -172,15 +173,19 @@ export class Activator {
     const { recipe } = definition;
     if (!owner || !isObject(object) || recipe.kind === 'value') return;
     const shape = recipe.kind === 'call' ? this.actions.planning.shapeOf(classOf(object)) : definition.shape;
+    if (!shape) return;
+    let stoppers: readonly Closer[];
     let closers: readonly Closer[];
     try {
-      closers = shape ? closersOf(bean, shape, object) : NONE;
+      stoppers = stoppersOf(bean, shape, object);
+      closers = closersOf(bean, shape, object);
     } catch (error) {
       throw startFailure(definition, 'the search for a way to close it', error, this.exit);
     }
-    if (closers.length === 0) return;
+    if (stoppers.length + closers.length === 0) return;
     this.known.noteOwned(object);
-    owner.keep(bean, [() => this.known.forget(object), ...closers]);
+    owner.keep({ bean, stoppers, closers: [() => this.known.forget(object), ...closers] });
+    if (stoppers.length > 0) this.onStoppable();
   }
 }
 

@@ -61,6 +61,8 @@ export class Engine implements EngineServices {
   readonly builders = new Builders(this);
   /** The error that ended the start. From then on no further bean is begun. */
   halted: { error: unknown } | undefined;
+  /** Told of each bean that has something to do when stopping begins. */
+  onStoppable: (() => void) | undefined;
   /** This engine and its parents, by level. */
   readonly #engines: Engine[];
 
@@ -72,7 +74,9 @@ export class Engine implements EngineServices {
     const known = parent?.activator.known ?? new KnownObjects();
     this.#engines = parent ? [...parent.#engines, this] : [this];
     this.scopes = parent?.scopes ?? new Scopes();
-    this.activator = new Activator(new Actions(plan.late, exit), known, exit);
+    this.activator = new Activator(new Actions(plan.late, exit), known, exit, () => {
+      for (const engine of this.#engines) engine.onStoppable?.();
+    });
     for (const { definition } of plan.beans) {
       if (definition.recipe.kind === 'value') known.leaveAlone(definition.recipe.value);
     }
@@ -204,6 +208,9 @@ export class Engine implements EngineServices {
       this.exit.fail('closed', `${name} cannot be had: its ${why}.`, at(definition));
     }
     if (step.isAsync && mode === 'now') this.refuseToWait(step);
+    // A timer or a socket that a singleton opens would stay in the request that happened to need it first.
+    if (scope === 'singleton' && this.scopes.isInside)
+      return this.scopes.outside(() => this.obtain(step, NONE, undefined, mode));
     const builder = scope === 'singleton' || this.halted ? undefined : this.builders.use(step);
     store.beans.set(step, BUILDING);
     stack.push({ step, values: [], store, owner: store, builder, holder: undefined, shared: undefined });

@@ -1,6 +1,6 @@
 import { NONE } from '../model/marks.js';
 import { unlessStalled } from '../model/stall.js';
-import type { Step } from '../model/steps.js';
+import type { PlannedBean, Step } from '../model/steps.js';
 import { problemsOf } from '../problems/error.js';
 import type { Finding } from '../problems/problem.js';
 import { Engine } from './engine.js';
@@ -13,6 +13,7 @@ export class Lifecycle {
   readonly children = new Set<Lifecycle>();
 
   readonly #startingChildren = new Set<Promise<unknown>>();
+  #stopping: Promise<void> | undefined;
   #closing: Promise<void> | undefined;
 
   constructor(
@@ -35,7 +36,8 @@ export class Lifecycle {
       const problems = problemsOf(error);
       const failures: Finding[] = [];
       engine.singletons.state = 'closing';
-      const closed = engine.singletons.close(failures);
+      const close = (): Promise<void> => engine.singletons.close(failures);
+      const closed = this.#runStopHooks(failures)?.then(close) ?? close();
       const thrown = [...problems, ...failures.splice(0)];
       void this.#closeStragglers(closed, failures);
       throw engine.exit.error(thrown, (error as Error).cause);
@@ -68,6 +70,7 @@ export class Lifecycle {
       return;
     }
     const problems = [...errors].flatMap(problemsOf);
+    await this.#stop(problems);
     await this.#closeChildren(problems);
     await this.#closeSingletons(problems);
     const [first] = errors;
@@ -86,6 +89,14 @@ export class Lifecycle {
     for (const child of this.children) child.forgetLookups();
   }
 
+  /** Runs the stop hooks, the children's first. Only the first call is told of the failures. */
+  async stop(): Promise<void> {
+    if (this.engine.singletons.isInHook) return;
+    const failures: Finding[] = [];
+    await this.#stop(failures);
+    if (failures.length > 0) throw this.engine.exit.error(failures);
+  }
+
   /** Only the first call is told of the failures. */
   close(): Promise<void> {
     // A hook that waited for the closing would wait for itself.
@@ -98,11 +109,37 @@ export class Lifecycle {
     });
   }
 
+  #stop(failures: Finding[]): Promise<void> {
+    this.#stopping ??= Promise.resolve().then(async () => {
+      for (const child of [...this.children].reverse()) await child.#stop(failures);
+      // A bean that starts from now on, such as that of a late request, is told at once.
+      this.engine.onStoppable = () => setImmediate(() => void this.#stopLatecomers());
+      await this.#runStopHooks(failures);
+    });
+    return this.#stopping;
+  }
+
+  async #stopLatecomers(): Promise<void> {
+    const failures: Finding[] = [];
+    await this.#runStopHooks(failures);
+    this.engine.exit.warnOfFailures(failures);
+  }
+
+  /** Scoped beans depend on singletons, and so go first. A child shares its scopes with its parent, which may go on. */
+  #runStopHooks(failures: Finding[]): Promise<unknown> | undefined {
+    const { scopes, singletons, plan } = this.engine;
+    const isOwn = (bean: PlannedBean): boolean => !this.parent || plan.beans.includes(bean);
+    const stopSingletons = (): Promise<unknown> | undefined => singletons.stop(() => true, failures);
+    return scopes.stop(isOwn, failures)?.then(stopSingletons) ?? stopSingletons();
+  }
+
   async #close(failures: Finding[]): Promise<void> {
     const { singletons } = this.engine;
+    await this.#stop(failures);
     await this.#closeChildren(failures);
     singletons.state = 'closing';
     await singletons.settle();
+    await this.#runStopHooks(failures);
     await this.#closeSingletons(failures);
     this.forgetLookups();
     this.parent?.children.delete(this);

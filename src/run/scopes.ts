@@ -30,7 +30,7 @@ const CLOSED = Promise.resolve();
 
 /** Knows which opening of each scope the running code is in. A container shares it with its children. */
 export class Scopes {
-  readonly #current = new Map<string, AsyncLocalStorage<Store>>();
+  readonly #current = new Map<string, AsyncLocalStorage<Store | undefined>>();
   readonly #unclosed = new Map<Store, Unclosed>();
   /** All that a scoped bean needs, directly or not. */
   readonly #needs = new WeakMap<PlannedBean, Set<Step>>();
@@ -46,7 +46,7 @@ export class Scopes {
     if (values && !(Symbol.iterator in values))
       exit.fail('bad-argument', "A scope's values are a list of [token, value] pairs.");
     // Made on first use: on some Node releases each one slows every promise of the process.
-    const storage = remembered(this.#current, scope, () => new AsyncLocalStorage<Store>());
+    const storage = remembered(this.#current, scope, () => new AsyncLocalStorage<Store | undefined>());
     const run: OpenScope['run'] = (work) => storage.run(store, work);
     const store: Store = new Store(++this.#serial, values && new Map(values), () => {
       if (!this.#unclosed.has(store)) this.#unclosed.set(store, { run });
@@ -64,6 +64,30 @@ export class Scopes {
         }),
       closeOrWarn: () => close((failures) => exit.warnOfFailures(failures)),
     };
+  }
+
+  /** Whether the running code is inside any scope. */
+  get isInside(): boolean {
+    for (const storage of this.#current.values()) {
+      if (storage.getStore()) return true;
+    }
+    return false;
+  }
+
+  /** Runs a function outside every scope, so that what it starts does not keep one. */
+  outside<T>(work: () => T): T {
+    let run = work;
+    for (const storage of this.#current.values()) {
+      const inner = run;
+      run = () => storage.run(undefined, inner);
+    }
+    return run();
+  }
+
+  /** Runs the stop hooks of some beans in all open scopes. The scopes do not wait for each other. */
+  stop(isChosen: (bean: PlannedBean) => boolean, failures: Finding[]): Promise<unknown> | undefined {
+    const waits = [...this.#unclosed].flatMap(([store, { run }]) => run(() => store.stop(isChosen, failures)) ?? []);
+    return waits.length > 0 ? Promise.all(waits) : undefined;
   }
 
   /**

@@ -6,6 +6,7 @@ import { NONE } from '../model/marks.js';
 import { allEdges, type PlannedBean, type Step } from '../model/steps.js';
 import type { Type } from '../model/types.js';
 import { messageOf, type Finding } from '../problems/problem.js';
+import { inTurn } from './calls.js';
 import type { Closer } from './closers.js';
 import { Pending } from './pending.js';
 
@@ -15,6 +16,8 @@ export const BUILDING = Symbol('building');
 /** A started bean, and what closes it. */
 interface Started {
   bean: PlannedBean;
+  /** Empty once they have been called. */
+  stoppers: readonly Closer[];
   closers: readonly Closer[];
 }
 
@@ -59,8 +62,8 @@ export class Store {
   }
 
   /** Undertakes to close a bean. */
-  keep(bean: PlannedBean, closers: Started['closers']): void {
-    this.#started.push({ bean, closers });
+  keep(started: Started): void {
+    this.#started.push(started);
     this.onUse?.();
   }
 
@@ -75,6 +78,14 @@ export class Store {
   /** Waits until no build is under way. */
   async settle(): Promise<void> {
     while (this.#underWay?.size) await Promise.all(this.#underWay);
+  }
+
+  /** Runs the stop hooks that have not run yet, in the order of closing. Gives a promise only if one has to be waited for. */
+  stop(isChosen: (bean: PlannedBean) => boolean, failures: Finding[]): Promise<unknown> | undefined {
+    const waiting = this.#started.filter(({ bean, stoppers }) => stoppers.length > 0 && isChosen(bean));
+    const hooks = this.#closingOrder(waiting).flatMap(({ bean, stoppers }) => stoppers.map((hook) => ({ bean, hook })));
+    for (const started of waiting) started.stoppers = NONE;
+    return inTurn(hooks, ({ bean, hook }) => this.#attempt(bean, hook, 'stop', failures));
   }
 
   /** Closes what has started, and adds each failure to `failures`. It stays synchronous as long as the hooks do. */
@@ -102,22 +113,24 @@ export class Store {
       const preparation = before?.(bean);
       if (preparation) await preparation;
       for (const closer of closers) {
-        try {
-          const result = this.#call(closer);
-          if (isPromise(result)) await result;
-        } catch (error) {
-          const message = `${bean.definition.name} failed to close: ${messageOf(error)}`;
-          failures.push({ code: 'close-failed', message, ...at(bean.definition), cause: error });
-        }
+        const closing = this.#attempt(bean, closer, 'close', failures);
+        if (closing) await closing;
       }
     }
     onEnd?.();
   }
 
-  #call(hook: Closer): unknown {
+  #attempt(bean: PlannedBean, hook: Closer, verb: 'stop' | 'close', failures: Finding[]): Promise<unknown> | undefined {
+    const note = (error: unknown): undefined => {
+      const message = `${bean.definition.name} failed to ${verb}: ${messageOf(error)}`;
+      failures.push({ code: 'close-failed', message, ...at(bean.definition), cause: error });
+    };
     this.isInHook = true;
     try {
-      return hook();
+      const result = hook();
+      return isPromise(result) ? result.catch(note) : undefined;
+    } catch (error) {
+      return note(error);
     } finally {
       this.isInHook = false;
     }

@@ -15,6 +15,7 @@ export function planHooks(
 ): void {
   const { recipe, class: type } = bean.definition;
   const namedInit = settings && planNamedMethod('@init', bean, shape, settings, evaluator);
+  bean.stop = settings && planNamedMethod('@stop', bean, shape, settings, evaluator);
   bean.destroy = settings && planNamedMethod('@destroy', bean, shape, settings, evaluator);
 
   if (recipe.kind === 'call') {
