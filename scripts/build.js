@@ -13,7 +13,13 @@ execFileSync(process.execPath, ['node_modules/typescript/bin/tsc'], { stdio: 'in
 writeFileSync('dist/types/package.json', '{ "type": "commonjs" }\n');
 for (const name of readdirSync('dist/types/web')) {
   const file = `dist/types/web/${name}`;
-  writeFileSync(file, readFileSync(file, 'utf8').replace(/(?<=from |import\()['"]dinistiq['"]/g, "'../src/index.js'"));
+  const text = readFileSync(file, 'utf8')
+    .replace(/(?<=from |import\()['"]dinistiq['"]/g, "'../src/index.js'")
+    .replace(
+      /^(?=import .* from 'express';)/m,
+      '// @ts-ignore: other servers use this entry without Express and its types\n',
+    );
+  writeFileSync(file, text);
 }
 writeFileSync('dist/index.d.ts', "export * from './types/src/index.js';\n");
 writeFileSync('dist/web.d.ts', "export * from './types/web/index.js';\n");

@@ -1,8 +1,16 @@
 import type { Dinistiq } from 'dinistiq';
 
-const activities = new WeakMap<Dinistiq, { running: number }>();
+/** What the adapter knows of a container's work. */
+export interface Activity {
+  /** The handlers that are at work. One may outlive its client, and still need its beans. */
+  running: number;
+}
 
-/** Counts the servlets of a container that are at work. One may outlive its client, and still need its beans. */
-export function activityOf(container: Dinistiq): { running: number } {
-  return activities.get(container) ?? activities.set(container, { running: 0 }).get(container)!;
+const activities = new WeakMap<Dinistiq, Activity>();
+
+/** The one count of a container. */
+export function activityOf(container: Dinistiq): Activity {
+  const activity = activities.get(container) ?? { running: 0 };
+  activities.set(container, activity);
+  return activity;
 }

@@ -1,11 +1,14 @@
-import type { IncomingMessage, Server, ServerResponse } from 'node:http';
-import type { Socket } from 'node:net';
+import type { IncomingMessage, ServerResponse } from 'node:http';
+import type { Http2Session } from 'node:http2';
+import type { Server, Socket } from 'node:net';
 
 interface Connection {
   /** The response to its latest request. */
   latest?: ServerResponse;
   /** How much had been read when it last had nothing to do. More than that is the start of a request. */
   bytesWhenIdle: number;
+  /** The latest request has been answered before its body was read. What comes now is that body, which nobody wants. */
+  hasUnreadBody?: boolean;
   /** While draining: since when it has been seen idle. */
   idleSince?: number | undefined;
   /** While draining: a response has said that it is the last. */
@@ -14,52 +17,132 @@ interface Connection {
 
 /** Knows a server's connections, so that they can be ended without losing a request. */
 export class Connections {
+  /** Those that speak HTTP/1. Under TLS they are the secure sockets, which requests come on. */
   readonly #open = new Map<Socket, Connection>();
+  /** HTTP/2 has its own way of ending a connection in good order. */
+  readonly #sessions = new Set<Http2Session>();
+  /** Every socket that was accepted, also one that is still in its TLS handshake. */
+  readonly #accepted = new Set<Socket>();
   #isDraining = false;
 
   constructor(server: Server) {
-    server.on('connection', (socket) => {
-      this.#open.set(socket, { bytesWhenIdle: 0 });
-      socket.once('close', () => this.#open.delete(socket));
+    const isSecure = 'addContext' in server;
+    const isOnlyHttp2 = !isSecure && 'updateSettings' in server;
+    server.on('connection', (socket: Socket) => {
+      keepWhileOpen(this.#accepted, socket);
+      if (!isSecure && !isOnlyHttp2) this.#add(socket);
     });
+    server.on('secureConnection', (socket: Socket & { alpnProtocol?: unknown }) => {
+      if (socket.alpnProtocol !== 'h2') this.#add(socket);
+    });
+    server.on('session', (session: Http2Session) => {
+      keepWhileOpen(this.#sessions, session);
+      if (this.#isDraining) session.close();
+    });
+    // A listener could not keep a request from the listeners that the server has already.
+    const emit = server.emit as (event: string, ...args: unknown[]) => boolean;
+    server.emit = (event: string, ...args: unknown[]): boolean =>
+      !this.#admits(event, args) || emit.call(server, event, ...args);
   }
 
   get size(): number {
-    return this.#open.size;
+    return this.#open.size + this.#sessions.size;
   }
 
-  /** False for a request that is pipelined behind the last response: it could be run, but never answered. */
-  accept({ socket }: IncomingMessage, res: ServerResponse): boolean {
-    const connection = this.#open.get(socket);
-    if (!connection) return true;
-    if (connection.isEnding) return false;
-    connection.latest = res;
-    res.on('finish', () => (connection.bytesWhenIdle = socket.bytesRead));
-    if (this.#isDraining) makeLast(connection);
-    return true;
+  /** Whether a socket is in its TLS handshake, and so may yet bring a request. */
+  get hasHandshakes(): boolean {
+    return this.#accepted.size > this.size;
   }
 
   drain(): void {
     this.#isDraining = true;
     this.#open.forEach(makeLast);
+    for (const session of this.#sessions) session.close();
   }
 
   /** Ends the connections that have been idle for so long. One may have a request on the wire already. */
   endIdle(milliseconds: number): void {
     for (const [socket, connection] of this.#open) {
-      const isIdle = (connection.latest?.writableFinished ?? true) && socket.bytesRead === connection.bytesWhenIdle;
+      const isAnswered = connection.latest?.writableFinished ?? true;
+      const isIdle = isAnswered && (connection.hasUnreadBody || socket.bytesRead === connection.bytesWhenIdle);
       connection.idleSince = isIdle ? (connection.idleSince ?? Date.now()) : undefined;
-      if (isIdle && Date.now() - connection.idleSince! >= milliseconds) socket.destroySoon();
+      if (connection.idleSince !== undefined && Date.now() - connection.idleSince >= milliseconds) socket.destroySoon();
     }
   }
 
   destroy(): void {
-    for (const socket of this.#open.keys()) socket.destroy();
+    for (const socket of [...this.#open.keys(), ...this.#accepted]) socket.destroy();
+  }
+
+  #add(socket: Socket): void {
+    this.#open.set(socket, { bytesWhenIdle: 0 });
+    socket.once('close', () => this.#open.delete(socket));
+  }
+
+  #admits(event: string, args: unknown[]): boolean {
+    if (event === 'request' || event === 'checkContinue')
+      return this.#admitsRequest(args[0] as IncomingMessage, args[1] as ServerResponse);
+    if (event !== 'upgrade' || !this.#isDraining) return true;
+    // The hooks that end WebSockets have run, so nothing would end this one.
+    const socket = args[1] as Socket;
+    socket.on('error', () => socket.destroy());
+    socket.end('HTTP/1.1 503 Service Unavailable\r\nConnection: close\r\nContent-Length: 0\r\n\r\n', () =>
+      socket.destroy(),
+    );
+    return false;
+  }
+
+  /** False for a request that is pipelined behind the last response: it could be run, but never answered. */
+  #admitsRequest(req: IncomingMessage, res: ServerResponse): boolean {
+    const { socket } = req;
+    const connection = this.#open.get(socket);
+    if (!connection || connection.latest === res) return true;
+    if (connection.isEnding) return false;
+    connection.latest = res;
+    connection.hasUnreadBody = false;
+    res.on('finish', () => noteAnswered(connection, req, socket));
+    if (this.#isDraining) makeLast(connection);
+    return true;
   }
 }
 
+function keepWhileOpen<T extends NodeJS.EventEmitter>(set: Set<T>, item: T): void {
+  set.add(item);
+  item.once('close', () => set.delete(item));
+}
+
+function noteAnswered(connection: Connection, req: IncomingMessage, socket: Socket): void {
+  connection.bytesWhenIdle = socket.bytesRead;
+  if (req.complete || connection.latest?.req !== req) return;
+  connection.hasUnreadBody = true;
+  req.once('end', () => {
+    connection.hasUnreadBody = false;
+    connection.bytesWhenIdle = socket.bytesRead;
+  });
+}
+
+/** Makes the response under way say `Connection: close`, whatever its handler says. A proxy passes on `keep-alive`. */
 function makeLast(connection: Connection): void {
-  if (!connection.latest || connection.latest.headersSent) return;
-  connection.latest.shouldKeepAlive = false;
+  const res = connection.latest;
+  if (!res || res.headersSent) return;
   connection.isEnding = true;
+  res.shouldKeepAlive = false;
+  const { writeHead } = res;
+  res.writeHead = (...args: unknown[]) => {
+    res.removeHeader('Keep-Alive');
+    if (res.hasHeader('Connection')) res.setHeader('Connection', 'close');
+    return Reflect.apply(writeHead, res, args.map(withoutKeepAlive));
+  };
+}
+
+const KEEP_ALIVE = /^(?:connection|keep-alive)$/i;
+
+/** `writeHead` takes its headers as an object, as pairs, or as names and values in turn. */
+function withoutKeepAlive(argument: unknown): unknown {
+  if (typeof argument !== 'object' || argument === null) return argument;
+  if (!Array.isArray(argument))
+    return Object.fromEntries(Object.entries(argument).filter(([name]) => !KEEP_ALIVE.test(name)));
+  const nameAt = (index: number): string =>
+    Array.isArray(argument[0]) ? argument[index][0] : argument[index - (index % 2)];
+  return argument.filter((_, index) => !KEEP_ALIVE.test(nameAt(index)));
 }

@@ -1,96 +1,110 @@
 import { once } from 'node:events';
+import { lstatSync, rmSync } from 'node:fs';
 import { createServer, type RequestListener, type Server } from 'node:http';
-import { Server as NetServer } from 'node:net';
-import { setTimeout as sleep } from 'node:timers/promises';
+import { connect, type Server as NetServer } from 'node:net';
 import { DinistiqError, type Dinistiq } from 'dinistiq';
-import { activityOf } from './activity.js';
 import { Connections } from './connections.js';
 import { closeAfter } from './mount.js';
+import { watchOver } from './shutdown.js';
 
+/** Where to listen, and how to stop. Numbers may be text, as from the environment. */
 export interface ListenOptions {
   /** 0 takes a free port. Text, as from the environment, must be a number. */
-  port: number | string;
+  port?: number | string | undefined;
   /** Default: every interface. */
   host?: string | undefined;
-  /** How long requests in flight may take after a signal, and then how long the beans may take to close, in milliseconds. Default 10,000. */
-  deadline?: number | undefined;
+  /** In place of a port: the path of a Unix socket or a named pipe. */
+  path?: string | undefined;
+  /** How long to go on serving after a signal, so that a load balancer can notice, in milliseconds. Default 0. */
+  delay?: number | string | undefined;
+  /** How long requests in flight may take after that, and then how long the beans may take to close, in milliseconds. Default 10,000. */
+  deadline?: number | string | undefined;
 }
 
-const SIGNALS = ['SIGTERM', 'SIGINT'] as const;
-
-/** An idle connection may have a request on the wire already. It gets this long to arrive. */
-const GRACE = 250;
-
-/** Each server's way of stopping, which tells whether all went well. One signal stops them all before any container closes. */
-const running = new Set<{ container: Dinistiq; deadline: number; drain(): Promise<boolean> }>();
+const OPTIONS = ['port', 'host', 'path', 'delay', 'deadline'];
+/** A timer takes a longer time for 1 ms. */
+const LONGEST_WAIT = 2 ** 31 - 1;
 
 /**
  * Serves the app. On SIGTERM or SIGINT it stops accepting, lets requests in flight finish, closes the container and exits.
  * If it cannot listen, it closes the container and throws.
  */
-export async function listen(app: RequestListener, container: Dinistiq, options: ListenOptions): Promise<Server> {
-  const { port, host, deadline = 10_000 } = options ?? {};
-  const server = createServer((req, res) => connections.accept(req, res) && app(req, res));
-  const connections: Connections = new Connections(server);
-  let isDraining = false;
+export function listen(app: RequestListener, container: Dinistiq, options: ListenOptions): Promise<Server>;
+/** The same with a server of your own: HTTPS, HTTP/2, or that of another framework. It must not be listening yet. */
+export function listen<S extends NetServer>(server: S, container: Dinistiq, options: ListenOptions): Promise<S>;
+export async function listen(
+  app: RequestListener | NetServer,
+  container: Dinistiq,
+  options: ListenOptions,
+): Promise<NetServer> {
+  const { port, host, path, delay = 0, deadline = 10_000 } = options ?? {};
+  for (const key of Object.keys(options ?? {}).filter((it) => !OPTIONS.includes(it))) {
+    container.warn({
+      code: 'unused-option',
+      message: `listen has no option ${key}. Its options are ${OPTIONS.join(', ')}.`,
+    });
+  }
   try {
+    const times = { delay: milliseconds('delay', delay), deadline: milliseconds('deadline', deadline) };
+    const server = serverFor(app);
+    const connections = new Connections(server);
+    await bind(server, options ?? {});
+    watchOver({ server, connections, container, ...times });
+    return server;
+  } catch (error) {
+    const { code, message } = error as NodeJS.ErrnoException;
+    const what = path === undefined ? 'port' : 'path';
+    const why =
+      code === 'EADDRINUSE' ? `The ${what} is in use. Stop the other process, or choose another ${what}.` : message;
+    const problem = {
+      code: 'listen-failed',
+      message: `Cannot listen on ${path ?? `${host ?? '*'}:${port}`}. ${why}`,
+    } as const;
+    return closeAfter(new DinistiqError([problem], { cause: error }), container);
+  }
+}
+
+function milliseconds(name: string, given: number | string): number {
+  const value = String(given).trim() === '' ? Number.NaN : Number(given);
+  if (!(value >= 0)) throw new Error(`The option ${name} must be a number of milliseconds.`);
+  return Math.min(value, LONGEST_WAIT);
+}
+
+function serverFor(app: RequestListener | NetServer): NetServer {
+  if (typeof app === 'function') return createServer(app);
+  if (typeof app?.getConnections !== 'function') {
+    throw new Error(
+      "listen takes a function (req, res), or one of Node's servers: app.server of Fastify, or app.callback() of Koa.",
+    );
+  }
+  if (app.listening)
+    throw new Error('The server is listening already. Leave that to listen, which has to see every connection.');
+  return app;
+}
+
+async function bind(server: NetServer, { port, host, path }: ListenOptions): Promise<void> {
+  if (path === undefined) {
     // Node would take other text for the path of a socket file.
     if (!/^\d+$/.test(String(port))) throw new Error('The port must be a number from 0 to 65535.');
     await once(server.listen({ port: Number(port), host }), 'listening');
-  } catch (error) {
-    const { code, message } = error as NodeJS.ErrnoException;
-    const why = code === 'EADDRINUSE' ? 'The port is in use. Stop the other process, or choose another port.' : message;
-    const problem = { code: 'listen-failed', message: `Cannot listen on ${host ?? '*'}:${port}. ${why}` } as const;
-    await closeAfter(new DinistiqError([problem], { cause: error }), container);
+    return;
   }
-
-  const drain = async (): Promise<boolean> => {
-    isDraining = true;
-    const start = Date.now();
-    connections.drain();
-    // Not server.close(), which drops idle connections at once, with the requests that are on their way.
-    NetServer.prototype.close.call(server);
-    const isBusy = (): boolean => connections.size > 0 || activityOf(container).running > 0;
-    while (isBusy() && Date.now() - start < deadline) {
-      await sleep(10);
-      connections.endIdle(Math.min(GRACE, deadline / 2));
-    }
-    const isClean = !isBusy();
-    if (!isClean) console.error(`Requests were still running ${deadline} ms after the signal, and were cut off.`);
-    connections.destroy();
-    return isClean;
-  };
-  const entry = { container, deadline, drain };
-  if (running.size === 0) for (const signal of SIGNALS) process.on(signal, shutDown);
-  running.add(entry);
-  server.once('close', () => {
-    running.delete(entry);
-    if (running.size === 0 && !isDraining) for (const signal of SIGNALS) process.off(signal, shutDown);
-  });
-  return server;
+  if (port !== undefined) throw new Error('Give either a port or a path.');
+  if (await isAbandoned(path)) rmSync(path);
+  await once(server.listen({ path }), 'listening');
 }
 
-let signalledAt: number | undefined;
-
-async function shutDown(): Promise<void> {
-  // Ctrl+C under npm arrives twice, from the terminal and from npm. Only a later signal means "now".
-  if (signalledAt !== undefined) return Date.now() - signalledAt > 1000 ? process.exit(1) : undefined;
-  signalledAt = Date.now();
-  const entries = [...running];
-  let isClean = (await Promise.all(entries.map((entry) => entry.drain()))).every(Boolean);
-  for (const { container, deadline } of entries.reverse()) {
-    // A pool, say, may wait for the very request that was cut off.
-    const late = sleep(deadline).then(() =>
-      Promise.reject(new Error(`The beans had not closed after ${deadline} ms.`)),
-    );
-    await Promise.race([container.close(), late]).catch((error: Error) => {
-      console.error(error.message);
-      isClean = false;
-    });
+/** A process that was killed leaves its socket's file behind. */
+async function isAbandoned(path: string): Promise<boolean> {
+  if (process.platform === 'win32' || path.startsWith('\0') || !lstatSync(path, { throwIfNoEntry: false })?.isSocket())
+    return false;
+  const probe = connect(path);
+  try {
+    await once(probe, 'connect');
+    return false;
+  } catch (error) {
+    return (error as NodeJS.ErrnoException).code === 'ECONNREFUSED';
+  } finally {
+    probe.destroy();
   }
-  // Output to a pipe is not always written at once.
-  await Promise.all(
-    [process.stdout, process.stderr].map((stream) => new Promise((resolve) => stream.write('', resolve))),
-  );
-  process.exit(isClean ? 0 : 1);
 }

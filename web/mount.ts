@@ -1,7 +1,7 @@
 import { Dinistiq, DinistiqError, type Dirs, type ExternalBeans, type Options } from 'dinistiq';
 import type { Application } from 'express';
-import { possibleServlets } from './registry.js';
-import { servlets } from './servlets.js';
+import { beansThatMayHave } from './members.js';
+import { middlewareOf } from './servlets.js';
 
 /**
  * Creates a container and registers its servlets on the app. The app is the bean `servletContext`; `app.locals.dinistiq` is
@@ -16,9 +16,12 @@ export async function mount(
   const given = externalBeans instanceof Map ? externalBeans : Object.entries(externalBeans ?? {});
   const container = await Dinistiq.create(dirs, new Map([['servletContext', app], ...given]), options);
   try {
-    for (const bean of possibleServlets(container))
+    for (const bean of beansThatMayHave('getUrlPatterns', container)) {
       if (bean.lazy && !bean.private && bean.scope === 'singleton') await container.getBeanAsync(bean.name);
-    app.use(servlets(container));
+    }
+    const { onRequest, onError } = middlewareOf(container);
+    app.use(onRequest);
+    if (onError) app.use(onError);
   } catch (error) {
     await closeAfter(error, container);
   }

@@ -25,12 +25,15 @@ export function compilePattern(pattern: UrlPattern, { sensitive, strict }: Routi
     // With these flags a pattern would remember where the last request matched.
     const regexp = new RegExp(pattern.source, pattern.flags.replace(/[gy]/g, ''));
     const loose = sensitive || regexp.ignoreCase ? regexp : new RegExp(regexp, `${regexp.flags}i`);
+    const names = groupNames(regexp);
     return {
       kind: 'regexp',
       matchLoosely: (path) => loose.test(path) || (!strict && loose.test(path.replace(/\/$/, ''))),
       match(path) {
         const found = regexp.exec(path);
-        return found ? ({ ...found.slice(1), ...found.groups } as unknown as RawParams) : undefined;
+        if (!found) return undefined;
+        const pairs = names.map((name, index) => [name, found[index + 1]]);
+        return Object.fromEntries(pairs.filter(([, value]) => value !== undefined));
       },
     };
   }
@@ -69,6 +72,17 @@ export function compilePattern(pattern: UrlPattern, { sensitive, strict }: Routi
       return isPrefix ? { ...found.params, 0: path.slice(found.path.length + 1) } : found.params;
     },
   };
+}
+
+/** An escape, a class of characters, or the start of a group that captures. */
+const REGEXP_TOKEN = /\\.|\[(?:\\.|[^\]\\])*\]|\((?:\?<(?![=!])([^>]+)>|(?!\?))/gs;
+
+/** The parameter of each group, as in Express 5: its name, or else its number among those that have none. */
+function groupNames({ source }: RegExp): (string | number)[] {
+  let unnamed = 0;
+  return [...source.matchAll(REGEXP_TOKEN)]
+    .filter(([token]) => token.startsWith('('))
+    .map(([, name]) => name ?? unnamed++);
 }
 
 /** A path's first segment, in small letters. */

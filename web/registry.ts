@@ -1,6 +1,8 @@
 import { METHODS } from 'node:http';
-import { DinistiqError, type BeanInfo, type Dinistiq, type Problem } from 'dinistiq';
-import type { NextFunction, Request, Response } from 'express';
+import { DinistiqError, type Dinistiq, type Problem } from 'dinistiq';
+import type { ErrorRequestHandler, NextFunction, Request, Response } from 'express';
+import { beansThatMayHave, hasMethod } from './members.js';
+import { ERROR_HANDLER } from './middleware.js';
 import { compilePattern } from './patterns.js';
 import type { RegisterableServlet, UrlPattern } from './servlet.js';
 
@@ -9,33 +11,15 @@ export type Handler = (req: Request, res: Response, next: NextFunction) => unkno
 /** A servlet, as it was when it was mounted. */
 export interface Registered {
   order: number;
+  /** Its place among all servlets, once they are sorted. */
+  position: number;
   patterns: UrlPattern[];
   /** By HTTP method. */
   handlers: Map<string, Handler>;
   /** `service`, for the other methods. */
   fallback: Handler | undefined;
-}
-
-/** Looks for a member without reading it. A proxy may throw when it is asked for one, or answer to any. */
-export function hasMember(value: unknown, name: string): boolean {
-  for (let layer = value; Object(layer) === layer; layer = Object.getPrototypeOf(layer)) {
-    if (Object.hasOwn(layer as object, name)) return true;
-  }
-  return false;
-}
-
-/** Whether a bean has a method. Its class counts too, since a proxy may pass calls on without showing any member. */
-function hasMethod(value: unknown, info: BeanInfo, name: string): boolean {
-  const isOfClass = info.origin.kind !== 'override' && hasMember(info.class?.prototype, name);
-  return (isOfClass || hasMember(value, name)) && typeof (value as Record<string, unknown>)[name] === 'function';
-}
-
-/** The beans that may be servlets. One that is not built at the start is built only if its class shows that it is. */
-export function possibleServlets(container: Dinistiq): BeanInfo[] {
-  return container.plan.beans.filter(
-    (bean) =>
-      (bean.scope === 'singleton' && !bean.lazy && !bean.private) || hasMember(bean.class?.prototype, 'getUrlPatterns'),
-  );
+  /** Set for a servlet that handles errors, and nothing else. */
+  onError: ErrorRequestHandler | undefined;
 }
 
 /** A container's servlets in their order. Throws every problem with them at once. */
@@ -43,7 +27,7 @@ export function registerServlets(container: Dinistiq): Registered[] {
   const problems: Problem[] = [];
   const servlets: Registered[] = [];
   const seen = new Set<unknown>();
-  for (const info of possibleServlets(container)) {
+  for (const info of beansThatMayHave('getUrlPatterns', container)) {
     const { name, scope, private: isPrivate, origin } = info;
     const complain = (text: string): void => {
       problems.push({
@@ -61,7 +45,7 @@ export function registerServlets(container: Dinistiq): Registered[] {
       );
     } else {
       const bean = container.getBean<RegisterableServlet>(name);
-      const has = (method: string): boolean => hasMethod(bean, info, method);
+      const has = (method: string | symbol): boolean => hasMethod(bean, info, method);
       // One object may be several beans.
       if (seen.has(bean)) continue;
       seen.add(bean);
@@ -74,12 +58,13 @@ export function registerServlets(container: Dinistiq): Registered[] {
   }
   if (problems.length > 0) throw new DinistiqError(problems);
   // The sort is stable, and the plan lists beans by name.
-  return servlets.sort((a, b) => (a.order < b.order ? -1 : Number(a.order > b.order)));
+  servlets.sort((a, b) => (a.order < b.order ? -1 : Number(a.order > b.order)));
+  return servlets.map((servlet, position) => ({ ...servlet, position }));
 }
 
 function register(
   servlet: RegisterableServlet,
-  has: (method: string) => boolean,
+  has: (method: string | symbol) => boolean,
   complain: (text: string) => void,
 ): Registered {
   const order: unknown = has('getOrder') ? servlet.getOrder() : 0;
@@ -106,7 +91,8 @@ function register(
       (method === 'HEAD' ? handlers.get('GET') : undefined);
     if (handler) handlers.set(method, handler);
   }
+  const onError = has(ERROR_HANDLER) ? Reflect.get(servlet, ERROR_HANDLER) : undefined;
   const fallback = handlerOf('service');
   if (!fallback && handlers.size === 0) complain('has no handler. Give it service(), or doGet(), doPost() and so on.');
-  return { order: order as number, patterns, handlers, fallback };
+  return { order: order as number, position: 0, patterns, handlers, fallback, onError };
 }

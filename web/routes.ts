@@ -1,6 +1,7 @@
 import { compilePattern, headOf, isOddlySpelt, plainSpelling, type Matcher, type Routing } from './patterns.js';
 import type { Registered } from './registry.js';
 
+/** A servlet with its patterns compiled. */
 export interface Route extends Registered {
   matchers: Matcher[];
 }
@@ -8,8 +9,8 @@ export interface Route extends Registered {
 /** The servlets with their patterns compiled for one app's settings. */
 export class Routes {
   readonly list: Route[];
-  /** For each first segment, the positions of the servlets that may match. */
-  readonly #byHead = new Map<string | undefined, number[]>();
+  /** For each first segment, the servlets that may match. */
+  readonly #byHead = new Map<string | undefined, Route[]>();
   readonly #hasRegExp: boolean;
 
   constructor(servlets: readonly Registered[], routing: Routing) {
@@ -25,12 +26,12 @@ export class Routes {
       const mayMatch = ({ head }: Matcher): boolean => head === undefined || head === wanted;
       this.#byHead.set(
         wanted,
-        this.list.flatMap(({ matchers }, index) => (matchers.some(mayMatch) ? index : [])),
+        this.list.filter(({ matchers }) => matchers.some(mayMatch)),
       );
     }
   }
 
-  candidates(path: string): readonly number[] {
+  candidates(path: string): readonly Route[] {
     return this.#byHead.get(headOf(path)) ?? this.#byHead.get(undefined)!;
   }
 

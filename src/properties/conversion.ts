@@ -166,6 +166,8 @@ function toInstance(value: unknown, type: Type, converters: Converters): unknown
     }
   }
   if (type === Date && typeof value === 'string') return readDate(value);
-  if (isToken(type) || (isObject(value) && !isBuiltIn(type)) || isInstance(value, type)) return value;
+  // Compilers also emit Function for a class that is imported as a type.
+  const takesAnyObject = !isBuiltIn(type) || type === Function;
+  if (isToken(type) || (isObject(value) && takesAnyObject) || isInstance(value, type)) return value;
   return refuse(value, `is not a ${type.name}. Refer to a bean with \${name}, or add a converter for ${type.name}.`);
 }

@@ -17,7 +17,8 @@ const samples = PAGES.filter((page) => page !== 'docs/toolchains.md').flatMap((p
       title,
       blocks.filter(({ language }) => language !== 'sh' && language !== 'mermaid'),
     ])
-    .filter(([, , blocks]) => blocks.length > 0),
+    // test/system/other-servers.test.ts runs that section.
+    .filter(([, title, blocks]) => blocks.length > 0 && title !== 'Other servers'),
 );
 
 test.each(samples)('%s, %s', async (_page, _title, blocks) => {

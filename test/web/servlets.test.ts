@@ -69,7 +69,7 @@ describe.each(EXPRESS)('on Express %s', (_, express) => {
     ]);
     await request(app).get('/users/a%20b%2Fc').expect({ id: 'a b/c' });
     await request(app).get('/files/a/b%20c').expect({ 0: 'a/b c', rest: 'a/b c' });
-    await request(app).get('/v2').expect({ 0: '2', n: '2', rest: '2' });
+    await request(app).get('/v2').expect({ n: '2' });
     expect(await statuses(app, ['/users/%E0%A4%A', '/files/%zz'])).toEqual([400, 400]);
   });
 

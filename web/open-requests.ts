@@ -1,0 +1,163 @@
+import type { IncomingMessage, ServerResponse } from 'node:http';
+import type { Socket } from 'node:net';
+import { RequestScoped, token, type Dinistiq, type OpenScope, type Token } from 'dinistiq';
+
+/** One token for all installed copies, so that a package's beans get the application's request. */
+function sharedToken(name: string): Token {
+  const tokens = globalThis as Record<symbol, Token>;
+  const key = Symbol.for(`dinistiq.${name}`);
+  tokens[key] ??= token(name, { scope: RequestScoped });
+  return tokens[key];
+}
+
+/** What a request's scope is opened with. */
+export const REQUEST = sharedToken('HttpRequest');
+export const RESPONSE = sharedToken('HttpResponse');
+
+/** How long a callback or a plain route, whose end cannot be seen, may still use its beans after the client has gone. */
+const GRACE = 1000;
+
+/** How a handler has ended. With `dealt-with`, nothing further will handle the request. */
+export type Outcome = 'dealt-with' | 'may-go-on';
+
+/** The scope of one request. It closes when the response is over and no handler is running. */
+export class OpenRequest {
+  readonly beans: OpenScope;
+  #holds = 0;
+  #isAnswering = true;
+  #isDealtWith = false;
+  #grace: NodeJS.Timeout | undefined;
+
+  constructor(
+    container: Dinistiq,
+    readonly req: IncomingMessage,
+    readonly res: ServerResponse,
+    /** The open requests of its connection, which it leaves when it closes. */
+    readonly siblings: Set<OpenRequest>,
+  ) {
+    this.beans = container.openScope(RequestScoped, [
+      [REQUEST, req],
+      [RESPONSE, res],
+    ]);
+    siblings.add(this);
+    if (res.closed || req.socket.destroyed) this.abort();
+    else res.on('close', () => this.#onResponseClosed());
+    const { headers } = req;
+    const hasBody = (headers['content-length'] ?? headers['transfer-encoding']) !== undefined;
+    if (hasBody && !req.readableEnded) this.#emitInside(req);
+    if (!res.socket) this.#emitInside(res);
+  }
+
+  hold(): this {
+    this.#holds++;
+    return this;
+  }
+
+  release(outcome: Outcome): void {
+    this.#holds--;
+    this.#isDealtWith ||= outcome === 'dealt-with';
+    if (outcome === 'dealt-with' && this.#grace) this.#answered();
+    else this.#closeIfIdle();
+  }
+
+  /** The client has gone. A pipelined response that is still waiting for its turn would never hear of it. */
+  abort(): void {
+    const { req, res } = this;
+    this.#emitInside(req);
+    this.#emitInside(res);
+    if (this.#isDealtWith || res.writableEnded) return this.#answered();
+    this.#grace = setTimeout(() => this.#answered(), GRACE).unref();
+    const { end } = res;
+    res.end = (...args: unknown[]) => {
+      this.#answered();
+      return Reflect.apply(end, res, args);
+    };
+  }
+
+  #onResponseClosed(): void {
+    if (!this.#grace) this.#answered();
+  }
+
+  #answered(): void {
+    clearTimeout(this.#grace);
+    this.#isAnswering = false;
+    this.#closeIfIdle();
+  }
+
+  #closeIfIdle(): void {
+    if (this.#holds > 0 || this.#isAnswering) return;
+    // The listeners that come after ours, and error handlers, may still use the beans in this turn.
+    setImmediate(() => {
+      if (this.#holds > 0) return;
+      this.siblings.delete(this);
+      void this.beans.closeOrWarn();
+    });
+  }
+
+  /**
+   * A body, an abort and the turn of a pipelined response come from outside the scope, so `req.on('end', next)` would lose
+   * it. Adding a member to a request is slow, which is why this is done only in those cases.
+   */
+  #emitInside(emitter: NodeJS.EventEmitter): void {
+    const { emit } = emitter;
+    emitter.emit = (...args) => this.beans.run(() => emit.apply(emitter, args));
+  }
+}
+
+/** A container that a request has met, and its scope there if any bean needs one. */
+export interface Meeting {
+  readonly container: Dinistiq;
+  readonly scope: OpenRequest | undefined;
+  /** The container that it met before. */
+  readonly earlier: Meeting | undefined;
+}
+
+/** A request that goes on after its scope has closed meets that scope again, and not an empty new one. */
+const meetings = new WeakMap<object, Meeting>();
+
+/** What a request has with a container; without one, with the container that it met last. */
+export function meetingOf(req: object, container?: Dinistiq): Meeting | undefined {
+  let meeting = meetings.get(req);
+  while (container && meeting && meeting.container !== container) meeting = meeting.earlier;
+  return meeting;
+}
+
+/** Finds and opens the scopes of one container's requests. */
+class RequestScopes {
+  readonly #bySocket = new WeakMap<Socket, Set<OpenRequest>>();
+
+  constructor(readonly container: Dinistiq) {}
+
+  /** Holds a request's scope open until `release`. Gives nothing if no bean needs one. */
+  hold(req: IncomingMessage, res: ServerResponse): OpenRequest | undefined {
+    const { container } = this;
+    const known = meetingOf(req, container);
+    // A class that createBean has planned since may be the first to need a scope.
+    if (known && (known.scope || !container.usesScope(RequestScoped))) return known.scope?.hold();
+    const scope = container.usesScope(RequestScoped)
+      ? new OpenRequest(container, req, res, this.#openOn(req))
+      : undefined;
+    meetings.set(req, { container, scope, earlier: meetings.get(req) });
+    return scope?.hold();
+  }
+
+  #openOn({ socket, httpVersionMajor }: IncomingMessage): Set<OpenRequest> {
+    const known = this.#bySocket.get(socket);
+    if (known) return known;
+    const open = new Set<OpenRequest>();
+    this.#bySocket.set(socket, open);
+    // Under HTTP/2 each request has a stand-in for the socket, which knows only `on`.
+    const event = httpVersionMajor === 2 ? 'on' : 'prependListener';
+    socket[event]('close', () => open.forEach((request) => request.abort()));
+    return open;
+  }
+}
+
+const byContainer = new WeakMap<Dinistiq, RequestScopes>();
+
+/** The one keeper of a container's request scopes. */
+export function requestScopesOf(container: Dinistiq): RequestScopes {
+  const scopes = byContainer.get(container) ?? new RequestScopes(container);
+  byContainer.set(container, scopes);
+  return scopes;
+}
