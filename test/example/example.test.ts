@@ -2,7 +2,7 @@ import { expect, test } from 'vitest';
 import { describeExample } from '../support/example.ts';
 import { checkout, dinistiq, folder, run } from '../support/project.ts';
 
-describeExample('the example on PGlite', () => ({ DATA_DIR: folder() }));
+describeExample('the example on PGlite', () => ({ DATA_DIR: `${folder()}/a/b/c` }));
 
 test("the example's wiring is sound in both profiles", () => {
   expect(dinistiq(checkout, 'check', 'example/dist').status).toBe(0);

@@ -1,8 +1,14 @@
 import { chmodSync, mkdtempSync, readdirSync, rmSync } from 'node:fs';
+import { once } from 'node:events';
 import { Agent } from 'node:http';
+import { connect, createServer } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { afterAll, beforeAll, expect, test } from 'vitest';
+import pg from 'pg';
+import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
+import { WebSocket } from 'ws';
+import { balancer } from '../support/balancer.ts';
+import { tick } from '../support/containers.ts';
 import { describeExample, startExample } from '../support/example.ts';
 import { folder, succeed } from '../support/project.ts';
 import { freePort } from '../support/samples.ts';
@@ -89,4 +95,96 @@ test('the process outlives a restart of PostgreSQL, and recovers', async () => {
   }
   expect([await statuses(), await running.stop()]).toEqual([[200, 302], 0]);
   expect(running.output).toContain('A database connection was lost');
+});
+
+async function query(sql) {
+  const client = new pg.Client(onPostgres().DATABASE_URL);
+  await client.connect();
+  return client.query(sql).finally(() => client.end());
+}
+
+test('copies that start at once on an empty database all start', async () => {
+  for (let round = 0; round < 3; round++) {
+    await query('drop table if exists links');
+    const copies = await Promise.all([1, 2, 3].map(() => startExample(onPostgres())));
+    expect(await Promise.all(copies.map((copy) => copy.stop()))).toEqual([0, 0, 0]);
+  }
+});
+
+test('/health answers 503 while the database is frozen', async () => {
+  const links = [];
+  const relay = createServer((socket) => {
+    const upstream = connect(port, '127.0.0.1');
+    links.push(socket.pipe(upstream), upstream.pipe(socket));
+    for (const end of [socket, upstream]) end.on('error', () => end.destroy());
+  });
+  onTestFinished(() => links.forEach((link) => link.destroy()) ?? void relay.close());
+  await once(relay.listen(0, '127.0.0.1'), 'listening');
+  const running = await startExample({
+    ...onPostgres(),
+    DATABASE_URL: `postgres://postgres@127.0.0.1:${relay.address().port}/postgres`,
+  });
+  expect((await running.call('/health')).status).toBe(200);
+  for (const link of links) link.unpipe();
+  expect((await running.call('/health')).status).toBe(503);
+});
+
+test('a rolling restart behind a balancer loses no request, no link and no line of the log', async () => {
+  const ports = [await freePort(), await freePort()];
+  const startOn = (port) => startExample({ ...onPostgres(), PORT: String(port), STOP_DELAY: '900ms' });
+  const copies = await Promise.all(ports.map(startOn));
+  const proxy = await balancer(ports);
+  const confirmed = [];
+  const endings = [];
+  let isOver = false;
+
+  const poster = async () => {
+    const options = {
+      agent: new Agent({ keepAlive: true }),
+      method: 'POST',
+      headers: { 'Content-Type': 'application/json' },
+      body: '{"url":"https://example.org/"}',
+    };
+    for (let count = 0; count < 5000 && !isOver; count++) {
+      const { status, text } = await get(proxy.port, '/api/links', options);
+      expect(status, text).toBe(201);
+      confirmed.push(JSON.parse(text).code);
+      await tick(10);
+    }
+  };
+  const listeners = {
+    async stream() {
+      // A stream that is cut off makes this reject.
+      const { status, text } = await get(proxy.port, '/api/events');
+      return `${status} ${text.includes('data: {')}`;
+    },
+    async socket() {
+      const [code] = await once(new WebSocket(`ws://127.0.0.1:${proxy.port}/api/live`), 'close');
+      return String(code);
+    },
+  };
+  const listener = async (listenOnce) => {
+    for (let count = 0; count < 10 && !isOver; count++) endings.push(await listenOnce());
+  };
+  const posting = Promise.all(Array.from({ length: 10 }, poster));
+  const listening = Promise.all([1, 2, 3].flatMap(() => Object.values(listeners).map(listener)));
+
+  for (const [index, port] of ports.entries()) {
+    await tick(500);
+    expect(await Promise.race([copies[index].stop(), posting])).toBe(0);
+    copies.push(await startOn(port));
+    await expect.poll(proxy.ready).toEqual(ports);
+  }
+  await tick(500);
+  isOver = true;
+  await posting;
+  expect(await Promise.all(copies.map((copy) => copy.stop()))).toEqual([0, 0, 0, 0]);
+  await listening;
+
+  expect(new Set(endings)).toEqual(new Set(['200 true', '1001']));
+  const log = copies.map((copy) => copy.output).join('');
+  expect(log.match(/(?<=\] Added )\w+/g).sort()).toEqual(confirmed.sort());
+  expect(log.match(/POST \/api\/links 201/g)).toHaveLength(confirmed.length);
+  const stored = new Set((await query('select code from links')).rows.map(({ code }) => code));
+  expect(confirmed.filter((code) => !stored.has(code))).toEqual([]);
 });

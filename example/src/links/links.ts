@@ -33,12 +33,16 @@ export class Links {
 
   @PostConstruct
   async createTable(): Promise<void> {
-    await this.database.query(`create table if not exists links (
-      id bigint generated always as identity primary key,
-      code text not null unique,
-      url text not null,
-      visits integer not null default 0
-    )`);
+    // Without the lock, two copies that start at once would both try to create it.
+    await this.database.query(`do $$ begin
+      perform pg_advisory_xact_lock(hashtext('create table links'));
+      create table if not exists links (
+        id bigint generated always as identity primary key,
+        code text not null unique,
+        url text not null,
+        visits integer not null default 0
+      );
+    end $$`);
   }
 
   async add(address: unknown): Promise<Link> {

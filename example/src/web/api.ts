@@ -2,12 +2,14 @@ import { Inject, provider, Singleton, type Provider } from 'dinistiq';
 import { RegisterableServlet } from 'dinistiq/web';
 import type { Request, Response } from 'express';
 import { Links, Refusal } from '../links/links.js';
+import { LiveFeed } from './live-feed.js';
 import { RequestLog } from './request-log.js';
 
 @Singleton
 export class LinkList extends RegisterableServlet {
   @Inject links!: Links;
   @Inject(provider(RequestLog)) log!: Provider<RequestLog>;
+  @Inject feed!: LiveFeed;
   size = 100;
 
   getUrlPatterns(): string[] {
@@ -21,6 +23,7 @@ export class LinkList extends RegisterableServlet {
   async doPost(req: Request, res: Response): Promise<void> {
     const link = await this.links.add(req.body?.url);
     this.log.get().write(`Added ${link.code}`);
+    this.feed.announce(link);
     res.status(201).location(`/api/links/${link.code}`).json(link);
   }
 }

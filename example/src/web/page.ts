@@ -2,6 +2,7 @@ import { Inject, Named, Singleton } from 'dinistiq';
 import { RegisterableServlet } from 'dinistiq/web';
 import type { Request, Response } from 'express';
 import { Links, Refusal, type Link } from '../links/links.js';
+import { LiveFeed } from './live-feed.js';
 
 const STYLE = `
   body { font: 16px/1.5 system-ui, sans-serif; max-width: 46rem; margin: 3rem auto; padding: 0 1rem; }
@@ -25,6 +26,7 @@ function row({ code, url, visits }: Link): string {
 @Singleton
 export class Page extends RegisterableServlet {
   @Inject links!: Links;
+  @Inject feed!: LiveFeed;
   @Inject @Named title!: string;
   size = 20;
 
@@ -39,7 +41,7 @@ export class Page extends RegisterableServlet {
   async doPost(req: Request, res: Response): Promise<void> {
     const typed: unknown = req.body?.url;
     try {
-      await this.links.add(typed);
+      this.feed.announce(await this.links.add(typed));
       res.redirect(303, '/');
     } catch (error) {
       if (!(error instanceof Refusal)) throw error;

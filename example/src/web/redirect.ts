@@ -11,7 +11,7 @@ export class Redirect extends RegisterableServlet {
     return ['/:code'];
   }
 
-  /** Last, so that `/health` is not taken for a code. */
+  /** Last, so that no other path is taken for a code. */
   getOrder(): number {
     return 100;
   }
