@@ -5,6 +5,7 @@ import { PLACEHOLDER } from '../define/define.js';
 import { prepare, type Prepared } from '../dinistiq.js';
 import { isClassResolver, type ClassResolver } from '../discover/class-resolver.js';
 import { defaultRoot } from '../discover/default-root.js';
+import { readEnvFile } from '../discover/flat/env-file.js';
 import { isFile } from '../discover/folders.js';
 import { canonical } from '../discover/host.js';
 import { Loader } from '../discover/loader.js';
@@ -15,7 +16,8 @@ import { resolveModule } from '../discover/resolution.js';
 import { didYouMean } from '../model/names.js';
 import { runAwaiting } from '../model/task.js';
 import { isObject } from '../model/types.js';
-import { fail } from '../problems/error.js';
+import { DinistiqError, fail } from '../problems/error.js';
+import { Findings } from '../problems/findings.js';
 import { complain } from './output.js';
 import { UsageError, type Flags } from './usage.js';
 
@@ -45,9 +47,13 @@ export function projectDefaults() {
 }
 
 export async function application(paths: string[], flags: Flags): Promise<Application> {
+  loadEnvFiles(flags['env-file'] ?? []);
   const defaults = projectDefaults();
   const scan = paths.length > 0 ? paths : (defaults.scan ?? []);
-  if (scan.length === 0 && !(flags.config ?? defaults.config ?? defaults.packages ?? existsSync('config'))) {
+  if (
+    scan.length === 0 &&
+    !(flags.config ?? defaults.config ?? defaults.packages ?? process.env['DINISTIQ_CONFIG'] ?? existsSync('config'))
+  ) {
     throw new UsageError('Name the folders to scan, or add "dinistiq": { "scan": ["dist"] } to package.json.');
   }
 
@@ -81,6 +87,15 @@ export async function application(paths: string[], flags: Flags): Promise<Applic
     (name) => [name, PLACEHOLDER] as const,
   );
   return [wiring ?? dirs, new Map(externals), options];
+}
+
+/** The environment wins over the files, and a later file over an earlier. The application's modules see them too. */
+function loadEnvFiles(files: string[]): void {
+  const findings = new Findings();
+  const entries = files.flatMap((file) => readEnvFile(resolve(file), findings));
+  if (findings.problemCount > 0) throw new DinistiqError(findings.problems);
+  complain(findings.takeWarnings(), 'warning');
+  for (const { key, value } of entries.toReversed()) process.env[key] ??= value;
 }
 
 /** Where no folder is scanned, the modules that the command is given stand for the application. */

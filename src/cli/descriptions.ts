@@ -157,7 +157,7 @@ function describeReason(why: InputReason, beans: InputDescription['beans'], exit
 }
 
 function lineOf(entry: Entry, exit: Exit): Line {
-  return { place: showPlace(entry), text: exit.line(entry) };
+  return { place: entry.variable === undefined ? showPlace(entry) : 'the environment', text: exit.line(entry) };
 }
 
 /** The latest first. What a secret line beat is as secret. */
@@ -166,7 +166,8 @@ function beatenBy({ entry, beaten }: Setting, exit: Exit): Line[] {
   return beaten.toReversed().map((other) => lineOf(other, exit));
 }
 
-function showValue({ known, isSecret }: PlannedValue, exit: Exit, entry: Entry | undefined): string | undefined {
+/** A value as far as planning knows it, on one line and with secrets masked. */
+export function showValue({ known, isSecret }: PlannedValue, exit: Exit, entry: Entry | undefined): string | undefined {
   if (!known) return undefined;
   if (isSecret || (entry?.key !== undefined && exit.secrets.isSecret(entry))) return MASK;
   const show = (value: unknown): string => {

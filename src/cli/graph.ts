@@ -1,13 +1,12 @@
 import type { Prepared } from '../dinistiq.js';
 import { append } from '../model/maps.js';
-import { didYouMean } from '../model/names.js';
 import { printable } from '../problems/masking.js';
 import { showPlace } from '../problems/places.js';
 import { application, planned } from './application.js';
 import { describeAll, describeLeftOut, edgesOf } from './descriptions.js';
 import { graphPage } from './graph-page.js';
 import { complain, divertOutput, print } from './output.js';
-import { UsageError, type Flags } from './usage.js';
+import { formatFor, type Flags } from './usage.js';
 
 export type Graph = ReturnType<typeof graphOf>;
 
@@ -20,13 +19,10 @@ const FORMATS: Record<string, (graph: Graph) => string> = {
 
 /** The graph is printed even if there are problems, since it helps to find them. */
 export async function graph(paths: string[], flags: Flags): Promise<number> {
-  const format = flags.format ?? (flags.json ? 'json' : 'mermaid');
-  const names = Object.keys(FORMATS);
-  if (!names.includes(format))
-    throw new UsageError(`There is no format ${format}.${didYouMean(format, names) || ` Use ${names.join(', ')}.`}`);
+  const format = formatFor(FORMATS, flags);
   divertOutput();
   const prepared = await planned(await application(paths, flags));
-  print(FORMATS[format]!(graphOf(prepared)));
+  print(format(graphOf(prepared)));
   complain(prepared.exit.warnings, 'warning');
   complain(prepared.problems);
   return prepared.problems.length > 0 ? 1 : 0;

@@ -8,12 +8,14 @@ import { init } from './init.js';
 import { complain, flushed, print, printJson } from './output.js';
 import { self } from './package-files.js';
 import { run } from './run.js';
+import { settings } from './settings/command.js';
 import { commandNamed, helpText, parseFlags, UsageError, type CommandName, type Flags } from './usage.js';
 
 const COMMANDS: Record<CommandName, (args: string[], flags: Flags) => Promise<number>> = {
   check,
   explain,
   graph,
+  settings,
   run,
   init,
   compile,

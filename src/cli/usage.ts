@@ -11,10 +11,11 @@ const FLAGS = {
   external: { type: 'string', multiple: true, value: '<name>', help: 'a bean that the application itself passes in' },
   exclude: { type: 'string', multiple: true, value: '<glob>', help: 'files not to scan' },
   define: { type: 'string', multiple: true, short: 'D', value: '<name=value>', help: 'a flat property' },
+  'env-file': { type: 'string', multiple: true, value: '<file>', help: "variables that the environment lacks, as with Node's own option" },
   strict: { type: 'boolean', help: 'make every warning a problem' },
   json: { type: 'boolean', help: 'print JSON' },
   start: { type: 'boolean', help: 'also start and close the container, which checks the rest' },
-  format: { type: 'string', value: '<format>', help: 'mermaid (default), dot, json or html' },
+  format: { type: 'string', value: '<format>', help: 'for graph: mermaid (default), dot, json or html; for settings: text (default), markdown, env or json' },
   out: { type: 'string', value: '<file>', help: 'the module to write; default: wiring.gen.ts in the first folder' },
   project: { type: 'string', value: '<file>', help: 'the tsconfig.json; default: the nearest one' },
   check: { type: 'boolean', help: 'write nothing, and fail if the module is stale' },
@@ -32,13 +33,14 @@ export type Flags = {
       : boolean;
 };
 
-const WIRING: Flag[] = ['config', 'profile', 'external', 'exclude', 'define', 'strict', 'json'];
+const WIRING: Flag[] = ['config', 'profile', 'external', 'exclude', 'define', 'env-file', 'strict', 'json'];
 
 // prettier-ignore
 const COMMANDS = {
   check: { args: '[dirs...]', flags: [...WIRING, 'start'], help: 'Plan the wiring and print every problem. No bean is constructed.' },
   explain: { args: '<bean> [dirs...]', flags: WIRING, help: 'Show where a bean comes from, why it gets what it gets, or why it was left out.' },
   graph: { args: '[dirs...]', flags: [...WIRING, 'format'], help: 'Print the beans and their dependencies.' },
+  settings: { args: '[dirs...]', flags: [...WIRING, 'format'], help: 'List everything that can be set from outside, and the variables that the files refer to.' },
   run: { args: '[dirs...]', flags: WIRING, help: 'Start the container, and close it on SIGTERM or SIGINT.' },
   init: { args: '[dir]', flags: ['json'], help: 'Write a small working project. No file is overwritten.' },
   compile: { args: '<dirs...>', flags: ['out', 'project', 'config', 'exclude', 'check', 'watch', 'json'], help: 'Write wiring from the types in TypeScript sources.' },
@@ -68,6 +70,14 @@ export function parseFlags(command: CommandName, args: string[]): { flags: Flags
       )}`,
     );
   }
+}
+
+/** The one of a command's formats that the flags ask for. The first is the default. */
+export function formatFor<T>(formats: Record<string, T>, flags: Flags): T {
+  const names = Object.keys(formats);
+  const format = flags.format ?? (flags.json ? 'json' : (names[0] ?? ''));
+  if (names.includes(format)) return formats[format] as T;
+  throw new UsageError(`There is no format ${format}.${didYouMean(format, names) || ` Use ${names.join(', ')}.`}`);
 }
 
 function table(rows: string[][]): string {

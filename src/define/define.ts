@@ -2,7 +2,8 @@ import { ClassReader } from '../decorators/class-reader.js';
 import { scopeNames } from '../decorators/decorators.js';
 import { typeFrom } from '../decorators/points.js';
 import { classMarks, layersOf, marksOn, recordOf, scopedClasses } from '../decorators/records.js';
-import { arrowFields } from '../decorators/signatures.js';
+import { arrowFields, writtenClass } from '../decorators/signatures.js';
+import { writtenFields } from '../decorators/written-fields.js';
 import { ClassReferences } from '../discover/class-references.js';
 import type { Discovery } from '../discover/discover.js';
 import type { ConfigFile } from '../discover/layers.js';
@@ -12,7 +13,7 @@ import { asksAboutBeans, at, definition, type BeanDefinition, type Origin } from
 import { markOf } from '../model/marks.js';
 import { shared } from '../model/shared.js';
 import type { Task } from '../model/task.js';
-import { ancestry, isType, type Type } from '../model/types.js';
+import { ancestry, isType, lineage, type Type } from '../model/types.js';
 import { Findings } from '../problems/findings.js';
 import { alphabetical } from '../problems/places.js';
 import type { Report } from '../problems/problem.js';
@@ -84,6 +85,7 @@ export function* define(
     definitions: [...definitions, container],
     container,
     settings,
+    variables: discovery.variables,
     flat: discovery.flat,
     profiles: discovery.profiles,
     scopes: scopeNames,
@@ -95,6 +97,12 @@ export function* define(
       shapeOf: (type) => reader.shapeOf(type),
       staticInjections: (type) => reader.staticInjections(type),
       staticOwners: (type) => reader.staticOwners(type),
+      writtenFields: (type) =>
+        new Map(
+          lineage(type)
+            .filter(writtenClass)
+            .flatMap((owner) => [...writtenFields(owner)]),
+        ),
       arrowFields: (type) =>
         ancestry(type)
           .filter((owner) => recordOf(owner) ?? discovery.found(owner))

@@ -18,7 +18,8 @@ import {
   type ScannedFile,
 } from './class-resolver.js';
 import { defaultRoot } from './default-root.js';
-import { FlatValues } from './flat-values.js';
+import { pathsIn, settingVariables, variableOf } from './environment.js';
+import { FlatValues } from './flat/values.js';
 import { applicationFolder } from './host.js';
 import { readLayers, type Layers, type Root } from './layers.js';
 import { withRequired, type Module } from './modules.js';
@@ -40,6 +41,8 @@ export interface Discovery {
   modules: Module[];
   layers: Layers;
   flat: FlatValues;
+  /** The `DINISTIQ__` variables, by name. */
+  variables: ReadonlyMap<string, string>;
   profiles: readonly string[];
   /** The active profiles that need not be known, since they were written with a `?`. */
   optionalProfiles: ReadonlySet<string>;
@@ -55,11 +58,22 @@ export function* discover(
   parent?: Discovery,
 ): Task<Discovery> {
   const env = options.env ?? parent?.flat.env ?? process.env;
-  const flat = new FlatValues([options.properties ?? []].flat(), env, findings, parent?.flat);
+  // A child has what the environment adds from its parent.
+  const fromEnvironment = (name: string): string[] => (parent ? [] : pathsIn(name, env, findings.report));
+  const sources = [...[options.properties ?? []].flat(), ...fromEnvironment('DINISTIQ_PROPERTIES')];
+  const flat = new FlatValues(sources, env, findings, parent?.flat);
+  const variables = settingVariables(env, parent ? () => {} : findings.warn);
   const inheritsProfiles = parent !== undefined && options.profiles === undefined;
   const { profiles, optionalProfiles } = inheritsProfiles
     ? parent
-    : readProfiles(options.profiles ?? flat.variable('DINISTIQ_PROFILES'));
+    : readProfiles(options.profiles ?? variableOf(env, 'DINISTIQ_PROFILES'));
+  const passedOver = parent
+    ? []
+    : readProfiles(variableOf(env, 'DINISTIQ_PROFILES')).profiles.filter((name) => !profiles.includes(name));
+  if (passedOver.length > 0) {
+    const message = `DINISTIQ_PROFILES names ${passedOver.join(', ')}, but the option profiles takes its place. Add process.env.DINISTIQ_PROFILES to that list.`;
+    findings.warn({ code: 'unused-option', message });
+  }
   const inherited = new Set(parent?.modules);
   const modules = withRequired(options.modules ?? [], findings.report).filter((module) => !inherited.has(module));
   const own = resolverFor(dirs);
@@ -97,6 +111,7 @@ export function* discover(
 
   followReplacements(classes);
   const roots = parts.flatMap((part) => resolvePaths(part.config).map((folder) => ({ folder, ...part.owner })));
+  roots.push(...fromEnvironment('DINISTIQ_CONFIG').map((folder) => ({ folder })));
   const scanned = resolvers.flatMap((resolver) => (resolver instanceof SimpleClassResolver ? resolver.dirs : []));
   const places = [...scanned, ...roots.map((root) => root.folder)];
   const layers = readLayers(roots, profiles, findings);
@@ -117,6 +132,7 @@ export function* discover(
     modules,
     layers,
     flat,
+    variables,
     profiles,
     optionalProfiles,
     places,

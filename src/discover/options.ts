@@ -5,8 +5,8 @@ import { isClass, isType, type AbstractClass, type Type } from '../model/types.j
 import { fail } from '../problems/error.js';
 import type { Problem } from '../problems/problem.js';
 import type { ClassResolver } from './class-resolver.js';
-import type { PropertySource } from './flat-sources.js';
-import type { Environment } from './flat-values.js';
+import type { Environment } from './environment.js';
+import type { PropertySource } from './flat/sources.js';
 import { isModule, type Module } from './modules.js';
 
 /** Where classes come from: one directory, several, or a `ClassResolver`. */

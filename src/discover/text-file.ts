@@ -21,7 +21,8 @@ export function readText(file: string, warn: Report): string {
   return text;
 }
 
-function readBytes(file: string): Buffer {
+/** The whole of a file that is within the limit. */
+export function readBytes(file: string): Buffer {
   try {
     if (statSync(file).size <= MAX_FILE) return readFileSync(file);
   } catch (error) {
@@ -33,11 +34,17 @@ function readBytes(file: string): Buffer {
   });
 }
 
+/** The text of whole UTF-16 with a byte-order mark; nothing for other bytes. */
+export function decodeUtf16(bytes: Buffer): string | undefined {
+  const mark = bytes.subarray(0, 2).toString('hex');
+  if ((mark !== 'fffe' && mark !== 'feff') || bytes.length % 2 === 1) return undefined;
+  return (mark === 'feff' ? bytes.swap16() : bytes).toString('utf16le', 2);
+}
+
 function decode(bytes: Buffer, file: string, warn: Report): string {
   const mark = bytes.subarray(0, 3).toString('hex');
   if (mark.startsWith('fffe') || mark.startsWith('feff')) {
-    if (bytes.length % 2 === 1) fail('bad-file', 'The UTF-16 text is cut short. Save it again, as UTF-8.', { file });
-    return (mark.startsWith('feff') ? bytes.swap16() : bytes).toString('utf16le', 2);
+    return decodeUtf16(bytes) ?? fail('bad-file', 'The UTF-16 text is cut short. Save it again, as UTF-8.', { file });
   }
   if (isUtf8(bytes)) return bytes.toString('utf8', mark === 'efbbbf' ? 3 : 0);
   const text = bytes.toString('latin1');

@@ -54,6 +54,8 @@ export interface Assignment extends KeyMembers {
   readonly conversion: MemberConversion | undefined;
   /** Another setting refers to it, so it may well have no target. */
   readonly isReferredTo: boolean;
+  /** The key is spelt as in a variable's name, and means the member that agrees with it but for case and separators. */
+  readonly isLoose: boolean;
 }
 
 /** A conversion that has to wait for the object, since only a member's present value tells its type. */

@@ -1,3 +1,4 @@
+import { showPlace, type Place } from '../problems/places.js';
 import type { BeanDefinition, Injection, Shape } from './definitions.js';
 import type { Extension } from './extensions.js';
 import type { Mark } from './marks.js';
@@ -9,6 +10,10 @@ import type { Setting } from './values.js';
 export interface FlatValue {
   value: unknown;
   from: 'properties' | 'environment' | 'built-in';
+  /** The file that it was read from. */
+  place?: Place | undefined;
+  /** It comes from a folder of secrets. */
+  isSecret?: boolean | undefined;
   /** Why it may not be the value that was meant. */
   doubt?: string | undefined;
 }
@@ -20,6 +25,8 @@ export interface ClassFacts {
   staticInjections(type: AbstractClass): readonly Injection[];
   /** A class and those of its bases that have static points, the base first. */
   staticOwners(type: AbstractClass): readonly AbstractClass[];
+  /** The fields that the text of a class and its bases shows, each with the text of its initial value. */
+  writtenFields(type: AbstractClass): ReadonlyMap<string, string | undefined>;
   /** The fields of a class and its bases that hold arrow functions. */
   arrowFields(type: AbstractClass): readonly string[];
   /** The marks on a class and on its bases, the class's own first. */
@@ -54,7 +61,9 @@ export interface Blueprint {
   /** The one among them that is the container itself. */
   container: BeanDefinition;
   /** By bean name, then by key. */
-  settings: ReadonlyMap<string, ReadonlyMap<string, Setting>>;
+  settings: Map<string, ReadonlyMap<string, Setting>>;
+  /** The `DINISTIQ__` variables, by name. */
+  variables: ReadonlyMap<string, string>;
   flat: FlatLookup;
   profiles: readonly string[];
   scopes: ReadonlySet<string>;
@@ -63,4 +72,10 @@ export interface Blueprint {
   overrides: readonly (readonly [Type | string, unknown])[];
   only: readonly (Type | string)[] | undefined;
   classes: ClassFacts;
+}
+
+/** Where a flat value came from, as `explain` says it. */
+export function originOf({ from, place, isSecret }: FlatValue): string {
+  if (place) return isSecret ? `the secret file ${showPlace(place)}` : showPlace(place);
+  return from === 'built-in' ? 'the system' : `the ${from}`;
 }

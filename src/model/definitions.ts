@@ -201,7 +201,7 @@ export function at({ name, origin }: BeanDefinition, place: Place = origin): Pic
 }
 
 /** The parameters of a bean's constructor or function. */
-export function parametersOf({ recipe }: BeanDefinition): readonly Point[] {
+export function parametersOf({ recipe }: Pick<BeanDefinition, 'recipe'>): readonly Point[] {
   return recipe.kind === 'construct' || recipe.kind === 'call' ? recipe.points : NONE;
 }
 

@@ -64,10 +64,19 @@ export type Converters = ReadonlyMap<Type, (text: string) => unknown>;
 export interface Setting {
   entry: Entry;
   beaten: readonly Entry[];
+  /** The key is spelt as in a variable's name, and only the object can tell which member it means. */
+  isLoose?: boolean;
 }
 
 /** A parsed value. */
-export type Expression = PlainText | Reference | Template | Literal;
+export type Expression = PlainText | Reference | Template | Literal | OutsideText;
+
+/** The text of a `DINISTIQ__` variable. It is never parsed, and takes the type of the value that it replaces. */
+export interface OutsideText {
+  kind: 'outside';
+  text: string;
+  replaced: Expression | undefined;
+}
 
 /** Text with no reference in it. */
 export interface PlainText {

@@ -23,6 +23,7 @@ import { Evaluator } from './evaluate/evaluator.js';
 import { Fitting } from './evaluate/fitting.js';
 import { concealSettings, noteSecretsOf } from './evaluate/secrecy.js';
 import { Values } from './evaluate/values.js';
+import { Variables } from './evaluate/variables.js';
 import { LatePlanner } from './late-planner.js';
 import { checkGraph } from './verify/graph-checks.js';
 import { reportUnfilled, warnOfUnusedOverrides } from './verify/users.js';
@@ -106,6 +107,7 @@ export class Planner implements WiringPlan {
       const double = typeof key === 'string' ? overrideByName(key, value, this.#chooser) : undefined;
       if (double) added.push(double);
     }
+    new Variables(this.blueprint, this.catalog, this.findings).apply();
     this.#readDirectives();
     for (const [key, value] of overrides) {
       if (typeof key !== 'string') overrideByType(key, value, this.#chooser, this.findings.report);

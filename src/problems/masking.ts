@@ -73,10 +73,10 @@ export function maskValue(text: string, secrets: Secrets): string {
 
 /** An entry as `key=value`. A secret's value shows only if it is a bare reference. */
 export function maskLine(entry: Entry, secrets: Secrets): string {
-  const key = printable(entry.key.slice(0, LONGEST_SHOWN));
+  const key = printable((entry.variable ?? entry.key).slice(0, LONGEST_SHOWN));
   const { value } = entry;
-  if (!secrets.isSecret(entry) || ONLY_REFERENCE.test(value.slice(0, LONGEST_READ)))
-    return `${key}=${maskValue(value, secrets)}`;
+  const isOnlyReference = entry.variable === undefined && ONLY_REFERENCE.test(value.slice(0, LONGEST_READ));
+  if (!secrets.isSecret(entry) || isOnlyReference) return `${key}=${maskValue(value, secrets)}`;
   if (!secrets.namesClass(entry)) return `${key}=${MASK}`;
   const [name = '', args] = value.split('(', 2);
   return `${key}=${maskValue(name, secrets)}${args === undefined ? '' : `(${MASK})`}`;

@@ -11,6 +11,8 @@ export interface Place {
 export interface Entry extends Place {
   key: string;
   value: string;
+  /** Set for what comes from a `DINISTIQ__` variable, and not from a file. */
+  variable?: string;
 }
 
 /** A path from the working directory, if it lies below it. */

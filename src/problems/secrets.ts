@@ -44,7 +44,7 @@ function passwordsIn(text: string): string[] {
   return [...text.matchAll(URL_PASSWORD)].flatMap(([, , password = '']) => [password, percentDecoded(password)]);
 }
 
-type NamedValues = () => Iterable<readonly [name: string, value: unknown]>;
+type NamedValues = () => Iterable<readonly [name: string, value: unknown, isSecret?: boolean | undefined]>;
 
 /** Knows which texts and lines are secret. Discovery and evaluation tell it, and `masking.ts` asks it. */
 export class Secrets {
@@ -105,7 +105,7 @@ export class Secrets {
 
   #foundIn(text: string): { secret: string; isWord: boolean }[] {
     for (const values of this.#unread.splice(0)) {
-      for (const [name, value] of values()) this.#examine(name, value);
+      for (const [name, value, isSecret] of values()) this.#examine(isSecret ? 'secret' : name, value);
     }
     const own = [...this.#texts, ...this.#words]
       .filter((secret) => text.includes(secret))

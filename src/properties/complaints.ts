@@ -4,6 +4,7 @@ import type { PlannedValue } from '../model/steps.js';
 import { classNameOf, compiledTarget, keysOf, membersFor, methodsOf, targetOf } from '../model/targets.js';
 import { classOf, isObject } from '../model/types.js';
 import type { ValueSource } from '../model/values.js';
+import { nearestInAnySpelling, variableName } from '../model/variables.js';
 import type { ProblemCode } from '../problems/codes.js';
 import { MASK, printable } from '../problems/masking.js';
 import { messageOf, QUOTE, type Finding } from '../problems/problem.js';
@@ -13,9 +14,10 @@ import { apparentType, COMMENT } from './scalars.js';
 
 /** A problem with a value, at the line or point that it comes from. */
 export function complaint(source: ValueSource, code: ProblemCode, text: string): Finding {
-  const { bean, place, label } = source;
-  const message = label === undefined ? capitalised(text) : `${label}: ${text}`;
+  const { bean, place } = source;
   const entry = 'key' in place ? place : undefined;
+  const label = source.label ?? entry?.variable;
+  const message = label === undefined ? capitalised(text) : `${label}: ${text}`;
   return { code, message, bean, file: place.file, line: place.line, entry };
 }
 
@@ -47,6 +49,8 @@ export function doubtAbout({ form, untypedAs, known }: PlannedValue, source: Val
   const literal = kind === 'Number' && /^-?\d{1,9}$/.test(text) ? 'Integer' : kind;
   let advice = `Write ${literal}(...) around the ${form === 'text' ? 'value' : 'reference'}, or String(...)`;
   if (COMMENT.test(text)) advice = 'Put the comment on a line of its own, or write String(...) around the value';
+  if ('variable' in source.place)
+    advice = `State it with @Property({ type: ${kind} }), or with @Property({ type: String })`;
   if (source.label !== undefined) advice = `Ask with named(name, ${kind}), or with named(name, String)`;
   const message = `the value looks like a ${kind.toLowerCase()}, but stays text, since nothing states its type. ${advice} to keep it as it is.`;
   return complaint(source, 'doubtful-value', message);
@@ -64,6 +68,7 @@ export function unknownKey(key: string, source: ValueSource, object: object, bea
     );
   }
   const keys = [...(isObject(object) ? keysOf(object) : []), ...statedKeys(bean)];
+  if ('variable' in source.place) return unknownVariableKey(key, source, keys);
   const otherwise = bean.shape?.isComplete
     ? ' Remove the line.'
     : ' A field with no initial value needs @Property to be seen.';
@@ -80,8 +85,21 @@ export function unknownKey(key: string, source: ValueSource, object: object, bea
   return looksSecret(nearest(key, keys) ?? '') ? { ...finding, secret: 'line' } : finding;
 }
 
+/** A `DINISTIQ__` variable whose key is none of its bean's. */
+export function unknownVariableKey(key: string, source: ValueSource, keys: readonly string[]): Finding {
+  const meant = nearestInAnySpelling(key, keys);
+  const known = keys.length > 0 ? ` Its keys are ${[...new Set(keys)].slice(0, 12).join(', ')}.` : '';
+  const advice = meant === undefined ? known : ` Did you mean ${meant}, which is ${variableName(source.bean, meant)}?`;
+  const finding = complaint(
+    source,
+    'unknown-property',
+    `the bean ${source.bean} has no key ${printable(key)}.${advice}`,
+  );
+  return looksSecret(meant ?? '') ? { ...finding, secret: 'line' } : finding;
+}
+
 /** The keys that a bean's decorators and compiled types speak of. */
-function statedKeys(bean: BeanDefinition): string[] {
+export function statedKeys(bean: Pick<BeanDefinition, 'shape' | 'recipe'>): string[] {
   const { shape } = bean;
   if (!shape) return [];
   const compiled = Object.keys(shape.sourceMembers ?? {})

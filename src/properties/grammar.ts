@@ -1,4 +1,4 @@
-import type { CollectionName, Expression, LiteralName } from '../model/values.js';
+import type { CollectionName, Expression, LiteralName, ValueType } from '../model/values.js';
 import { BadValue } from './bad-value.js';
 import { MAX_NESTING, MAX_VALUE } from './limits.js';
 
@@ -36,6 +36,25 @@ export function parseValue(text: string): Expression {
   const isLone =
     parts.length === 2 && head?.kind === 'reference' && tail?.kind === 'text' && /^[ \t]*$/.test(tail.text);
   return isLone ? head : joined(parts);
+}
+
+/** Parses a value that is not in use, and whose mistakes therefore do not count. */
+export function parseOrNothing(text: string): Expression | undefined {
+  try {
+    return parseValue(text);
+  } catch (error) {
+    if (error instanceof BadValue) return undefined;
+    throw error;
+  }
+}
+
+/** The type that a literal gives a value, also as a fallback. A list's is that of its first item. */
+export function typeOfExpression(expression: Expression | undefined): ValueType | undefined {
+  if (expression?.kind === 'reference') return typeOfExpression(expression.fallback);
+  if (expression?.kind === 'outside') return typeOfExpression(expression.replaced);
+  if (expression?.kind !== 'literal') return undefined;
+  const { name, args } = expression;
+  return name === 'List' || name === 'Set' ? { kind: name, item: typeOfExpression(args[0]) } : { kind: name };
 }
 
 /** Parses `(a, b)`, the arguments of a declared class or function. */

@@ -1,12 +1,14 @@
 import { isPromise } from 'node:util/types';
 import type { Assignment } from '../model/actions.js';
 import type { BeanDefinition, Member } from '../model/definitions.js';
-import { targetOf, type Target } from '../model/targets.js';
+import { NONE } from '../model/marks.js';
+import { keysOf, membersFor, targetOf, type Target } from '../model/targets.js';
 import { isObject } from '../model/types.js';
+import { namesSpelt, withoutShadowed } from '../model/variables.js';
 import { problemsOf } from '../problems/error.js';
 import { Exit } from '../problems/exit.js';
 import type { Finding } from '../problems/problem.js';
-import { unknownKey } from '../properties/complaints.js';
+import { complaint, unknownKey } from '../properties/complaints.js';
 import { inTurn } from './calls.js';
 import { convertForMember, presentValue } from './conversions.js';
 import { startFailure } from './failures.js';
@@ -65,7 +67,8 @@ export class SettingsWriter {
   ): Write[] {
     const problems: Finding[] = [];
     const writes: Write[] = [];
-    for (const assignment of assignments) {
+    for (const planned of assignments) {
+      const assignment = planned.isLoose ? this.#spelt(planned, object, problems) : planned;
       const target = writableTarget(assignment, object);
       if (!target) {
         if (!assignment.isReferredTo) problems.push(unknownKey(assignment.key, assignment.source, object, bean));
@@ -83,6 +86,21 @@ export class SettingsWriter {
     }
     if (problems.length > 0) throw this.exit.error(problems);
     return writes;
+  }
+
+  /** Finds the member that a variable means. */
+  #spelt(assignment: Assignment, object: object, problems: Finding[]): Assignment {
+    const keys = namesSpelt(assignment.key, isObject(object) ? withoutShadowed(keysOf(object)) : NONE);
+    const [key, rival] = keys;
+    if (rival)
+      problems.push(
+        complaint(
+          assignment.source,
+          'duplicate-name',
+          `it fits the keys ${keys.join(' and ')}. Set the one that you mean in a file.`,
+        ),
+      );
+    return key === undefined ? assignment : { ...assignment, ...membersFor(key) };
   }
 
   #converted(assignment: Assignment, target: Write['target'], object: object, value: unknown): unknown {

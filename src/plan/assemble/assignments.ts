@@ -91,7 +91,15 @@ export function planAssignments(
       place: entry,
       needsObject,
     });
-    assignments.push({ ...members, input, source, stated, conversion, isReferredTo });
+    assignments.push({
+      ...members,
+      input,
+      source,
+      stated,
+      conversion,
+      isReferredTo,
+      isLoose: Boolean(setting.isLoose),
+    });
   }
   if (assignments.length > 0) addAction(bean, { kind: 'settings', assignments });
 }

@@ -45,7 +45,16 @@ function planEntries(
   const position = addInput(bean, declared.step, { label: 'value', reason: DECLARED });
   for (const [setting, given] of evaluateRest(settings, evaluator)) {
     const { entry } = setting;
-    const value = values.entry(given, literal.name, settings.sourceOf(entry));
+    const where = settings.sourceOf(entry);
+    const replaced =
+      entry.variable !== undefined && setting.beaten.length === 0
+        ? literal.args[literal.keys.indexOf(entry.key)]
+        : undefined;
+    // A variable that replaces an entry of the literal takes that entry's type.
+    const typed = replaced
+      ? evaluator.argument(settings, { expression: { kind: 'outside', text: entry.value, replaced }, entry })
+      : given;
+    const value = values.entry(typed, literal.name, where);
     entries.set(entry.key, value.step);
     addInput(bean, value.step, { label: entry.key, reason: 'a setting gives it', setting, value, place: entry });
   }

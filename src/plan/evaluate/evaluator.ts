@@ -1,5 +1,5 @@
-import type { FlatValue } from '../../model/blueprint.js';
-import { localName, type BeanDefinition } from '../../model/definitions.js';
+import { originOf, type FlatValue } from '../../model/blueprint.js';
+import { isLiteral, localName, type BeanDefinition } from '../../model/definitions.js';
 import { components, cycleIn, showChain } from '../../model/graph.js';
 import { remembered } from '../../model/maps.js';
 import { NONE } from '../../model/marks.js';
@@ -8,17 +8,18 @@ import { isObject } from '../../model/types.js';
 import type {
   Expression,
   Literal,
+  OutsideText,
   Reference,
   Setting,
   UntypedReading,
   ValueSource,
   Written,
 } from '../../model/values.js';
-import { showPlace, type Entry } from '../../problems/places.js';
+import { showPlace } from '../../problems/places.js';
 import { QUOTE } from '../../problems/problem.js';
 import { looksSecret, namesSecret, Secrets } from '../../problems/secrets.js';
 import { complaint, refusal } from '../../properties/complaints.js';
-import { isCollection, parseValue } from '../../properties/grammar.js';
+import { isCollection, parseOrNothing, parseValue, typeOfExpression } from '../../properties/grammar.js';
 import { apparentType, evidentType } from '../../properties/scalars.js';
 import { BeanSteps } from '../choose/bean-steps.js';
 import { Catalog } from '../choose/catalog.js';
@@ -50,8 +51,8 @@ export class Evaluator {
   ) {}
 
   /** The value of one of a bean's settings. */
-  setting(settings: BeanSettings, { entry }: Setting): PlannedValue {
-    return this.#evaluate(this.#parsed(settings, entry));
+  setting(settings: BeanSettings, setting: Setting): PlannedValue {
+    return this.#evaluate(this.#parsed(settings, setting));
   }
 
   /** The value of a bean that is declared as a literal or a reference. */
@@ -72,10 +73,11 @@ export class Evaluator {
     return this.#valueOf(name, found, source);
   }
 
-  #parsed(settings: BeanSettings, entry: Entry): WrittenValue {
+  #parsed(settings: BeanSettings, setting: Setting): WrittenValue {
+    const { entry } = setting;
     return remembered(settings.parsed, entry.key, () => {
       try {
-        return { expression: parseValue(entry.value), entry, settings, isDeclaration: false, value: undefined };
+        return { expression: parseSetting(setting), entry, settings, isDeclaration: false, value: undefined };
       } catch (error) {
         this.values.findings.report(refusal(settings.sourceOf(entry), error, this.secrets.isSecret(entry)));
         return { expression: { kind: 'text', text: '' }, entry, settings, isDeclaration: false, value: FAILED };
@@ -98,7 +100,7 @@ export class Evaluator {
     const namesItself = !isDeclaration && name === entry.key;
     if (setting && !namesItself) {
       settings.referredTo.add(name);
-      return { kind: 'setting', written: this.#parsed(settings, setting.entry) };
+      return { kind: 'setting', written: this.#parsed(settings, setting) };
     }
     const { bean } = settings;
     return this.#find(
@@ -187,6 +189,8 @@ export class Evaluator {
           isSecret,
           untypedAs: untypedReading(expression, entry.key),
         });
+      case 'outside':
+        return this.#outside(expression, written, isSecret);
       case 'template':
         return this.values.joined(expression, computeAll(expression.parts), sourceOf(written));
       case 'literal':
@@ -196,6 +200,26 @@ export class Evaluator {
         return isSecret ? { ...value, isSecret } : value;
       }
     }
+  }
+
+  /** A variable's text is converted as the value that it replaces would have been. */
+  #outside({ text, replaced }: OutsideText, written: WrittenValue, isSecret: boolean): PlannedValue {
+    const { values } = this;
+    const { key } = written.entry;
+    const source = sourceOf(written);
+    const bean = replaced?.kind === 'reference' ? this.#lookUp(replaced.name, written) : undefined;
+    if (bean?.kind === 'bean' && !isLiteral(bean.bean)) {
+      return values.refuse(
+        source,
+        'bad-value',
+        `${key} is the bean ${bean.bean.name}, and a variable never names one. Set it in a root that DINISTIQ_CONFIG names.`,
+      );
+    }
+    const model = bean?.kind === 'literal' || bean?.kind === 'setting' ? bean.written.expression : replaced;
+    const untypedAs = namesSecret(key) ? 'String' : (untypedReading(model, key) ?? 'doubtful');
+    const value = knownValue(text, { form: 'other', isSecret, untypedAs });
+    const type = typeOfExpression(model);
+    return type ? { ...values.converted(value, { type }, source), form: 'literal' } : value;
   }
 
   #literal({ name, keys }: Literal, args: PlannedValue[], source: ValueSource): PlannedValue {
@@ -258,15 +282,13 @@ export class Evaluator {
     return { ...value, step: this.steps.of(found.bean), known, form: 'other', sources: undefined, asList: undefined };
   }
 
-  #flatValue(name: string, { value, from, doubt }: FlatValue, source: ValueSource): PlannedValue {
+  #flatValue(name: string, flat: FlatValue, source: ValueSource): PlannedValue {
+    const { value, doubt, isSecret = false } = flat;
     if (doubt) this.values.findings.warn(complaint(source, 'doubtful-value', `the name ${doubt}`));
-    const sources = [`${name} is from the ${from === 'built-in' ? 'system' : from}`];
-    const untypedAs = namesSecret(name) ? 'String' : 'doubtful';
-    return secretIf(
-      looksSecret(name),
-      knownValue(value, { form: 'other', isSecret: false, untypedAs, sources }),
-      this.secrets,
-    );
+    const sources = [`${name} is from ${originOf(flat)}`];
+    const untypedAs = isSecret || namesSecret(name) ? 'String' : 'doubtful';
+    const known = knownValue(value, { form: 'other', isSecret: false, untypedAs, sources });
+    return secretIf(isSecret || looksSecret(name), known, this.secrets);
   }
 
   #beanValue(name: string, bean: BeanDefinition): PlannedValue {
@@ -275,6 +297,13 @@ export class Evaluator {
     const value: PlannedValue = { step: this.steps.of(bean), known, isSecret: false, size: 1, depth: 0, form: 'other' };
     return secretIf(looksSecret(name), value, this.secrets);
   }
+}
+
+/** A variable's text is not parsed. The line that it has beaten is, for its type. */
+function parseSetting({ entry, beaten }: Setting): Expression {
+  if (entry.variable === undefined) return parseValue(entry.value);
+  const line = beaten.findLast(({ variable }) => variable === undefined);
+  return { kind: 'outside', text: entry.value, replaced: line && parseOrNothing(line.value) };
 }
 
 function sourceOf({ settings, entry }: WrittenValue): ValueSource {
@@ -296,6 +325,7 @@ function isShellFallback(text: string): boolean {
 function untypedReading(expression: Expression | undefined, key: string): UntypedReading | undefined {
   if (!expression) return undefined;
   if (expression.kind === 'reference') return untypedReading(expression.fallback, key);
+  if (expression.kind === 'outside') return untypedReading(expression.replaced, key);
   if (expression.kind !== 'text' || expression.quoted) return 'String';
   const evident = evidentType(expression.text);
   const isPlainText = evident === 'String' && apparentType(expression.text) === 'String';

@@ -114,7 +114,8 @@ export class Values {
 
   /** An entry of a collection. Plain text stays text, except in an `Object`, whose keys are like any bean's. */
   entry(value: PlannedValue, collection: CollectionName, source: ValueSource): PlannedValue {
-    const staysText = value.form === 'text' && collection !== 'Object';
+    const isPlainText = value.form === 'text' || ('variable' in source.place && value.form === 'other');
+    const staysText = isPlainText && collection !== 'Object';
     return staysText ? value : this.untyped(value, source);
   }
 }

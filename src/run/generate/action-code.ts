@@ -133,6 +133,7 @@ export class ActionCode {
 
   /** Where a setting goes if the object adds only plain fields to its class. Nothing if that is no target. */
   #expectedTarget(assignment: Assignment): Member | Target | undefined {
+    if (assignment.isLoose) return undefined;
     if (assignment.stated) return assignment.stated;
     const prototype: object = this.subject.type.prototype;
     const target = targetOf(prototype, assignment);

@@ -1,27 +1,26 @@
 import { isMap, isPromise } from 'node:util/types';
 import type { Reader } from 'properties-reader';
-import { resolvePath, type PathLike } from '../model/paths.js';
-import { hasMethod } from '../model/targets.js';
-import { classOf, lineage } from '../model/types.js';
-import { fail } from '../problems/error.js';
-import { Findings } from '../problems/findings.js';
-import { MAX_NESTING } from '../properties/limits.js';
-import { readEntries } from './entries.js';
-import { onDemand } from './on-demand.js';
-import { readText } from './text-file.js';
+import { resolvePath, type PathLike } from '../../model/paths.js';
+import { hasMethod } from '../../model/targets.js';
+import { classOf, lineage } from '../../model/types.js';
+import { fail } from '../../problems/error.js';
+import { Findings } from '../../problems/findings.js';
+import { MAX_NESTING } from '../../properties/limits.js';
+import { onDemand } from '../on-demand.js';
+import { valuesOfPath, type NamedValue } from './files.js';
 
-/** Flat values: an object, a `.properties` or `.ini` file, or a properties-reader `Reader`. */
+/** Flat values: an object, a `.properties`, `.env`, `.json`, `.yaml` or `.ini` file, a folder of secrets, or a properties-reader `Reader`. */
 export type PropertySource = PathLike | Reader | Readonly<Record<string, unknown>>;
 
 type Pair = [name: string, value: unknown];
 
 /** The values of a source, with dotted names for what it nests. */
-export function pairsOf(source: PropertySource, findings: Findings): Iterable<Pair> {
-  if (typeof source === 'string' || source instanceof URL) {
-    const file = resolvePath(source);
-    if (/\.ini$/i.test(file)) return readIni(file, findings);
-    return readEntries(file, findings).map(({ key, value }) => [key, value]);
-  }
+export function valuesOf(source: PropertySource, findings: Findings): NamedValue[] {
+  if (typeof source === 'string' || source instanceof URL) return valuesOfPath(resolvePath(source), findings);
+  return [...pairsOf(source, findings)].map(([name, value]) => ({ name, value }));
+}
+
+function pairsOf(source: object, findings: Findings): Iterable<Pair> {
   if (isMap(source)) return source as Map<string, unknown>;
   if (hasMethod(source, 'getRaw')) return pairsOfReader(source as Reader);
   if (isPromise(source)) fail('bad-argument', 'The option properties has got a promise. Await it first.');
@@ -73,23 +72,6 @@ function gettersOf(object: object): Pair[] {
         return [];
       }
     });
-}
-
-/** properties-reader takes any line for a key, so comments are blanked and other lines without `=` refused. */
-function readIni(file: string, { report, warn }: Findings): Iterable<Pair> {
-  const lines = readText(file, warn)
-    .split('\n')
-    .map((line) => (/^\s*[;#]/.test(line) ? '' : line.trim()));
-  lines.forEach((text, index) => {
-    if (/^$|^\[[^=]+\]$|^[^#=]+=/.test(text)) return;
-    report({
-      code: 'bad-file',
-      message: 'This line is not key=value, a [section] or a comment.',
-      file,
-      line: index + 1,
-    });
-  });
-  return newReader().read(lines.join('\n')).entries();
 }
 
 /** An empty `Reader`. The package is loaded on first use, since most applications never need it. */

@@ -1,17 +1,15 @@
 import { homedir, type as osName } from 'node:os';
 import { sep } from 'node:path';
 import type { Reader } from 'properties-reader';
-import type { FlatLookup, FlatValue } from '../model/blueprint.js';
-import { resolvePath } from '../model/paths.js';
-import { isObject } from '../model/types.js';
-import { problemsOf } from '../problems/error.js';
-import { Findings } from '../problems/findings.js';
-import { MAX_NESTING } from '../properties/limits.js';
-import { parseUrl, URL_PARTS, urlPart } from '../properties/urls.js';
-import { isGroup, newReader, pairsOf, type PropertySource } from './flat-sources.js';
-
-/** Variables by name, as in `process.env`. */
-export type Environment = Readonly<Record<string, string | undefined>>;
+import type { FlatLookup, FlatValue } from '../../model/blueprint.js';
+import { resolvePath } from '../../model/paths.js';
+import { isObject } from '../../model/types.js';
+import { problemsOf } from '../../problems/error.js';
+import { Findings } from '../../problems/findings.js';
+import { MAX_NESTING } from '../../properties/limits.js';
+import { parseUrl, URL_PARTS, urlPart } from '../../properties/urls.js';
+import { variableOf, type Environment } from '../environment.js';
+import { isGroup, newReader, valuesOf, type PropertySource } from './sources.js';
 
 const BUILT_IN = new Map<string, () => string>([
   ['os.name', osName],
@@ -21,7 +19,7 @@ const BUILT_IN = new Map<string, () => string>([
 
 /** The values that references find behind the beans. None of them is ever expanded. */
 export class FlatValues implements FlatLookup {
-  readonly #values: Map<string, unknown>;
+  readonly #values: Map<string, FlatValue>;
   readonly #files: Set<string>;
 
   constructor(
@@ -35,8 +33,8 @@ export class FlatValues implements FlatLookup {
     for (const source of sources) {
       try {
         if (typeof source === 'string' || source instanceof URL) this.#files.add(resolvePath(source));
-        for (const [key, value] of pairsOf(source, findings)) {
-          if (value !== undefined) this.#values.set(key, value);
+        for (const { name, value, ...origin } of valuesOf(source, findings)) {
+          if (value !== undefined) this.#values.set(name, { value, from: 'properties', ...origin });
         }
       } catch (error) {
         problemsOf(error).forEach(findings.report);
@@ -44,15 +42,9 @@ export class FlatValues implements FlatLookup {
     }
   }
 
-  /** Whether a path is one of the sources, or a folder that holds one. */
+  /** Whether a path is one of the sources, holds one, or lies in one. */
   reads(path: string): boolean {
-    return [...this.#files].some((file) => (file + sep).startsWith(path + sep));
-  }
-
-  /** An environment variable. An object that checks variables may throw if it is asked for one that it lacks. */
-  variable(name: string): string | undefined {
-    const value: unknown = name in this.env ? this.env[name] : undefined;
-    return value == null || isObject(value) ? undefined : String(value);
+    return [...this.#files].some((file) => (file + sep).startsWith(path + sep) || path.startsWith(file + sep));
   }
 
   find(name: string): FlatValue | undefined {
@@ -87,21 +79,27 @@ export class FlatValues implements FlatLookup {
   }
 
   /** Every value, those of the environment too. */
-  entries(): [string, unknown][] {
-    return [...Object.entries(this.env), ...this.#values];
+  entries(): [name: string, value: unknown, isSecret?: boolean | undefined][] {
+    const own = [...this.#values].map(([name, { value, isSecret }]): [string, unknown, boolean | undefined] => [
+      name,
+      value,
+      isSecret,
+    ]);
+    return [...Object.entries(this.env), ...own];
   }
 
   toReader(): Reader {
     const reader = newReader();
-    for (const [key, value] of this.#values) {
+    for (const [key, { value }] of this.#values) {
       if (!isGroup(value)) reader.set(key, String(value));
     }
     return reader;
   }
 
   #whole(name: string): FlatValue | undefined {
-    if (this.#values.has(name)) return { value: this.#values.get(name), from: 'properties' };
-    const variable = this.variable(name);
+    const own = this.#values.get(name);
+    if (own) return own;
+    const variable = variableOf(this.env, name);
     if (variable !== undefined) return { value: variable, from: 'environment', doubt: this.#doubtAboutCase(name) };
     const builtIn = BUILT_IN.get(name);
     return builtIn ? { value: builtIn(), from: 'built-in' } : this.#memberOfInstance(name);
@@ -123,8 +121,9 @@ export class FlatValues implements FlatLookup {
     const path = name.split('.');
     if (path.length > MAX_NESTING) return undefined;
     for (let length = path.length - 1; length > 0; length--) {
-      const value = memberAt(this.#values.get(path.slice(0, length).join('.')), path.slice(length));
-      if (value !== undefined) return { value, from: 'properties' };
+      const whole = this.#values.get(path.slice(0, length).join('.'));
+      const value = memberAt(whole?.value, path.slice(length));
+      if (whole && value !== undefined) return { ...whole, value };
     }
     return undefined;
   }

@@ -1,0 +1,28 @@
+import type { ProblemCode } from '../../problems/codes.js';
+import { application, planned } from '../application.js';
+import { complain, divertOutput, print } from '../output.js';
+import { formatFor, type Flags } from '../usage.js';
+import { asEnvFile, asMarkdown, asText, type SettingsPage } from './formats.js';
+import { SettingList } from './list.js';
+import { referredVariables } from './referred.js';
+
+const FORMATS: Record<string, (page: SettingsPage) => string> = {
+  text: asText,
+  markdown: asMarkdown,
+  env: asEnvFile,
+  json: (page) => JSON.stringify(page, undefined, 2),
+};
+
+/** After one of these, the list would lack something. What is not set yet is no reason to fail: the list tells what to set. */
+const SPOILING = new Set<ProblemCode>(['load-failed', 'bad-file', 'limit', 'unknown-class', 'bad-argument']);
+
+/** Lists everything that an operator can set. */
+export async function settings(paths: string[], flags: Flags): Promise<number> {
+  const format = formatFor(FORMATS, flags);
+  divertOutput();
+  const prepared = await planned(await application(paths, flags));
+  print(format({ settings: new SettingList(prepared).all(), variables: referredVariables(prepared) }));
+  const spoiling = prepared.problems.filter(({ code }) => SPOILING.has(code));
+  complain(spoiling);
+  return spoiling.length > 0 ? 1 : 0;
+}

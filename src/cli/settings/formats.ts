@@ -1,0 +1,123 @@
+import { printable } from '../../problems/masking.js';
+import { styled } from '../output.js';
+import type { SettingDescription } from './list.js';
+import type { VariableDescription } from './referred.js';
+
+/** What the command has found. */
+export interface SettingsPage {
+  settings: SettingDescription[];
+  variables: VariableDescription[];
+}
+
+function traitsOf({
+  type,
+  required,
+  secret,
+}: {
+  type?: string | undefined;
+  required: boolean;
+  secret: boolean;
+}): string {
+  return [type, required && 'required', secret && 'secret'].filter(Boolean).join(', ');
+}
+
+function nameOf({ bean, key }: SettingDescription): string {
+  return printable(key === undefined ? bean : `${bean}.${key}`);
+}
+
+/** For a terminal. */
+export function asText({ settings, variables }: SettingsPage): string {
+  const block = (title: string, traits: string, facts: Record<string, string | undefined>): string => {
+    const lines = Object.entries(facts).flatMap(([label, text]) =>
+      text === undefined ? [] : `  ${label.padEnd(9)} ${text || '(empty)'}`,
+    );
+    return [styled('bold', title) + (traits && `  ${printable(traits)}`), ...lines].join('\n');
+  };
+  const blocks = settings.map((it) =>
+    block(nameOf(it), traitsOf(it), {
+      about: it.comment,
+      variable: it.variable,
+      default: it.default,
+      value: it.value,
+      origin: it.origin,
+    }),
+  );
+  if (variables.length > 0) blocks.push('Variables that the files and classes refer to:');
+  for (const it of variables) {
+    blocks.push(
+      block(printable(it.name), traitsOf(it), {
+        'used by': printable(it.usedBy.join(', ')),
+        fallback: it.fallback,
+        'set in': it.origin,
+      }),
+    );
+  }
+  return blocks.join('\n\n') || 'There is nothing to set.';
+}
+
+/** Users' text stays text, whatever signs it has. */
+function escaped(text: string | undefined): string {
+  return printable(text ?? '').replace(/[\\`*[\]<>|&~$!#]|(?<![\p{L}\p{N}]_*)_|_(?!_*[\p{L}\p{N}])/gu, '\\$&');
+}
+
+function markdownTable(head: string[], rows: (string | undefined)[][]): string[] {
+  return [head, head.map(() => '---'), ...rows.map((row) => row.map(escaped))].map(
+    (cells) => `| ${cells.join(' | ')} |`,
+  );
+}
+
+/** A page for a team's docs. */
+export function asMarkdown({ settings, variables }: SettingsPage): string {
+  const yes = (holds: boolean): string => (holds ? 'yes' : '');
+  const settingRows = settings.map((it) => [
+    it.bean,
+    it.key,
+    it.type,
+    it.default,
+    it.value,
+    it.origin,
+    yes(it.required),
+    yes(it.secret),
+    it.variable,
+    it.comment,
+  ]);
+  const variableRows = variables.map((it) => [
+    it.name,
+    yes(it.required),
+    yes(it.secret),
+    it.fallback,
+    it.usedBy.join(', '),
+  ]);
+  return [
+    '# Settings',
+    '',
+    ...markdownTable(
+      ['bean', 'key', 'type', 'default', 'value', 'origin', 'required', 'secret', 'variable', 'about'],
+      settingRows,
+    ),
+    '',
+    '## Variables that the files and classes refer to',
+    '',
+    ...markdownTable(['variable', 'required', 'secret', 'fallback', 'used by'], variableRows),
+  ].join('\n');
+}
+
+/** A `.env.example`. Only what has to be set is not commented out, since an empty variable counts as set. */
+export function asEnvFile({ settings, variables }: SettingsPage): string {
+  const assignment = (name: string, value: string | undefined, isSecret: boolean): string => {
+    const text = isSecret ? '' : (value ?? '');
+    const quote = /[#"'`\s]/.test(text) ? (["'", '"', '`'].find((it) => !text.includes(it)) ?? '') : '';
+    return `${printable(name)}=${quote}${text}${quote}`;
+  };
+  const referred = variables.map((it) => {
+    const isActive = it.required && /^[\w.-]+$/.test(it.name);
+    const about = [`For ${it.usedBy.join(', ')}`, traitsOf(it)].filter(Boolean).join('; ');
+    return `# ${printable(about)}\n${isActive ? '' : '# '}${assignment(it.name, it.fallback, it.secret)}`;
+  });
+  const own = settings.map((it) => {
+    const about = [it.comment, printable(traitsOf(it))].filter(Boolean).map((text) => `# ${text}\n`);
+    const isActive = it.required && it.origin === undefined && !variables.some(({ name }) => name === it.key);
+    return `${about.join('')}${isActive ? '' : '# '}${assignment(it.variable, it.default, it.secret)}`;
+  });
+  return [...referred, ...own].join('\n\n');
+}

@@ -1,0 +1,187 @@
+import type { Blueprint } from '../../model/blueprint.js';
+import type { BeanDefinition } from '../../model/definitions.js';
+import { NONE } from '../../model/marks.js';
+import { keysOf } from '../../model/targets.js';
+import { isObject, type AbstractClass } from '../../model/types.js';
+import {
+  bareSpelling,
+  namesSpelt,
+  nearestInAnySpelling,
+  SETTING_PREFIX,
+  variableName,
+  withoutShadowed,
+} from '../../model/variables.js';
+import type { ProblemCode } from '../../problems/codes.js';
+import { Findings } from '../../problems/findings.js';
+import type { Entry } from '../../problems/places.js';
+import { complaint, statedKeys, unknownVariableKey } from '../../properties/complaints.js';
+import { Catalog } from '../choose/catalog.js';
+import { entriesLiteral } from './bean-settings.js';
+import { isDirective } from './directives.js';
+
+/** What a variable can set keys of: a bean, or a class or a name that only `createBean` uses. */
+interface Subject {
+  name: string;
+  bean?: BeanDefinition | undefined;
+  class?: AbstractClass | undefined;
+}
+
+/** Lays the `DINISTIQ__` variables over the settings and the declared literals. */
+export class Variables {
+  /** Which variable has set each value. */
+  readonly #setters = new Map<string, string>();
+
+  constructor(
+    readonly blueprint: Pick<Blueprint, 'variables' | 'settings' | 'classes'>,
+    readonly catalog: Catalog,
+    readonly findings: Findings,
+  ) {}
+
+  apply(): void {
+    const { variables } = this.blueprint;
+    if (variables.size === 0) return;
+    const subjects = this.#subjects();
+    for (const [variable, value] of variables) {
+      const [head = '', ...rest] = variable.slice(SETTING_PREFIX.length).split('__');
+      const entry: Entry = { key: rest.join('__') || head, value, variable };
+      const names = namesSpelt(head, subjects.keys());
+      const [subject, rival] = new Set(names.flatMap((name) => subjects.get(name) ?? []));
+      if (!subject) this.#warnOfUnknownBean(head, entry, subjects);
+      else if (rival)
+        this.#refuse(subject, entry, 'duplicate-name', `it fits the beans ${names.join(' and ')}. Rename one of them.`);
+      else if (subject.bean?.origin.kind === 'override') continue;
+      else if (rest.length === 0) this.#setLiteral(subject, entry);
+      else this.#setKey(subject, entry);
+    }
+  }
+
+  /** By every name that a variable may use. */
+  #subjects(): Map<string, Subject> {
+    const { catalog, blueprint } = this;
+    const subjects = new Map<string, Subject>();
+    const leftOut = new Set([...catalog.leftOut.keys()].map((bean) => bean.name));
+    for (const name of blueprint.settings.keys()) {
+      if (!leftOut.has(name) && !catalog.parent?.named(name)) subjects.set(name, { name });
+    }
+    for (const type of blueprint.classes.scanned.keys()) {
+      const name = blueprint.classes.beanName(type);
+      const isUsedByBean = catalog.everyOfType(type).length > 0 || leftOut.has(name);
+      if (!isUsedByBean) subjects.set(name, { name, class: type });
+    }
+    for (const bean of catalog.beans) {
+      if (bean.origin.kind !== 'built-in') subjects.set(bean.name, { name: bean.name, bean, class: bean.class });
+    }
+    for (const [alias, bean] of catalog.aliases) {
+      const subject = subjects.get(bean.name);
+      if (subject) subjects.set(alias.name, subject);
+    }
+    return subjects;
+  }
+
+  #setLiteral(subject: Subject, given: Entry): void {
+    const { bean, name } = subject;
+    const recipe = bean?.recipe;
+    if (recipe?.kind === 'unknown') return;
+    if (!bean || recipe?.kind !== 'expression' || entriesLiteral(bean)) {
+      const advice = `Set one of its keys, like ${variableName(name)}__KEY, or declare it anew in a root that DINISTIQ_CONFIG names.`;
+      this.#refuse(
+        subject,
+        given,
+        'bad-value',
+        `${name} is no plain value, and a variable never names a class. ${advice}`,
+      );
+      return;
+    }
+    const entry = { ...given, key: name };
+    if (!this.#claim(subject, '', entry)) return;
+    bean.recipe = {
+      kind: 'expression',
+      expression: { kind: 'outside', text: entry.value, replaced: recipe.expression },
+      entry,
+    };
+    bean.declaration = { entry, beaten: [...(bean.declaration?.beaten ?? NONE), recipe.entry] };
+  }
+
+  #setKey(subject: Subject, given: Entry): void {
+    if (given.key.startsWith('@')) {
+      this.#refuse(
+        subject,
+        given,
+        'unknown-property',
+        'a variable sets no @ key. Set it in a root that DINISTIQ_CONFIG names.',
+      );
+      return;
+    }
+    const { keys, areAll } = this.#keysOf(subject);
+    const fitting = namesSpelt(given.key, keys);
+    const [key = given.key, rival] = fitting;
+    if (rival) {
+      this.#refuse(
+        subject,
+        given,
+        'duplicate-name',
+        `it fits the keys ${fitting.join(' and ')}. Set the one that you mean in a file.`,
+      );
+      return;
+    }
+    if (fitting.length === 0 && areAll) {
+      this.findings.report(unknownVariableKey(key, { bean: subject.name, place: given }, keys));
+      return;
+    }
+    const entry = { ...given, key };
+    if (!this.#claim(subject, `.${bareSpelling(key)}`, entry)) return;
+    const settings = new Map(this.blueprint.settings.get(subject.name));
+    const earlier = settings.get(key);
+    const beaten = earlier ? [...earlier.beaten, earlier.entry].filter((line) => line.variable === undefined) : NONE;
+    settings.set(key, { entry, beaten, isLoose: fitting.length === 0 });
+    this.blueprint.settings.set(subject.name, settings);
+  }
+
+  /** The keys that are known before an object exists, and whether there can be no others. */
+  #keysOf({ name, bean, class: type }: Subject): { keys: string[]; areAll: boolean } {
+    const { classes, settings } = this.blueprint;
+    const written = [...(settings.get(name) ?? [])]
+      .filter(([key, { isLoose }]) => !isDirective(key) && !isLoose)
+      .map(([key]) => key);
+    if (bean?.recipe.kind === 'expression')
+      return { keys: [...(entriesLiteral(bean)?.keys ?? NONE), ...written], areAll: true };
+
+    const shape = bean ? bean.shape : type && classes.shapeOf(type);
+    const recipe = bean?.recipe ?? { kind: 'argument' };
+    const model: unknown = recipe.kind === 'value' ? recipe.value : type?.prototype;
+    const members = isObject(model) ? keysOf(model) : [];
+    const stated = [...written, ...statedKeys({ shape, recipe }), ...members];
+    const keys = withoutShadowed([...stated, ...(type ? classes.writtenFields(type).keys() : NONE)]);
+    return { keys, areAll: Boolean(shape?.isComplete) || recipe.kind === 'value' };
+  }
+
+  /** Tells whether no other variable has set this value. */
+  #claim(subject: Subject, part: string, entry: Entry): boolean {
+    const other = this.#setters.get(subject.name + part);
+    if (other !== undefined)
+      this.#refuse(subject, entry, 'duplicate-name', `${other} sets the same value. Remove one of them.`);
+    this.#setters.set(subject.name + part, other ?? entry.variable ?? '');
+    return other === undefined;
+  }
+
+  #refuse({ name }: Subject, entry: Entry, code: ProblemCode, text: string): void {
+    this.findings.report(complaint({ bean: name, place: entry }, code, text));
+  }
+
+  /** The variable may be meant for a parent, which has warned if it is not. */
+  #warnOfUnknownBean(head: string, { variable }: Entry, subjects: ReadonlyMap<string, Subject>): void {
+    const { catalog } = this;
+    if (catalog.parent) return;
+    const [gone, why] = [...catalog.leftOut].find(([bean]) => bareSpelling(bean.name) === bareSpelling(head)) ?? [];
+    const meant = nearestInAnySpelling(head, subjects.keys());
+    let advice =
+      meant === undefined
+        ? ' dinistiq settings lists the variables.'
+        : ` Did you mean ${meant}, which is ${variableName(meant)}?`;
+    if (gone) advice = ` ${gone.name} was left out: ${why}.`;
+    this.findings.warn({
+      code: 'unused-option',
+      message: `The variable ${variable} has no effect, since no bean is named ${head}.${advice}`,
+    });
+  }
+}
