@@ -9,6 +9,8 @@ import { canonical, isJest, runner } from './host.js';
 
 /** One of our scopes, further decorators, and the class that they stand on. */
 const SCOPED_CLASS = /@(Singleton|Prototype|RequestScoped)\b(?:(?!\bclass\b)[^;])*\bclass\s+([\w$]+)/g;
+/** The class after `export default`, whether it is written there or only named. */
+const DEFAULT_CLASS = /\bexport\s+default\s+(?:(?:@(?:(?!\bclass\b)[^;])*)?\bclass\s+)?([\w$]+)/;
 const SCOPES: Record<string, Marked> = { Singleton, Prototype, RequestScoped };
 /** What says how a bean is found, as opposed to how it is made. */
 const OUTWARD = new Set<Role>([
@@ -30,8 +32,11 @@ const adopted = new WeakSet<AbstractClass>();
  * which is found as the real one would be and gets nothing injected. */
 export function adoptMocks(file: string, functions: readonly [string, unknown][]): void {
   if (!isJest && !runner.import) return;
-  for (const [, scope = '', name = ''] of codeOnly(readFileSync(file, 'utf8')).matchAll(SCOPED_CLASS)) {
-    const [, mock] = functions.find(([key]) => key === name) ?? [];
+  const code = codeOnly(readFileSync(file, 'utf8'));
+  const defaultName = DEFAULT_CLASS.exec(code)?.[1];
+  for (const [, scope = '', name = ''] of code.matchAll(SCOPED_CLASS)) {
+    const exportNames = name === defaultName ? [name, 'default'] : [name];
+    const [, mock] = functions.find(([key]) => exportNames.includes(key)) ?? [];
     if (!isClass(mock) || givesScope(marksOn(ancestry(mock)))) continue;
     // A runner that makes a mock by itself has loaded the real class to do so.
     const real = decoratedClasses().findLast((type) => type.name === name && isDecoratedIn(file, type));
