@@ -1,5 +1,7 @@
 import { pathToFileURL } from 'node:url';
+import { inspect } from 'node:util';
 import { IMPORT_CYCLE_ADVICE } from '../decorators/points.js';
+import { isObject } from '../model/types.js';
 import { amended, DinistiqError } from '../problems/error.js';
 import { messageOf, type Finding } from '../problems/problem.js';
 import { asHostSpells, isJest } from './host.js';
@@ -19,9 +21,15 @@ export function loadError(file: string, error: unknown): DinistiqError {
     const problems = error.problems.map((problem) => amended(problem, { file: problem.file ?? file }));
     return new DinistiqError(problems, { cause: error });
   }
-  const message = `The module failed to load: ${messageOf(error)}${adviceFor(file, error)}`;
+  const message = `The module failed to load: ${textOf(error)}${adviceFor(file, error)}`;
   const finding: Finding = { code: 'load-failed', message, file, line: lineIn(file, error), cause: error };
   return new DinistiqError([finding]);
+}
+
+/** What a loader hook throws comes from another thread. If it is no real error, as with ts-node, only its printed form arrives. */
+function textOf(error: unknown): string {
+  const isPrintedForm = isObject(error) && Object.getPrototypeOf(error) === null && inspect.custom in error;
+  return isPrintedForm ? inspect(error) : messageOf(error);
 }
 
 function adviceFor(file: string, error: unknown): string {
