@@ -117,7 +117,7 @@ function* scan(
         isEntry: false,
         style: loader.styles.get(file),
       });
-      adoptMocks(file, functions);
+      adoptMocks(file, exports);
       for (const [name, type] of exportedClasses(functions, lines, file)) {
         const isOwnName = type.name !== '' && lines.has(type.name);
         const line = isOwnName ? lines.get(type.name) : (lines.get(name) ?? lines.get(type.name));

@@ -2,10 +2,10 @@ import { readFileSync } from 'node:fs';
 import { Prototype, RequestScoped, Singleton } from '../decorators/decorators.js';
 import { classMarks, decorate, decoratedClasses, givesScope, marksOn, recordOf } from '../decorators/records.js';
 import { filesOf } from '../model/call-stack.js';
-import { NONE, type Marked, type Role } from '../model/marks.js';
+import { NONE, type Mark, type Marked, type Role } from '../model/marks.js';
 import { codeOnly } from '../model/source-text.js';
-import { ancestry, isClass, type AbstractClass } from '../model/types.js';
-import { canonical, isJest, runner } from './host.js';
+import { ancestry, isClass, isToken, type AbstractClass } from '../model/types.js';
+import { canonical, isJest, runner, type Exports } from './host.js';
 
 /** One of our scopes, further decorators, and the class that they stand on. */
 const SCOPED_CLASS = /@(Singleton|Prototype|RequestScoped)\b(?:(?!\bclass\b)[^;])*\bclass\s+([\w$]+)/g;
@@ -30,19 +30,22 @@ const adopted = new WeakSet<AbstractClass>();
 /**
  * `jest.mock` and `vi.mock` of a bean's file put a class without decorators in its place. This makes that class a bean,
  * which is found as the real one would be and gets nothing injected. */
-export function adoptMocks(file: string, functions: readonly [string, unknown][]): void {
+export function adoptMocks(file: string, exports: Exports): void {
   if (!isJest && !runner.import) return;
   const code = codeOnly(readFileSync(file, 'utf8'));
   const defaultName = DEFAULT_CLASS.exec(code)?.[1];
   for (const [, scope = '', name = ''] of code.matchAll(SCOPED_CLASS)) {
     const exportNames = name === defaultName ? [name, 'default'] : [name];
-    const [, mock] = functions.find(([key]) => exportNames.includes(key)) ?? [];
+    const [, mock] = Object.entries(exports).find(([key]) => exportNames.includes(key)) ?? [];
     if (!isClass(mock) || givesScope(marksOn(ancestry(mock)))) continue;
     // A runner that makes a mock by itself has loaded the real class to do so.
     const real = decoratedClasses().findLast((type) => type.name === name && isDecoratedIn(file, type));
     const marks = real ? classMarks(real).filter(({ role }) => OUTWARD.has(role)) : (SCOPES[scope]?.marks ?? NONE);
     Object.defineProperty(mock, 'name', { value: name, configurable: true });
-    decorate(marks, [mock]);
+    decorate(
+      marks.map((mark) => withTokensOf(exports, mark)),
+      [mock],
+    );
     adopted.add(mock);
   }
 }
@@ -50,6 +53,14 @@ export function adoptMocks(file: string, functions: readonly [string, unknown][]
 /** Whether a class stands in for a bean that a test has mocked. */
 export function isMock(type: AbstractClass): boolean {
   return adopted.has(type);
+}
+
+/** A mocked module has copies of its tokens, and those are what the other beans ask for. */
+function withTokensOf(exports: Exports, mark: Mark): Mark {
+  if (mark.role !== 'implements') return mark;
+  const copies = Object.values(exports).filter(isToken);
+  const copyOf = (type: unknown): unknown => copies.find((copy) => isToken(type) && copy.name === type.name) ?? type;
+  return { ...mark, value: (mark.value as unknown[]).map(copyOf) };
 }
 
 function isDecoratedIn(file: string, type: AbstractClass): boolean {
