@@ -26,6 +26,7 @@ const PATIENCE = 60_000;
 /** Node parses the importer's URL for each import, and a batch's URL holds its whole text, so a larger one is slower. */
 const BATCH = 50;
 const NEEDS_IMPORT = new Set<unknown>(['ERR_REQUIRE_ASYNC_MODULE', 'ERR_REQUIRE_CYCLE_MODULE', 'ERR_REQUIRE_ESM']);
+const ONLY_AWAITED_IN_JEST = 'counts as an ES module, which Jest loads only asynchronously';
 
 /** Bun and Deno read TypeScript themselves, and `require` gives the same module there as `import`. */
 const isNode = !('Bun' in globalThis || 'Deno' in globalThis);
@@ -87,13 +88,15 @@ export class Loader {
       );
     }
     const importByHost = (why: string): Promise<Exports> => imported(file, canWait, () => importUrl(urlOf(file)), why);
+    // Jest's require() may compile an ES module to CommonJS, which gives a second copy of each class.
+    if (isJest && !canOnlyRequire && (canWait || isSource || isEsmFile(file, this.#isModuleFolder))) {
+      return importByHost(ONLY_AWAITED_IN_JEST);
+    }
     // require() passes by loader hooks, such as those of tsx, and would then give a second copy of each class.
     if ((canWait || (isSource && isNode)) && this.#isImported(file)) {
       return importByHost('is TypeScript in an ES module project, which only import() loads as one copy');
     }
-    const why = isJest
-      ? 'is an ES module, which Jest loads only asynchronously'
-      : 'uses top-level await, or imports a module that is still loading';
+    const why = isJest ? ONLY_AWAITED_IN_JEST : 'uses top-level await, or imports a module that is still loading';
     return this.#required(file) ?? importByHost(why);
   }
 
@@ -134,7 +137,7 @@ export class Loader {
     }
   }
 
-  /** Whether the application gets a file by `import`. Jest has rules of its own, and says so when `require` is wrong. */
+  /** Whether the application gets a file by `import`. Jest has rules of its own. */
   #isImported(file: string): boolean {
     if (isJest || !isEsmFile(file, this.#isModuleFolder)) return false;
     if (!TYPESCRIPT.test(file) || !isNode) return true;
