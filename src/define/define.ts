@@ -75,7 +75,9 @@ export function* define(
   shareBindings(plain, definitions, settings, reader);
 
   new DecoratorAccount(discovery, definitions, findings).settle();
-  warnOfUnusedFiles(discovery, definitions, beanOf, warn);
+  // The bean that a file is meant for may stand in a module that did not load.
+  const isScanIncomplete = findings.problems.some(({ code }) => code === 'load-failed' || code === 'async-required');
+  if (!isScanIncomplete) warnOfUnusedFiles(discovery, definitions, beanOf, warn);
   if (!parent) warnOfUnusedProfiles(discovery, definitions, warn);
   if (!parent && findings.problemCount === 0) warnOfNoBeans(discovery, definitions, warn);
 
