@@ -169,6 +169,7 @@ interface Classic extends Pick<Compiler, 'TypeFlags' | 'SymbolFlags' | 'Signatur
     host: object,
   ): { options: object; fileNames: string[]; errors: Diagnostic[]; projectReferences?: { path: string }[] | undefined };
   flattenDiagnosticMessageText(text: unknown, newLine: string): string;
+  createCompilerHost(options: object): object;
   createProgram(options: object): Omit<Api.Program, 'getSyntacticDiagnostics'> & {
     getTypeChecker(): Api.Checker;
     getSourceFiles(): { fileName: string }[];
@@ -189,7 +190,9 @@ function openClassic(ts: Classic, config: string, sources: string[]): Compiler {
     refuse(parsed.errors);
     return parsed;
   });
-  const program = ts.createProgram({ rootNames: [...fileNames, ...sources], options, projectReferences });
+  // Like an editor, and like TypeScript 7, read the sources of a project that is referred to. It may not have been built.
+  const host = Object.assign(ts.createCompilerHost(options), { useSourceOfProjectReferenceRedirect: () => true });
+  const program = ts.createProgram({ rootNames: [...fileNames, ...sources], options, projectReferences, host });
   const checker = program.getTypeChecker();
   const raw = (type: TsType) =>
     type as unknown as { aliasSymbol?: TsSymbol; aliasTypeArguments?: TsType[]; types?: TsType[]; target?: unknown };
