@@ -1,16 +1,19 @@
 /// <reference lib="esnext.disposable" preserve="true" />
 import type { Reader } from 'properties-reader';
+import type { Valued } from './decorators/decorators.js';
 import { containerTypes, define } from './define/define.js';
 import { discover, type Discovery } from './discover/discover.js';
 import { checkOptions, type Dirs, type ExternalBeans, type Options } from './discover/options.js';
 import { starterInScan } from './discover/starters.js';
 import type { BeanDefinition } from './model/definitions.js';
+import type { Provider } from './model/dependencies.js';
 import { remembered } from './model/maps.js';
 import { NONE, scopeName, type Marked } from './model/marks.js';
 import { resolvePaths, type PathLike } from './model/paths.js';
 import type { Filter } from './model/plan.js';
+import type { PlannedBean } from './model/steps.js';
 import { runAwaiting, runNow, type Task } from './model/task.js';
-import { isObject, type Class, type Instance, type LookupType } from './model/types.js';
+import { classOf, isObject, type AbstractClass, type Class, type Instance, type LookupType } from './model/types.js';
 import { Planner } from './plan/planner.js';
 import { describeBeans, type Plan } from './plan/report.js';
 import { emitWarning, Exit } from './problems/exit.js';
@@ -18,7 +21,8 @@ import { Findings } from './problems/findings.js';
 import { alphabetical } from './problems/places.js';
 import type { Problem } from './problems/problem.js';
 import { Secrets } from './problems/secrets.js';
-import { Engine } from './run/engine.js';
+import { annotatedBean, type Annotated } from './run/annotated.js';
+import { Engine, type BuildObserver } from './run/engine.js';
 import { Lifecycle } from './run/lifecycle.js';
 import { Lookups } from './run/lookups.js';
 import { runAndClose, type OpenScope, type ScopeValues } from './run/scopes.js';
@@ -122,10 +126,16 @@ export class Dinistiq {
     });
   }
 
-  static async #start(preparing: Task<Prepared>, parent?: Dinistiq): Promise<Dinistiq> {
+  /** @internal Starts a container for the command, which times its beans. */
+  static observed(preparing: Task<Prepared>, observer: BuildObserver): Promise<Dinistiq> {
+    return Dinistiq.#start(preparing, undefined, observer);
+  }
+
+  static async #start(preparing: Task<Prepared>, parent?: Dinistiq, observer?: BuildObserver): Promise<Dinistiq> {
     const prepared = await runAwaiting(preparing);
     Dinistiq.#awaited = { prepared, parent };
     const container = new Dinistiq();
+    container.#engine.observer = observer;
     await container.#lifecycle.start();
     return container;
   }
@@ -202,6 +212,26 @@ export class Dinistiq {
   /** The beans whose class or `@Bean` method carries a decorator. */
   findAnnotatedBeans(decorator: Marked): unknown[] {
     return this.#valuesOf(this.#planner.late.marked([decorator]));
+  }
+
+  /** Each use of an annotation on the class or a member of a bean, inherited ones too, with its argument. */
+  findAnnotated<V>(annotation: Valued<V>): Annotated<[V] extends [never] ? undefined : V>[];
+  findAnnotated(annotation: Marked): Annotated[];
+  findAnnotated(annotation: Marked): Annotated[] {
+    const engine = this.#engine;
+    const classOfBean = (step: PlannedBean): AbstractClass | undefined => {
+      const bean = engine.finishedSingleton(step);
+      return isObject(bean) ? classOf(bean) : undefined;
+    };
+    return this.#planner.late.annotated(annotation, classOfBean).map((use) => annotatedBean(use.step, use, engine));
+  }
+
+  /** A provider that looks a bean up at each `get()`. It is an error now if there is none, and nothing is built. */
+  getProvider<K extends LookupType>(type: K, nameOrQualifiers?: Filter): Provider<Instance<K>>;
+  getProvider<T = unknown>(name: string): Provider<T>;
+  getProvider(key: LookupType | string, filter?: Filter): Provider<unknown> {
+    this.#planner.late.get(key, filter);
+    return { get: () => this.#lookups.get(key, filter), getAsync: () => this.#lookups.getAsync(key, filter) };
   }
 
   /** The beans that carry all these qualifiers. */

@@ -59,6 +59,7 @@ export type { FoundClass } from './model/source-types.js';
 export { token, type Ref, type Token, type Type } from './model/types.js';
 export type { PropertyOptions, SettingType } from './model/values.js';
 export type { BeanInfo, Plan } from './plan/report.js';
+export type { Annotated } from './run/annotated.js';
 export type { OpenScope } from './run/scopes.js';
 export { SimpleClassResolver, type ClassResolver, type ScanContext } from './discover/class-resolver.js';
 export { defineWiring } from './discover/wiring.js';

@@ -1,7 +1,7 @@
 import { METHODS } from 'node:http';
 import { DinistiqError, type Dinistiq, type Problem } from 'dinistiq';
 import type { ErrorRequestHandler, NextFunction, Request, Response } from 'express';
-import { beansThatMayHave, hasMethod } from './members.js';
+import { beansThatMayHave, hasMember, hasMethod } from './members.js';
 import { ERROR_HANDLER } from './middleware.js';
 import { compilePattern } from './patterns.js';
 import type { RegisterableServlet, UrlPattern } from './servlet.js';
@@ -38,7 +38,14 @@ export function registerServlets(container: Dinistiq): Registered[] {
         line: origin.line,
       });
     };
-    if (isPrivate) complain(`is private to the module ${origin.module}. Add it to that module's exports.`);
+    if (info.wrappedBy !== undefined) {
+      // Its wrapper serves in its place. A filter must not go missing on the way.
+      const isLost =
+        hasMember(info.class?.prototype, 'getUrlPatterns') &&
+        !('getUrlPatterns' in container.getBean<object>(info.wrappedBy));
+      if (isLost)
+        complain('is wrapped in something that is no servlet. Give the wrapper getUrlPatterns() and the handlers.');
+    } else if (isPrivate) complain(`is private to the module ${origin.module}. Add it to that module's exports.`);
     else if (scope !== 'singleton' && scope !== 'prototype') {
       complain(
         `has the scope ${scope}, but its patterns are needed before any request. Make it @Singleton, and reach scoped beans with provider(...).`,

@@ -9,20 +9,26 @@ import { readEnvFile } from '../discover/flat/env-file.js';
 import { isFile } from '../discover/folders.js';
 import { canonical } from '../discover/host.js';
 import { Loader } from '../discover/loader.js';
-import { nearestManifest } from '../discover/manifests.js';
+import { nearestManifest, upwards } from '../discover/manifests.js';
 import { isModule } from '../discover/modules.js';
 import { checkOptions, type Dirs, type ExternalBeans, type Options } from '../discover/options.js';
-import { resolveModule } from '../discover/resolution.js';
+import { installedManifest, resolveModule } from '../discover/resolution.js';
+import { fixedPartOf } from '../discover/scan-roots.js';
 import { didYouMean } from '../model/names.js';
+import { resolvePaths } from '../model/paths.js';
 import { runAwaiting } from '../model/task.js';
 import { isObject } from '../model/types.js';
 import { DinistiqError, fail } from '../problems/error.js';
 import { Findings } from '../problems/findings.js';
+import { byPlace } from '../problems/places.js';
+import type { Problem } from '../problems/problem.js';
 import { complain } from './output.js';
+import { needsCompiler, openSources, type SourcePaths, type Sources } from './sources/open.js';
+import { Rehearsal } from './sources/rehearsal.js';
 import { UsageError, type Flags } from './usage.js';
 
 /** The arguments of a container, as the command line and package.json give them. */
-export type Application = [dirs: Dirs, externalBeans: ExternalBeans, options: Options];
+export type Application = [dirs: Dirs, externalBeans: ExternalBeans, options: Options, sources?: Sources];
 
 const KEYS = ['scan', 'config', 'exclude', 'external', 'packages', 'strict'];
 
@@ -61,7 +67,16 @@ export async function application(paths: string[], flags: Flags): Promise<Applic
   let wiring: ClassResolver | undefined;
   const { config, exclude, packages, strict } = defaults;
   let options: Options = { config, exclude, packages, strict };
-  for (const file of scan.filter(isFile).map(canonical)) {
+  const modules = scan.filter(isFile).map(canonical);
+  const folders = dirs.map((dir) => resolve(dir));
+  const sources = await sourcesIn({
+    dirs: folders,
+    modules,
+    project: flags.project && resolve(flags.project),
+    config: resolvePaths(flags.config ?? config ?? defaultRoot(folders.map(fixedPartOf), () => {})),
+    exclude: [...(exclude ?? []), ...(flags.exclude ?? [])],
+  });
+  for (const file of modules) {
     const value = await defaultExport(file);
     if (isModule(value)) options.modules = [...(options.modules ?? []), value];
     else if (!isClassResolver(value)) options = { ...options, ...checkOptions(value) };
@@ -77,7 +92,7 @@ export async function application(paths: string[], flags: Flags): Promise<Applic
   });
   options = {
     ...options,
-    config: flags.config ?? options.config ?? rootOfFiles(dirs, scan),
+    config: flags.config ?? options.config ?? (dirs.length > 0 && !sources?.wiring ? undefined : rootOfFiles(scan)),
     strict: flags.strict ?? options.strict,
     profiles: flags.profile ?? options.profiles,
     exclude: [options.exclude ?? [], flags.exclude ?? []].flat(),
@@ -86,7 +101,19 @@ export async function application(paths: string[], flags: Flags): Promise<Applic
   const externals = [...(defaults.external ?? []), ...(flags.external ?? [])].map(
     (name) => [name, PLACEHOLDER] as const,
   );
-  return [wiring ?? dirs, new Map(externals), options];
+  return [wiring ?? sources?.wiring ?? dirs, new Map(externals), options, sources];
+}
+
+/** Lets Node load TypeScript: with the project's compiler, or else with tsx if the project has that. */
+async function sourcesIn(paths: SourcePaths): Promise<Sources | undefined> {
+  if (!needsCompiler(paths)) return undefined;
+  const [start = process.cwd()] = [...paths.dirs.map(fixedPartOf), ...paths.modules.map(dirname)];
+  const hasConfig =
+    paths.project !== undefined || [...upwards(start)].some((folder) => isFile(join(folder, 'tsconfig.json')));
+  if (hasConfig && installedManifest('typescript', start)) return openSources(paths);
+  const tsx = resolveModule('tsx', process.cwd(), 'import');
+  if (tsx) await import(pathToFileURL(tsx).href);
+  return undefined;
 }
 
 /** The environment wins over the files, and a later file over an earlier. The application's modules see them too. */
@@ -99,19 +126,24 @@ function loadEnvFiles(files: string[]): void {
 }
 
 /** Where no folder is scanned, the modules that the command is given stand for the application. */
-function rootOfFiles(dirs: string[], scan: string[]): string[] | undefined {
-  if (dirs.length > 0) return undefined;
-  const folders = scan.length > 0 ? scan.map((file) => dirname(resolve(file))) : [process.cwd()];
+function rootOfFiles(scan: string[]): string[] {
+  const folderOf = (path: string): string => (isFile(path) ? dirname(path) : fixedPartOf(path));
+  const folders = scan.length > 0 ? resolvePaths(scan).map(folderOf) : [process.cwd()];
   return defaultRoot(folders, (warning) => complain([warning], 'warning'));
 }
 
-/** Runs the three stages that construct nothing. */
-export function planned([dirs, externals, options]: Application): Promise<Prepared> {
-  return runAwaiting(prepare(dirs, externals, { ...options, onWarning() {} }));
+/** Runs the three stages that construct nothing, and then the checks that only the sources allow. */
+export async function planned([dirs, externals, options, sources]: Application): Promise<Prepared> {
+  const prepared = await runAwaiting(prepare(dirs, externals, { ...options, onWarning() {} }));
+  if (!sources) return prepared;
+  const stale = sources.stale ? [prepared.exit.problem(sources.stale)] : [];
+  const isNew = (problem: Problem): boolean =>
+    !prepared.problems.some((other) => other.code === problem.code && byPlace(other, problem) === 0);
+  const further = new Rehearsal(prepared, sources.classes).run().filter(isNew);
+  return { ...prepared, problems: [...stale, ...prepared.problems, ...further].sort(byPlace) };
 }
 
 async function defaultExport(file: string): Promise<object> {
-  if (/\.[cm]?ts$/.test(file)) await registerTsx();
   const { default: value } = await new Loader().load(file, true);
   if (isObject(value) && typeof value !== 'function') return value;
   return fail(
@@ -119,10 +151,4 @@ async function defaultExport(file: string): Promise<object> {
     'The default export of this module should be compiled wiring, a module from defineModule, or options.',
     { file },
   );
-}
-
-/** Lets Node load TypeScript, if the project has tsx. */
-async function registerTsx(): Promise<void> {
-  const tsx = process.execArgv.join().includes('tsx') ? undefined : resolveModule('tsx', process.cwd(), 'import');
-  if (tsx) await import(pathToFileURL(tsx).href);
 }

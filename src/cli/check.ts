@@ -1,72 +1,172 @@
-import { Dinistiq } from '../dinistiq.js';
-import type { Planner } from '../plan/planner.js';
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { dirname } from 'node:path';
+import { defaultRoot } from '../discover/default-root.js';
+import { pathsIn } from '../discover/environment.js';
+import { isFile } from '../discover/folders.js';
+import { nearestManifest } from '../discover/manifests.js';
+import { fixedPartOf } from '../discover/scan-roots.js';
+import { resolvePaths } from '../model/paths.js';
+import type { Step } from '../model/steps.js';
+import { Planner } from '../plan/planner.js';
 import { problemsOf } from '../problems/error.js';
 import { showPlace } from '../problems/places.js';
+import type { Place } from '../problems/positions.js';
 import { counted, type Problem } from '../problems/problem.js';
-import { application, planned, type Application } from './application.js';
-import { divertOutput, print, printJson, showProblem, styled } from './output.js';
-import type { Flags } from './usage.js';
+import { application, planned, projectDefaults } from './application.js';
+import { divertOutput, print, showProblem, styled, type Severity } from './output.js';
+import { LINE_FORMATS } from './problem-lines.js';
+import { showTiming, type Timing } from './timing.js';
+import { tryStart } from './trial-start.js';
+import { formatFor, UsageError, type Flags } from './usage.js';
+import { repeatOnChange } from './watch.js';
+
+/** What `check` has found. */
+interface Verdict {
+  ok: boolean;
+  beans: number;
+  problems: readonly Problem[];
+  warnings: readonly Problem[];
+  unchecked: UncheckedKey[];
+  isStarted: boolean;
+  timing?: Timing | undefined;
+}
+
+/** A key that can be checked only against the finished object. */
+interface UncheckedKey extends Place {
+  bean: string;
+  key: string;
+}
 
 const MOST_LISTED = 20;
 
+const FORMATS: Record<string, (verdict: Verdict, flags: Flags) => string> = {
+  text: asText,
+  line: (verdict) => asLines(verdict, LINE_FORMATS.line),
+  github: (verdict) => asLines(verdict, LINE_FORMATS.github),
+  json: ({ ok, beans, problems, warnings, unchecked, timing }) =>
+    JSON.stringify({ ok, beans, problems, warnings, unchecked, timing }, undefined, 2),
+};
+
+/** Plans the wiring, and prints every problem. */
 export async function check(paths: string[], flags: Flags): Promise<number> {
+  const format = formatFor(FORMATS, flags);
+  if (flags.timing && !flags.start) throw new UsageError('--timing measures a start. Add --start.');
+  if (flags.watch) return checkAtEachChange(paths, flags);
   divertOutput();
+  const verdict = await examine(paths, flags).catch((error: unknown): Verdict => {
+    if (flags.format === undefined) throw error;
+    return { ok: false, beans: 0, problems: problemsOf(error), warnings: [], unchecked: [], isStarted: false };
+  });
+  print(format(verdict, flags));
+  return verdict.ok ? 0 : 1;
+}
+
+async function examine(paths: string[], flags: Flags): Promise<Verdict> {
   const app = await application(paths, flags);
   const { planner, problems, exit } = await planned(app);
-  const { warnings } = exit;
-  const isStarted = Boolean(flags.start) && problems.length === 0;
-  if (isStarted) problems.push(...(await startAndClose(app, warnings)));
-  const unchecked = uncheckedKeys(planner, isStarted);
-  const beans = planner.beans.length;
-  if (flags.json) printJson({ ok: problems.length === 0, beans, problems, warnings, unchecked });
-  else {
-    for (const warning of warnings) print(`${showProblem(warning, 'warning')}\n`);
-    for (const problem of problems) print(`${showProblem(problem)}\n`);
-    if (flags.start && !isStarted) print('The start was not tried, because of these problems.\n');
-    else if (unchecked.length > 0) {
-      print(
-        isStarted
-          ? 'These keys are checked only when their bean is first built:'
-          : 'Only a start can check these keys (use --start, or give the field a type with @Property):',
-      );
-      for (const it of unchecked.slice(0, MOST_LISTED)) print(`  ${showPlace(it)}  ${it.bean}: ${it.key}`);
-      print(unchecked.length > MOST_LISTED ? `  and ${unchecked.length - MOST_LISTED} more; --json lists all.\n` : '');
-    }
-    const verdict =
-      problems.length > 0 ? styled('red', counted(problems.length, 'problem')) : styled('green', 'no problems');
-    print(
-      `${counted(beans, 'bean')}, ${verdict}${warnings.length > 0 ? `, ${counted(warnings.length, 'warning')}` : ''}.`,
-    );
-  }
-  return problems.length > 0 ? 1 : 0;
+  const start = flags.start && problems.length === 0 ? await tryStart(app) : undefined;
+  const found = start?.problems ?? problems;
+  return {
+    ok: found.length === 0,
+    beans: planner.beans.length,
+    problems: found,
+    warnings: start?.warnings ?? exit.warnings,
+    unchecked: uncheckedKeys(planner, start !== undefined),
+    isStarted: start !== undefined,
+    timing: start && flags.timing ? start.timing : undefined,
+  };
 }
 
-/** The start plans again, and so repeats the warnings of the plan; it may also add some. */
-async function startAndClose(
-  [dirs, externals, options]: Application,
-  warnings: Problem[],
-): Promise<readonly Problem[]> {
-  warnings.length = 0;
-  try {
-    await (
-      await Dinistiq.create(dirs, externals, { ...options, onWarning: (warning) => warnings.push(warning) })
-    ).close();
-    return [];
-  } catch (error) {
-    return problemsOf(error);
-  }
+function asText(verdict: Verdict, flags: Flags): string {
+  const { problems, warnings, unchecked, timing } = verdict;
+  const blocks = [...warnings.map((it) => showProblem(it, 'warning')), ...problems.map((it) => showProblem(it))];
+  const { isStarted } = verdict;
+  if (flags.start && !isStarted) blocks.push('The start was not tried, because of these problems.');
+  else if (unchecked.length > 0) blocks.push(showUnchecked(unchecked, isStarted));
+  if (timing) blocks.push(showTiming(timing));
+  return [...blocks, summary(verdict)].join('\n\n');
 }
 
-function uncheckedKeys({ beans, eager }: Planner, isStarted: boolean) {
+function asLines(verdict: Verdict, show: (problem: Problem, severity: Severity) => string): string {
+  const lines = [
+    ...verdict.warnings.map((it) => show(it, 'warning')),
+    ...verdict.problems.map((it) => show(it, 'problem')),
+  ];
+  return [...lines, summary(verdict)].join('\n');
+}
+
+function summary({ beans, problems, warnings }: Verdict): string {
+  const outcome =
+    problems.length > 0 ? styled('red', counted(problems.length, 'problem')) : styled('green', 'no problems');
+  const parts = [
+    counted(beans, 'bean'),
+    outcome,
+    ...(warnings.length > 0 ? [counted(warnings.length, 'warning')] : []),
+  ];
+  return `${parts.join(', ')}.`;
+}
+
+function showUnchecked(unchecked: UncheckedKey[], isStarted: boolean): string {
+  const lines = [
+    isStarted
+      ? 'These keys are checked only when their bean is first built:'
+      : 'Only a start can check these keys (use --start, or give the field a type with @Property):',
+    ...unchecked.slice(0, MOST_LISTED).map((it) => `  ${showPlace(it)}  ${it.bean}: ${it.key}`),
+  ];
+  if (unchecked.length > MOST_LISTED) lines.push(`  and ${unchecked.length - MOST_LISTED} more; --json lists all.`);
+  return lines.join('\n');
+}
+
+function uncheckedKeys({ beans, eager }: Planner, isStarted: boolean): UncheckedKey[] {
   const built = new Set(isStarted ? eager : []);
   return beans
     .filter((bean) => !built.has(bean))
     .flatMap(({ definition, reasons }) =>
       reasons
-        .filter((reason) => reason.needsObject)
+        .filter(({ needsObject, value }) => needsObject || (value && readsUncheckedMember(value.step)))
         .map(({ label, setting, place }) => {
           const { file, line } = setting?.entry ?? place ?? {};
           return { bean: definition.name, key: setting?.entry.key ?? label, file, line };
         }),
     );
+}
+
+function readsUncheckedMember(start: Step): boolean {
+  const steps = new Set([start]);
+  for (const step of steps) {
+    if (step.kind !== 'computed') continue;
+    if (step.operation.kind === 'member' && !step.operation.isChecked) return true;
+    for (const input of step.inputs) steps.add(input);
+  }
+  return false;
+}
+
+/** Node loads a module only once, so each round is a process of its own. */
+async function checkAtEachChange(paths: string[], flags: Flags): Promise<number> {
+  const defaults = projectDefaults();
+  const scan = resolvePaths(paths.length > 0 ? paths : defaults.scan);
+  const dirs = scan.map((path) => (isFile(path) ? dirname(path) : fixedPartOf(path)));
+  const roots = resolvePaths(flags.config ?? defaults.config ?? ['config', ...defaultRoot(dirs, () => {})]);
+  const outside = pathsIn('DINISTIQ_CONFIG', process.env, () => {});
+  const project = nearestManifest(dirs[0] ?? process.cwd())?.folder ?? process.cwd();
+  const watched = {
+    trees: [...dirs, ...roots, ...outside],
+    folders: [project, ...resolvePaths(flags['env-file']).map(dirname)],
+  };
+  const args = [...process.execArgv, ...process.argv.slice(1).filter((arg) => arg !== '--watch')];
+  const tell = flags.json || flags.format === 'json' ? console.error : print;
+  await repeatOnChange(
+    () => watched,
+    async () => {
+      tell('Checking the wiring...');
+      const child = spawn(process.execPath, args, { stdio: ['ignore', 'inherit', 'inherit'] });
+      const stop = (): boolean => child.kill();
+      process.on('SIGTERM', stop);
+      await once(child, 'exit');
+      process.off('SIGTERM', stop);
+      tell('Watching for changes.\n');
+    },
+  );
+  return 0;
 }

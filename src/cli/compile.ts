@@ -1,29 +1,29 @@
-import { existsSync, watch, type FSWatcher } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { compileWiring, type Compiled, type CompileOptions } from '../compile/compile.js';
 import { defaultRoot } from '../discover/default-root.js';
+import { fixedPartOf } from '../discover/scan-roots.js';
 import { problemsOf } from '../problems/error.js';
 import { shortPath } from '../problems/places.js';
 import { counted } from '../problems/problem.js';
 import { projectDefaults } from './application.js';
 import { complain, print, printJson } from './output.js';
 import { UsageError, type Flags } from './usage.js';
+import { repeatOnChange } from './watch.js';
 
 export async function compile(dirs: string[], flags: Flags): Promise<number> {
   if (dirs.length === 0) throw new UsageError('Name the source folders, like: dinistiq compile src');
+  const first = fixedPartOf(resolve(dirs[0]!));
   if (flags.check && flags.watch) throw new UsageError('Use either --check or --watch.');
-  const out = resolve(flags.out ?? join(dirs[0]!, 'wiring.gen.ts'));
+  const out = resolve(flags.out ?? join(first, 'wiring.gen.ts'));
   if (!/(?<!\.d)\.[cm]?ts$/.test(out)) throw new UsageError('--out takes a TypeScript file.');
   const defaults = projectDefaults();
   const options: CompileOptions = {
     dirs: dirs.map((dir) => resolve(dir)),
     out,
     project: flags.project && resolve(flags.project),
-    config: (
-      flags.config ??
-      defaults.config ??
-      defaultRoot([resolve(dirs[0]!)], (warning) => complain([warning], 'warning'))
-    ).map((dir) => resolve(dir)),
+    config: (flags.config ?? defaults.config ?? defaultRoot([first], (warning) => complain([warning], 'warning'))).map(
+      (dir) => resolve(dir),
+    ),
     exclude: [...(defaults.exclude ?? []), ...(flags.exclude ?? [])],
     isCheck: Boolean(flags.check),
   };
@@ -47,32 +47,13 @@ export async function compile(dirs: string[], flags: Flags): Promise<number> {
 
 /** Compiles after each change to a source or a declaration, until a signal comes. */
 async function keepFresh({ dirs, config, out }: CompileOptions, once: () => Promise<Compiled>): Promise<number> {
-  const watchers = new Map<string, FSWatcher>();
-  let timer: NodeJS.Timeout | undefined;
-  let running = Promise.resolve();
-  const follow = (folder: string, recursive: boolean): void => {
-    if (watchers.has(folder) || !existsSync(folder)) return;
-    const watcher = watch(folder, { recursive }, (_, name) => {
-      const isSource = !name || /\.(?:[cm]?tsx?|json|properties)$|(?:^|[\\/])[^.]+$/i.test(name);
-      if (!isSource || (name && join(folder, name) === out && existsSync(out))) return;
-      clearTimeout(timer);
-      timer = setTimeout(() => (running = running.then(round)), 100);
-    });
-    // A watched folder may be deleted. The next round watches it again if it is back.
-    watchers.set(
-      folder,
-      watcher.on('error', () => {
-        watcher.close();
-        watchers.delete(folder);
-      }),
-    );
-  };
-  const round = async (): Promise<void> => {
-    for (const folder of [...dirs, ...config]) follow(folder, true);
-    for (const folder of (await once()).folders) if (!dirs.some((dir) => folder.startsWith(dir))) follow(folder, false);
-  };
-  const signalled = new Promise((done) => process.on('SIGTERM', done).on('SIGINT', done));
-  await (running = round());
-  await signalled;
+  let folders: string[] = [];
+  const trees = [...dirs.map(fixedPartOf), ...config];
+  await repeatOnChange(
+    () => ({ trees, folders, own: out }),
+    async () => {
+      ({ folders } = await once());
+    },
+  );
   return 0;
 }

@@ -1,10 +1,11 @@
 import { describeAction } from '../model/actions.js';
-import { describeOrigin, localName, type BeanDefinition } from '../model/definitions.js';
+import { at, describeOrigin, localName, type BeanDefinition } from '../model/definitions.js';
 import { append } from '../model/maps.js';
 import { showMark } from '../model/marks.js';
 import { beansIn, type InputReason, type PlannedBean, type PlannedValue } from '../model/steps.js';
 import { classOf, isObject } from '../model/types.js';
 import type { Setting } from '../model/values.js';
+import { settingsOf } from '../model/wrapping.js';
 import type { Planner } from '../plan/planner.js';
 import { Exit } from '../problems/exit.js';
 import { MASK } from '../problems/masking.js';
@@ -77,7 +78,7 @@ export function describeLeftOut({ catalog }: Planner) {
     name: localName(bean),
     class: bean.class?.name,
     origin: describeOrigin(bean),
-    reason,
+    reason: reason(),
   }));
 }
 
@@ -87,7 +88,7 @@ function describeBean(bean: PlannedBean, aliases: string[], planner: Planner): B
   const { name, origin, declaration, marks } = definition;
   const inputs = bean.reasons.map((why, index) => ({ why, input: describeInput(bean, index, exit) }));
   const shown = new Set(inputs.map(({ why }) => why.setting));
-  const directives = [...(planner.blueprint.settings.get(name)?.values() ?? [])].filter(
+  const directives = [...(settingsOf(definition, planner.blueprint.settings)?.values() ?? [])].filter(
     (it) => !shown.has(it) && it.entry.key.startsWith('@'),
   );
   const own = definition.recipe.kind === 'expression' ? inputs[0] : undefined;
@@ -109,7 +110,7 @@ function describeBean(bean: PlannedBean, aliases: string[], planner: Planner): B
     origin: {
       kind: origin.kind,
       text: describeOrigin(definition),
-      place: showPlace(origin),
+      place: showPlace(at(definition)),
       module: origin.module,
       package: origin.package,
     },

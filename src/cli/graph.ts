@@ -1,11 +1,12 @@
-import type { Prepared } from '../dinistiq.js';
 import { append } from '../model/maps.js';
+import { Planner } from '../plan/planner.js';
 import { printable } from '../problems/masking.js';
 import { showPlace } from '../problems/places.js';
 import { application, planned } from './application.js';
 import { describeAll, describeLeftOut, edgesOf } from './descriptions.js';
 import { graphPage } from './graph-page.js';
 import { complain, divertOutput, print } from './output.js';
+import { tryStart, type TrialStart } from './trial-start.js';
 import { formatFor, type Flags } from './usage.js';
 
 export type Graph = ReturnType<typeof graphOf>;
@@ -21,14 +22,17 @@ const FORMATS: Record<string, (graph: Graph) => string> = {
 export async function graph(paths: string[], flags: Flags): Promise<number> {
   const format = formatFor(FORMATS, flags);
   divertOutput();
-  const prepared = await planned(await application(paths, flags));
-  print(format(graphOf(prepared)));
-  complain(prepared.exit.warnings, 'warning');
-  complain(prepared.problems);
-  return prepared.problems.length > 0 ? 1 : 0;
+  const app = await application(paths, flags);
+  const prepared = await planned(app);
+  const start = flags.start && prepared.problems.length === 0 ? await tryStart(app) : undefined;
+  const found = start ?? { problems: prepared.problems, warnings: prepared.exit.warnings, timing: undefined };
+  print(format(graphOf(prepared.planner, found)));
+  complain(found.warnings, 'warning');
+  complain(found.problems);
+  return found.problems.length > 0 ? 1 : 0;
 }
 
-function graphOf({ planner, problems, exit: { warnings } }: Prepared) {
+function graphOf(planner: Planner, { problems, warnings, timing }: TrialStart) {
   const beans = describeAll(planner);
   const names = new Set(beans.map((bean) => bean.name));
   const edges = beans.flatMap((bean) =>
@@ -39,7 +43,14 @@ function graphOf({ planner, problems, exit: { warnings } }: Prepared) {
   // A page is passed around, so it shows no more of the machine's paths than the terminal does.
   const placed = (list: typeof problems) =>
     list.map(({ code, message, bean, source, ...place }) => ({ code, message, bean, source, place: showPlace(place) }));
-  return { beans, edges, leftOut: describeLeftOut(planner), problems: placed(problems), warnings: placed(warnings) };
+  return {
+    beans,
+    edges,
+    leftOut: describeLeftOut(planner),
+    problems: placed(problems),
+    warnings: placed(warnings),
+    timing,
+  };
 }
 
 /** Numbered nodes, grouped by module or package. Names appear only inside labels. */

@@ -11,7 +11,8 @@ const CLEAN = 'node clean.js && ';
 const SCRIPTS = {
   build: `${CLEAN}tsc`,
   start: `${CLEAN}tsc && node dist/src/main.js`,
-  test: `${CLEAN}tsc && dinistiq check --strict && node --test dist/test/greeter.test.js`,
+  dev: 'node dev.js',
+  test: `${CLEAN}tsc && dinistiq check src --strict && node --test dist/test/greeter.test.js`,
 };
 const TOOLS = ['typescript', '@types/node', '@types/express'];
 
@@ -21,9 +22,11 @@ export async function init([dir = '.', ...rest]: string[], flags: Flags): Promis
   const paths = (readdirSync(starter, { recursive: true }) as string[]).filter((path) =>
     statSync(join(starter, path)).isFile(),
   );
-  // npm leaves a file named .gitignore out of a package.
+  // npm leaves some names that start with a dot out of a package.
   const files = new Map(
-    paths.sort().map((path) => [path.replace(/^gitignore$/, '.gitignore'), readFileSync(join(starter, path), 'utf8')]),
+    paths
+      .sort()
+      .map((path) => [path.replace(/^(?=gitignore$|vscode[\\/])/, '.'), readFileSync(join(starter, path), 'utf8')]),
   );
   files.set('package.json', `${JSON.stringify(manifest(dir), undefined, 2)}\n`);
   for (const path of ['tsconfig.json', 'src/main.ts']) {

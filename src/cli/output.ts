@@ -30,7 +30,8 @@ export function styled(style: keyof typeof CODES, text: string, stream: NodeJS.W
   return hasColour ? `\u001b[${CODES[style]}m${text}\u001b[0m` : text;
 }
 
-type Severity = 'problem' | 'warning';
+/** A problem stops a start, and a warning does not. */
+export type Severity = 'problem' | 'warning';
 
 /** A problem or a warning, with its first line in colour. */
 export function showProblem(problem: Problem, severity: Severity = 'problem', stream?: NodeJS.WriteStream): string {

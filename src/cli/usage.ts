@@ -14,12 +14,13 @@ const FLAGS = {
   'env-file': { type: 'string', multiple: true, value: '<file>', help: "variables that the environment lacks, as with Node's own option" },
   strict: { type: 'boolean', help: 'make every warning a problem' },
   json: { type: 'boolean', help: 'print JSON' },
-  start: { type: 'boolean', help: 'also start and close the container, which checks the rest' },
-  format: { type: 'string', value: '<format>', help: 'for graph: mermaid (default), dot, json or html; for settings: text (default), markdown, env or json' },
+  start: { type: 'boolean', help: 'also start and close the container, which checks the rest and times each bean' },
+  timing: { type: 'boolean', help: 'with --start: show how long each bean took, and which chain decided the total' },
+  format: { type: 'string', value: '<format>', help: 'for check: text (default), line, github or json; for graph: mermaid (default), dot, json or html; for settings: text (default), markdown, env or json' },
   out: { type: 'string', value: '<file>', help: 'the module to write; default: wiring.gen.ts in the first folder' },
   project: { type: 'string', value: '<file>', help: 'the tsconfig.json; default: the nearest one' },
   check: { type: 'boolean', help: 'write nothing, and fail if the module is stale' },
-  watch: { type: 'boolean', help: 'write again at each change' },
+  watch: { type: 'boolean', help: 'do it again at each change' },
   help: { type: 'boolean', short: 'h', help: 'show this text' },
 } as const;
 
@@ -33,13 +34,13 @@ export type Flags = {
       : boolean;
 };
 
-const WIRING: Flag[] = ['config', 'profile', 'external', 'exclude', 'define', 'env-file', 'strict', 'json'];
+const WIRING: Flag[] = ['config', 'profile', 'external', 'exclude', 'define', 'env-file', 'project', 'strict', 'json'];
 
 // prettier-ignore
 const COMMANDS = {
-  check: { args: '[dirs...]', flags: [...WIRING, 'start'], help: 'Plan the wiring and print every problem. No bean is constructed.' },
+  check: { args: '[dirs...]', flags: [...WIRING, 'start', 'timing', 'format', 'watch'], help: 'Plan the wiring and print every problem. No bean is constructed.' },
   explain: { args: '<bean> [dirs...]', flags: WIRING, help: 'Show where a bean comes from, why it gets what it gets, or why it was left out.' },
-  graph: { args: '[dirs...]', flags: [...WIRING, 'format'], help: 'Print the beans and their dependencies.' },
+  graph: { args: '[dirs...]', flags: [...WIRING, 'format', 'start'], help: 'Print the beans and their dependencies.' },
   settings: { args: '[dirs...]', flags: [...WIRING, 'format'], help: 'List everything that can be set from outside, and the variables that the files refer to.' },
   run: { args: '[dirs...]', flags: WIRING, help: 'Start the container, and close it on SIGTERM or SIGINT.' },
   init: { args: '[dir]', flags: ['json'], help: 'Write a small working project. No file is overwritten.' },
@@ -98,7 +99,7 @@ export function helpText(name?: CommandName): string {
     return [`${flag.short ? `-${flag.short}, ` : ''}--${it} ${flag.value ?? ''}`, flag.help];
   });
   const defaults = args.includes('[dirs...]')
-    ? 'In place of a folder, name a module that exports wiring, a module or options as its default.\nDefaults come from the "dinistiq" key of package.json.\n'
+    ? 'A folder may hold JavaScript, or TypeScript sources. In place of a folder, name a module that exports wiring, a module or options as its default.\nDefaults come from the "dinistiq" key of package.json.\n'
     : '';
   return `Usage: dinistiq ${name} ${args} [options]\n\n${help}\n\n${table(rows)}\n\n${defaults}${EXIT}`;
 }

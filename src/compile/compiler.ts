@@ -4,9 +4,11 @@ import { pathToFileURL } from 'node:url';
 import type * as Ast from 'typescript/ast';
 import type * as Api from 'typescript/sync';
 import { requireFrom } from '../discover/host.js';
+import { nearestManifest } from '../discover/manifests.js';
 import { installedManifest, resolveModule } from '../discover/resolution.js';
 import { DinistiqError, fail } from '../problems/error.js';
-import type { Place } from '../problems/places.js';
+import { alphabetical } from '../problems/places.js';
+import type { Place } from '../problems/positions.js';
 import type { Problem } from '../problems/problem.js';
 import { projectFor } from './projects.js';
 
@@ -55,6 +57,10 @@ export interface Compiler {
   parts(type: TsType): readonly TsType[];
   typeArguments(type: TsType): readonly TsType[];
   syntaxErrors(file: string): Problem[];
+  /** The JavaScript that a build would write for a file of the program. Nothing is written. */
+  emit(file: string): string | undefined;
+  /** The JavaScript for a text that is not in the program. */
+  transpile(text: string, format: 'module' | 'commonjs'): string;
   close(): void;
 }
 
@@ -75,6 +81,26 @@ export function nearestConfig(from: string): string {
   });
 }
 
+const ES2022 = 9;
+const ESNEXT = 99;
+const MODULE_KINDS = { commonjs: 1, module: ESNEXT };
+
+/** A project's options, changed so that it gives JavaScript that Node can run, whoever else builds it. */
+function forEmitting(options: { target?: unknown }, folder: string): object {
+  // tsx reads the same tsconfig.json, but emits no types.
+  const isRunByTsx = /\btsx\b/.test(nearestManifest(folder)?.scripts?.['start'] ?? '');
+  return {
+    ...options,
+    ...(options.target === ESNEXT && { target: ES2022 }),
+    ...(isRunByTsx && { emitDecoratorMetadata: false }),
+    noEmit: false,
+    noEmitOnError: false,
+    emitDeclarationOnly: false,
+    sourceMap: false,
+    inlineSourceMap: true,
+  };
+}
+
 /** Opens a project, with `sources` in it even if its tsconfig.json leaves them out. */
 export async function openCompiler(config: string, sources: string[]): Promise<Compiler> {
   if (!existsSync(config)) fail('load-failed', 'There is no such tsconfig.json.', { file: config });
@@ -84,7 +110,7 @@ export async function openCompiler(config: string, sources: string[]): Promise<C
   if (version < 5 || version === 7) {
     fail(
       'load-failed',
-      'dinistiq compile needs TypeScript 5, 6, or 7.1 and later in the project: npm install --save-dev typescript',
+      'Reading the sources needs TypeScript 5, 6, or 7.1 and later in the project: npm install --save-dev typescript',
       { file: config },
     );
   }
@@ -121,7 +147,7 @@ async function openNative(folder: string, config: string, sources: string[]): Pr
       refuseConfig(file, parsed.errors);
       return parsed;
     });
-    const program = api.createProgram([...new Set([...fileNames, ...sources])], options as never, {
+    const program = api.createProgram([...new Set([...fileNames, ...sources])], forEmitting(options, folder) as never, {
       projectReferences,
     });
     const project = program.getProject();
@@ -146,6 +172,10 @@ async function openNative(folder: string, config: string, sources: string[]): Pr
       typeArguments: (type) => (type.isTypeReference() ? checker.getTypeArguments(type) : []),
       syntaxErrors: (file) =>
         program.getSyntacticDiagnostics(file).map(({ pos, text }) => syntaxError(file, pos, text)),
+      emit: (file) => [...program.getJavaScriptEmit([file]).outputFiles.values()][0]?.text,
+      transpile: (text, format) =>
+        api.transpileModule(text, { compilerOptions: { module: MODULE_KINDS[format], target: ES2022 } as never })
+          .outputText,
       close: () => api.close(),
     };
   } catch (error) {
@@ -170,7 +200,9 @@ interface Classic extends Pick<Compiler, 'TypeFlags' | 'SymbolFlags' | 'Signatur
   ): { options: object; fileNames: string[]; errors: Diagnostic[]; projectReferences?: { path: string }[] | undefined };
   flattenDiagnosticMessageText(text: unknown, newLine: string): string;
   createCompilerHost(options: object): object;
-  createProgram(options: object): Omit<Api.Program, 'getSyntacticDiagnostics'> & {
+  transpileModule(text: string, options: object): { outputText: string };
+  createProgram(options: object): Omit<Api.Program, 'getSyntacticDiagnostics' | 'emit'> & {
+    emit(file: unknown, write: (name: string, text: string) => void): void;
     getTypeChecker(): Api.Checker;
     getSourceFiles(): { fileName: string }[];
     getSyntacticDiagnostics(file: unknown): Diagnostic[];
@@ -192,7 +224,12 @@ function openClassic(ts: Classic, config: string, sources: string[]): Compiler {
   });
   // Like an editor, and like TypeScript 7, read the sources of a project that is referred to. It may not have been built.
   const host = Object.assign(ts.createCompilerHost(options), { useSourceOfProjectReferenceRedirect: () => true });
-  const program = ts.createProgram({ rootNames: [...fileNames, ...sources], options, projectReferences, host });
+  const program = ts.createProgram({
+    rootNames: [...fileNames, ...sources],
+    options: forEmitting(options, dirname(config)),
+    projectReferences,
+    host,
+  });
   const checker = program.getTypeChecker();
   const raw = (type: TsType) =>
     type as unknown as { aliasSymbol?: TsSymbol; aliasTypeArguments?: TsType[]; types?: TsType[]; target?: unknown };
@@ -215,6 +252,23 @@ function openClassic(ts: Classic, config: string, sources: string[]): Compiler {
       raw(type).target && type.flags & TypeFlags.Object ? checker.getTypeArguments(type as Api.TypeReference) : [],
     syntaxErrors: (file) =>
       program.getSyntacticDiagnostics(program.getSourceFile(file)).map((it) => syntaxError(file, it.start, textOf(it))),
+    emit(file) {
+      let script: string | undefined;
+      program.emit(program.getSourceFile(file), (name, text) => {
+        if (/\.[cm]?jsx?$/.test(name)) script = text;
+      });
+      return script;
+    },
+    transpile: (text, format) =>
+      ts.transpileModule(text, {
+        compilerOptions: { module: MODULE_KINDS[format], target: ES2022, esModuleInterop: true },
+      }).outputText,
     close() {},
   };
+}
+
+/** The project's own source files. */
+export function ownFiles(compiler: Compiler): string[] {
+  const files = compiler.files().map((file) => resolve(file));
+  return files.filter((file) => !/node_modules|\.d\.[cm]?ts$/.test(file)).sort(alphabetical);
 }

@@ -1,8 +1,17 @@
 import { existsSync, readdirSync } from 'node:fs';
 import { dirname, join, relative, resolve } from 'node:path';
-import { isPath, locateFile, locatePackage, splitDeclaration, splitReference } from '../discover/class-references.js';
+import {
+  exportedIn,
+  isPath,
+  locateFile,
+  locatePackage,
+  splitDeclaration,
+  splitReference,
+} from '../discover/class-references.js';
 import { readLayers } from '../discover/layers.js';
 import { resolveModule } from '../discover/resolution.js';
+import { isUnderRoots, locateUnderRoots } from '../discover/rooted-paths.js';
+import { SCOPE_KEYS, scopePatterns, type ScopePattern } from '../discover/scope-patterns.js';
 import { problemsOf } from '../problems/error.js';
 import type { Findings } from '../problems/findings.js';
 import { showPlace, type Entry } from '../problems/places.js';
@@ -10,42 +19,62 @@ import { literalName } from '../properties/grammar.js';
 import type { Compiler } from './compiler.js';
 import type { Importable } from './exports.js';
 
-/** Every declaration, of every profile, that names a class or function. A deployment may turn any of them on. */
-export function readReferences(
-  roots: readonly string[],
-  findings: Findings,
-): { entry: Entry; specifier: string; name: string | undefined }[] {
+/** What the declarations of every profile say. A deployment may turn any of them on. */
+export interface Declarations {
+  /** The lines that name a class or function. */
+  references: { entry: Entry; specifier: string; name: string | undefined; args: string }[];
+  patterns: ScopePattern[];
+}
+
+/** Reads the declarations of all profiles. */
+export function readDeclarations(roots: readonly string[], findings: Findings): Declarations {
   const folders = roots.map((root) => join(root, 'profiles')).filter(existsSync);
   const profiles = [...new Set(folders.flatMap((folder) => readdirSync(folder)))].sort();
-  return readLayers(
+  const files = readLayers(
     roots.map((folder) => ({ folder })),
     profiles,
     findings,
-  )
-    .declarations.flatMap((file) => file.entries)
+  ).declarations;
+  const references = files
+    .flatMap((file) => file.entries)
     .flatMap((entry) => {
-      const [reference] = splitDeclaration(entry.value.trim());
+      const [reference, args] = splitDeclaration(entry.value.trim());
       const [specifier, name] = splitReference(reference);
-      return literalName(reference) || reference.startsWith('$') ? [] : { entry, specifier, name };
+      const isValue = literalName(reference) !== undefined || reference.startsWith('$') || SCOPE_KEYS.has(entry.key);
+      return isValue ? [] : { entry, specifier, name, args };
     });
+  return { references, patterns: scopePatterns(files, findings.report) };
 }
 
 /** The files and packages that declarations name, so that a bundle holds them. */
 export function declaredModules(
-  references: ReturnType<typeof readReferences>,
+  { references }: Declarations,
+  dirs: readonly string[],
   classNames: ReadonlySet<string>,
   { options, folder: project }: Compiler,
   { report }: Findings,
 ): Map<string, Importable['from']> {
   const modules = new Map<string, Importable['from']>();
   const firstUse = new Map<string, Entry>();
-  for (const { entry, specifier, name } of references) {
-    if (name === undefined && !isPath(specifier) && classNames.has(specifier.split('.').at(-1)!)) continue;
+  for (const { entry, args, ...written } of references) {
+    const isBuiltInWord =
+      written.name === undefined && /^(?:Export|Beans)$/.test(written.specifier) && !classNames.has(written.specifier);
+    const exported = isBuiltInWord && written.specifier === 'Export' ? exportedIn(args) : undefined;
+    if (isBuiltInWord && exported === undefined) continue;
+    const [specifier, name] = exported === undefined ? [written.specifier, written.name] : splitReference(exported);
+    // The last part may be a static method.
+    const namesClass = specifier
+      .split('.')
+      .slice(-2)
+      .some((part) => classNames.has(part));
+    if (name === undefined && !isPath(specifier) && namesClass) continue;
+    const fileOf = (folder: string): string =>
+      isUnderRoots(specifier)
+        ? locateUnderRoots(specifier, dirs, 'sources')
+        : (sourceOf(resolve(folder, specifier), options) ?? locateFile(specifier, folder));
     const { file, line, key: bean } = entry;
     try {
-      const from = isPath(specifier)
-        ? { file: sourceOf(resolve(dirname(file!), specifier), options) ?? locateFile(specifier, dirname(file!)) }
-        : { specifier };
+      const from = isPath(specifier) ? { file: fileOf(dirname(file!)) } : { specifier };
       const resolveFromAny = (): string | undefined =>
         [project, dirname(file!), process.cwd()]
           .map((folder) => resolveModule(specifier, folder, 'import'))
@@ -72,7 +101,7 @@ export function declaredModules(
 }
 
 /** The TypeScript file that a path into the build's output comes from. */
-function sourceOf(file: string, { outDir, rootDir }: Compiler['options']): string | undefined {
+export function sourceOf(file: string, { outDir, rootDir }: Compiler['options']): string | undefined {
   const inside = outDir === undefined ? '..' : relative(outDir, file);
   const roots = inside.startsWith('..') ? [] : rootDir ? [rootDir] : [join(outDir!, '../src'), join(outDir!, '..')];
   return [...roots.map((root) => join(root, inside)), file].map((path) => path.replace(/js$/, 'ts')).find(existsSync);

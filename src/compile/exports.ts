@@ -1,7 +1,7 @@
 import { dirname, resolve } from 'node:path';
 import { nearestManifest, owningManifest } from '../discover/manifests.js';
 import { alphabetical } from '../problems/places.js';
-import type { Compiler, TsNode, TsSymbol } from './compiler.js';
+import { ownFiles, type Compiler, type TsNode, type TsSymbol } from './compiler.js';
 
 /** A way to import something: from a file of the project, or from a package as the project names it. */
 export interface Importable {
@@ -28,11 +28,7 @@ export class ExportIndex {
     project: string,
   ) {
     const { checker, program } = compiler;
-    this.files = compiler
-      .files()
-      .map((file) => resolve(file))
-      .filter((file) => file !== out && !/node_modules|\.d\.[cm]?ts$/.test(file))
-      .sort(alphabetical);
+    this.files = ownFiles(compiler).filter((file) => file !== out);
     const seen = new Set<string>();
     const home = nearestManifest(project)?.folder;
     for (const file of this.files) {

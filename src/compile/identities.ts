@@ -99,6 +99,26 @@ export class Identities {
     return [...found.values()];
   }
 
+  /** Whether `Handler<Created>` is a `Handler<Msg>` for a list: each type argument is the wanted one, or says that it extends that. */
+  isCovariant(given: Identity, wanted: Identity): boolean {
+    if (given.symbol === undefined || given.symbol !== wanted.symbol) return false;
+    return wanted.args.every((arg, index) => this.#extends(given.args[index] ?? OPEN, arg));
+  }
+
+  #extends(given: Identity, wanted: Identity): boolean {
+    if (unifies(given, wanted)) return true;
+    const [givenParts, wantedParts] = [this.#unionParts(given), this.#unionParts(wanted)];
+    if (givenParts.length > 0) return givenParts.every((part) => this.#extends(part, wanted));
+    if (wantedParts.length > 0) return wantedParts.some((part) => this.#extends(given, part));
+    const supertypes = given.type ? this.withSupertypes(given.type) : [];
+    return [given, ...supertypes].some((supertype) => this.isCovariant(supertype, wanted));
+  }
+
+  #unionParts({ type }: Identity): Identity[] {
+    const isUnion = type !== undefined && type.flags & this.compiler.TypeFlags.Union;
+    return isUnion ? this.compiler.parts(type).map((part) => this.of(part)) : [];
+  }
+
   #parametersOf(symbol: TsSymbol): readonly TsNode[] {
     return this.compiler.declarations(symbol).find((node) => node.typeParameters)?.typeParameters ?? [];
   }

@@ -22,7 +22,7 @@ export class Linker {
     classes: readonly ReadClass[],
     readonly compiler: Compiler,
     readonly exports: ExportIndex,
-    identities: Identities,
+    readonly identities: Identities,
     readonly report: Report,
   ) {
     const { checker, SymbolFlags } = compiler;
@@ -42,7 +42,23 @@ export class Linker {
     this.#served = new Set(
       [...classes.filter((it) => it.isBean), ...types].flatMap((it) => it.supertypes ?? []).map((it) => it.key),
     );
-    this.#asked = types.flatMap((type) => (type.use && !type.supertypes ? type.use.identity : []));
+    this.#asked = types.flatMap((type) =>
+      type.use && !type.supertypes ? [type.use.identity, ...this.#narrower(type)] : [],
+    );
+  }
+
+  /** The stand-ins whose beans a collection takes besides those of its own type. */
+  subtypesOf(point: Pick<ReadType, 'use' | 'form'>): Standin[] {
+    return this.#narrower(point).map((identity) => this.#token(identity));
+  }
+
+  #narrower({ use, form }: Pick<ReadType, 'use' | 'form'>): Identity[] {
+    if (!use || !form || use.identity.args.length === 0) return [];
+    const wanted = use.identity;
+    const fitting = this.#provided.filter(
+      (it) => !isOpen(it) && !unifies(it, wanted) && this.identities.isCovariant(it, wanted),
+    );
+    return [...new Map(fitting.map((it) => [it.key, it])).values()];
   }
 
   /** The stand-in for the type of a point, member or result. */

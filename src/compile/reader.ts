@@ -15,7 +15,7 @@ export interface Use {
 }
 
 /** A `SourceType` whose types are still those of the compiler. */
-export interface ReadType extends Omit<SourceType, 'type' | 'implements' | 'parameters'> {
+export interface ReadType extends Omit<SourceType, 'type' | 'implements' | 'subtypes' | 'parameters'> {
   use?: Use;
   /** A global class, such as `Date`. */
   global?: string;
@@ -67,8 +67,13 @@ export class SourceReader {
     readonly report: Report,
   ) {}
 
-  /** `isDeclared` says that a configuration file names the class. */
-  read(symbol: TsSymbol, importable: Importable, folders: string[], isDeclared: boolean): ReadClass {
+  /** `use` says how the configuration speaks of the class: a declaration names it, or a pattern gives it a scope. */
+  read(
+    symbol: TsSymbol,
+    importable: Importable,
+    folders: string[],
+    use: 'declared' | 'matched' | undefined,
+  ): ReadClass {
     const { checker, SignatureKind, SyntaxKind } = this.compiler;
     const node = this.compiler.declarations(symbol).find((it) => it.kind === SyntaxKind.ClassDeclaration)!;
     const instance = checker.getDeclaredTypeOfSymbol(symbol);
@@ -99,7 +104,7 @@ export class SourceReader {
     const nodes = symbols?.map((it) => this.compiler.declarations(it)[0]!) ?? [];
     const isOwn = nodes.every((it) => !it.getSourceFile().isDeclarationFile);
     const filled = isOwn ? symbols : symbols!.filter((_, index) => !nodes[index]!.questionToken);
-    const need = isBean && isOwn ? 'required' : isBean || isDeclared ? 'wanted' : 'own';
+    const need = isBean && isOwn ? 'required' : isBean || use ? 'wanted' : 'own';
     return {
       importable,
       className,
@@ -107,7 +112,7 @@ export class SourceReader {
       ...placeOf(node),
       folders,
       isAbstract,
-      isBean,
+      isBean: isBean || (use === 'matched' && !isAbstract),
       hasScope: this.hasScope(node),
       hasBase: heritageOf(node).some((base) => Reflect.get(base.parent, 'token') === SyntaxKind.ExtendsKeyword),
       hasOtherDecorators: decorations.some(({ name }) => name === undefined),

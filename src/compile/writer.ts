@@ -75,7 +75,15 @@ export class Writer {
 
   write(classes: readonly ReadClass[], modules: ReadonlyMap<string, Importable['from']>): string {
     for (const { importable } of classes) this.#import(importable);
-    const entries = classes.map((it) => this.#class(it));
+    const bases = new Set(
+      classes.flatMap(({ supertypes }) =>
+        supertypes
+          .slice(1)
+          .filter((it) => it.isInherited)
+          .map((it) => it.symbol),
+      ),
+    );
+    const entries = classes.map((it) => this.#class(it, bases.has(it.symbol)));
     for (const it of classes) if (it.className === it.importable.local) this.#names.delete(this.#import(it.importable));
     const types = this.#types();
     const namespaces = [...modules]
@@ -109,7 +117,7 @@ export class Writer {
     ].join('\n');
   }
 
-  #class(read: ReadClass): object {
+  #class(read: ReadClass, isBase: boolean): object {
     const { importable, file, line, folders } = read;
     const position = read.hasBase ? 'subclass' : 'root';
     const self = this.#standin({ imported: importable, className: read.className });
@@ -121,7 +129,7 @@ export class Writer {
       file: this.#path(this.root, file),
       line,
       folders,
-      abstract: (read.hasScope && read.isAbstract) || undefined,
+      abstract: read.isAbstract || (isBase && !read.hasScope) ? read.isAbstract : undefined,
       replaceable: read.hasScope && read.hasOtherDecorators ? position : undefined,
       implements: read.isAbstract ? undefined : this.#implements(read.supertypes, read.isBean),
       parameters: read.parameters?.length ? read.parameters.map((it) => this.#type(it)) : undefined,
@@ -137,11 +145,13 @@ export class Writer {
 
   #type({ use, global, supertypes, parameters, name, line, ...rest }: ReadType): object {
     const standin = use && this.linker.of(use, supertypes !== undefined);
+    const subtypes = this.linker.subtypesOf({ use, form: rest.form }).map((it) => this.#standin(it));
     return {
       name,
       line,
       type: standin ? this.#standin(standin) : global && new Code(global),
       implements: supertypes && this.#implements(supertypes),
+      subtypes: subtypes.length > 0 ? subtypes : undefined,
       ...rest,
       parameters: parameters?.map((it) => this.#type(it)),
     };

@@ -49,14 +49,15 @@ export class ClassReader {
       const hasConstructor = isLast || hasList || parameters.length > 0 || owner.length > 0 || hasOwnParameters(owner);
       if (!hasConstructor || wrappedBy(owner)) continue;
       return parameterPoints({
-        owner: 'constructor',
+        name: 'constructor',
+        shown: 'constructor',
         code: owner,
         listed,
         parameters,
         shared: NONE,
         source: compiled?.length || layers.includes(owner) ? compiled : this.found(owner)?.source?.parameters,
         emitted: emittedParameters(owner),
-        file: this.found(owner)?.file,
+        owner: this.found(owner),
       });
     }
     return NONE;
@@ -106,7 +107,8 @@ export class ClassReader {
     const { owner, member } = declared;
     const name = String(member.name);
     return parameterPoints({
-      owner: `${name}()`,
+      name,
+      shown: `${name}()`,
       member: setterKey(name),
       code: member.method,
       listed: (markOf(member.marks, 'params') ?? markOf(member.marks, 'inject'))?.value as unknown[] | undefined,
@@ -114,7 +116,7 @@ export class ClassReader {
       shared,
       source: this.sourceOf(declared, type)?.parameters,
       emitted: emittedParameters(owner, member),
-      file: this.found(owner)?.file,
+      owner: this.found(owner),
     });
   }
 
@@ -173,7 +175,8 @@ export class ClassReader {
         marks,
         source: this.sourceOf(declared, type),
         emitted: emittedType('type', owner, member),
-        file: this.found(owner)?.file,
+        owner: this.found(owner),
+        memberName: String(member.name),
       });
       (member.kind === 'field' ? fields : methods).push({ member, points: [point], needsExtension });
     }
@@ -190,7 +193,14 @@ export class ClassReader {
       const options = mark?.value as PropertyOptions | undefined;
       const key = keyOf(member);
       if (!mark && properties.has(key)) continue;
-      properties.set(key, { ...options, member, stated: options?.type, inferred: this.#inferredType(declared, type) });
+      const place = { owner: this.found(declared.owner), memberName: String(member.name) };
+      properties.set(key, {
+        ...options,
+        member,
+        place,
+        stated: options?.type,
+        inferred: this.#inferredType(declared, type),
+      });
     }
     return properties;
   }

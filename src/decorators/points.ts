@@ -3,6 +3,7 @@ import { toNeed } from '../model/dependencies.js';
 import { markOf, marksOf, NONE, type Mark } from '../model/marks.js';
 import type { SourceType } from '../model/source-types.js';
 import { isType, type Type } from '../model/types.js';
+import type { MemberPlace, Place } from '../problems/positions.js';
 import { messageOf } from '../problems/problem.js';
 import { defaultedParameters } from './signatures.js';
 
@@ -26,7 +27,7 @@ export function typeFrom(stated: unknown): Type | string {
 }
 
 /** All that is said about one point, from the most to the least explicit. */
-export interface Evidence {
+export interface Evidence extends MemberPlace {
   label: string;
   /** The name of the field or setter. */
   member?: string | undefined;
@@ -36,7 +37,6 @@ export interface Evidence {
   source: SourceType | undefined;
   emitted: unknown;
   hasDefault?: boolean | undefined;
-  file?: string | undefined;
 }
 
 /** Settles what a point asks for. What is stated goes before what is compiled, and that before what is emitted. */
@@ -60,11 +60,15 @@ export function pointFrom(evidence: Evidence): Point {
   if (compiled?.provider) provider = optional ? 'if-found' : 'always';
   return {
     label,
-    file: source?.line === undefined ? undefined : evidence.file,
+    file: source?.line === undefined ? undefined : evidence.owner?.file,
     line: source?.line,
+    owner: evidence.owner,
+    memberName: evidence.memberName,
+    parameter: evidence.parameter,
     key: member ?? source?.name,
     isMember: member !== undefined,
     type: fault !== undefined || type === Object ? undefined : (type as Type),
+    subtypes: compiled?.subtypes ?? NONE,
     valueType: source?.value,
     name,
     qualifiers: need?.qualifiers.length ? [...need.qualifiers, ...qualifiers] : qualifiers,
@@ -79,8 +83,10 @@ export function pointFrom(evidence: Evidence): Point {
 
 /** All that is said about the parameters of a constructor or method. */
 export interface Signature {
-  /** `constructor`, or the method's name. */
-  owner: string;
+  /** `constructor`, `factory`, or the method's name. */
+  name: string;
+  /** The same, as messages show it. */
+  shown: string;
   /** The key that a setter method stands for. */
   member?: string | undefined;
   /** The class or function itself. */
@@ -91,7 +97,8 @@ export interface Signature {
   shared: readonly Mark[];
   source?: readonly SourceType[] | undefined;
   emitted?: readonly unknown[] | undefined;
-  file?: string | undefined;
+  /** Where its class is written. */
+  owner?: Place | undefined;
 }
 
 /** One point for each parameter that the container has to think about. */
@@ -108,14 +115,16 @@ export function parameterPoints(signature: Signature): readonly Point[] {
   for (let index = 0; index < count; index++) {
     const own = parameters[index] ?? NONE;
     points[index] = pointFrom({
-      label: label(signature.owner, index),
+      label: label(signature.shown, index),
       member: count === 1 ? signature.member : undefined,
       listed: index < listed.length ? [listed[index]] : ((markOf(own, 'inject')?.value as unknown[]) ?? NONE),
       marks: shared.length > 0 ? [...own, ...shared.filter((mark) => mark.role !== 'inject')] : own,
       source: source?.[index],
       emitted: emitted && index < emitted.length ? emitted[index] : Object,
       hasDefault: defaulted[index],
-      file: signature.file,
+      owner: signature.owner,
+      memberName: signature.name,
+      parameter: index,
     });
   }
   return points;

@@ -1,5 +1,5 @@
 import { NONE } from '../model/marks.js';
-import { codeOnly } from '../model/source-text.js';
+import { codeOnly } from '../problems/source-text.js';
 
 const sourceOf = (code: unknown): string => Function.prototype.toString.call(code);
 

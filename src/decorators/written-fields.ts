@@ -1,4 +1,4 @@
-import { codeOnly } from '../model/source-text.js';
+import { codeOnly } from '../problems/source-text.js';
 
 /** Where a field may start: in the body of a class, or as an assignment to `this`. */
 const FIELD = /[{}()[\]]|(?<=[{};]\s*)([\w$]+)\s*(?==(?![=>])|[;}])|\bthis\.([\w$]+)\s*(?==(?![=>]))/g;

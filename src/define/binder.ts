@@ -7,7 +7,7 @@ import { definition, isAsyncFunction, type BeanDefinition, type Origin } from '.
 import type { Dependency } from '../model/dependencies.js';
 import { NONE, ownMark, scopeName, type Mark, type Marked } from '../model/marks.js';
 import { capitalised, defaultName } from '../model/names.js';
-import { isClass, isType, type Class, type LookupType, type Type } from '../model/types.js';
+import { isClass, isType, withSupertypes, type Class, type LookupType, type Type } from '../model/types.js';
 import { DinistiqError, fail } from '../problems/error.js';
 import { messageOf, type Report } from '../problems/problem.js';
 import { classBean, objectBean, resultFacts } from './class-beans.js';
@@ -71,7 +71,14 @@ class Recorder implements Binding<unknown> {
 
   toFactory(factory: (...args: never) => unknown, listed: readonly Dependency[] = NONE): this {
     if (typeof factory !== 'function') this.#fail('is given no function');
-    const points = parameterPoints({ owner: 'factory', code: factory, listed, parameters: NONE, shared: NONE });
+    const points = parameterPoints({
+      name: 'factory',
+      shown: 'factory',
+      code: factory,
+      listed,
+      parameters: NONE,
+      shared: NONE,
+    });
     const recipe = {
       kind: 'call',
       callee: factory as () => unknown,
@@ -89,7 +96,7 @@ class Recorder implements Binding<unknown> {
     const words = [...this.#qualifiers.flatMap((mark) => [mark.name, String(mark.value ?? '')]), type.name];
     const bean = this.#target(this.#name ?? defaultName(words.map(capitalised).join('')));
     // The bound type comes first: an override goes by it.
-    bean.types = [...new Set([type, ...bean.types])];
+    bean.types = withSupertypes([...new Set([type, ...bean.types])]);
     bean.marks = [...this.#qualifiers, ...bean.marks];
     bean.scope = this.#scope ?? bean.scope;
     bean.conditions = NONE;

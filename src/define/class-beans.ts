@@ -17,7 +17,7 @@ import {
   type Class,
   type Type,
 } from '../model/types.js';
-import type { Problem } from '../problems/problem.js';
+import type { Finding, Problem } from '../problems/problem.js';
 
 /** Whether a scanned class is a bean by itself. */
 export function hasScope(type: AbstractClass): boolean {
@@ -90,14 +90,15 @@ function methodBean(
   const found = reader.found(owner);
   const place = found ? { file: found.file, line: source?.line ?? found.line } : {};
   const origin: Origin = { ...factory.origin, ...place, kind: 'factory' };
+  const method = source?.line === undefined ? { owner: found, memberName: String(member.name) } : undefined;
   const stated = markOf(marks, 'bean')?.value as unknown[] | undefined;
   const result = typeFrom(stated ? stated[0] : (source?.type ?? emittedType('returntype', owner, member)));
   const label = `${owner.name}.${String(member.name)}()`;
-  const problems = [...checkMarks(marks, label, name, origin)];
+  const problems: Finding[] = [...checkMarks(marks, label, name, origin)];
   if (!isType(result) || (!stated && (result === Object || result === Promise))) {
     const why = stated ? `${result as string}\n` : '';
     const message = `The type of what ${label} makes is unknown. ${why}Write @Bean(TheType), or @Bean(Object) to find it by name only.`;
-    problems.push({ code: 'unknown-type', message, bean: name, file: origin.file, line: origin.line });
+    problems.push({ code: 'unknown-type', message, bean: name, file: origin.file, line: origin.line, within: method });
   }
   // A subclass does not have its base's private static methods.
   const staticReceiver = member.isPrivate ? owner : type;
@@ -114,7 +115,7 @@ function methodBean(
     ...new Set([...facts.types, ...implemented(marks), ...(result === Object ? NONE : (source?.implements ?? NONE))]),
   ];
   if (problems.length > 0) return definition(name, origin, { kind: 'unknown' }, { types, marks, factory, problems });
-  return definition(name, origin, recipe, { ...facts, types, marks, factory });
+  return { ...definition(name, origin, recipe, { ...facts, types, marks, factory }), method };
 }
 
 /** What is known of a function's result from its stated type. */

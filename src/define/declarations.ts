@@ -1,24 +1,34 @@
 import { ClassReader, EMPTY_SHAPE } from '../decorators/class-reader.js';
 import { recordOf } from '../decorators/records.js';
 import { hasOwnParameters, writtenClass } from '../decorators/signatures.js';
-import { ClassReferences, isPath, splitDeclaration } from '../discover/class-references.js';
+import {
+  ClassReferences,
+  exportedIn,
+  isPath,
+  splitDeclaration,
+  type DeclaringFile,
+} from '../discover/class-references.js';
 import type { ConfigFile, Root } from '../discover/layers.js';
+import { SCOPE_KEYS } from '../discover/scope-patterns.js';
+import type { FlatLookup } from '../model/blueprint.js';
 import { definition, isAsyncFunction, type BeanDefinition, type Call, type Origin } from '../model/definitions.js';
 import { remembered } from '../model/maps.js';
 import { NONE } from '../model/marks.js';
-import { whyRenamed } from '../model/names.js';
+import { didYouMean, nearest, whyRenamed } from '../model/names.js';
 import type { FoundClass } from '../model/source-types.js';
 import type { Task } from '../model/task.js';
 import { ancestry, isClass, lineage, type AbstractClass, type Class } from '../model/types.js';
 import type { Expression, Setting, Written } from '../model/values.js';
+import { needsOwnName } from '../model/wrapping.js';
 import { amended, problemsOf } from '../problems/error.js';
+import { printable } from '../problems/masking.js';
 import { showPlace, type Entry } from '../problems/places.js';
 import { counted, QUOTE, type Finding, type Report } from '../problems/problem.js';
 import { looksSecret, namesSecret } from '../problems/secrets.js';
 import { BadValue } from '../properties/bad-value.js';
 import { complaint } from '../properties/complaints.js';
 import { classOfLiteral } from '../properties/conversion.js';
-import { isCollection, literalName, parseArguments, parseValue } from '../properties/grammar.js';
+import { isCollection, literalName, parseArguments, parseBeanList, parseValue } from '../properties/grammar.js';
 import { evidentType } from '../properties/scalars.js';
 import { classBean, hasScope, objectBean } from './class-beans.js';
 import { overlay } from './settings.js';
@@ -27,6 +37,7 @@ import { overlay } from './settings.js';
 export interface DeclarationContext {
   references: ClassReferences;
   reader: ClassReader;
+  flat: FlatLookup;
   warn: Report;
   /** The module that scanned a class. */
   ownerOf(found: FoundClass): string | undefined;
@@ -41,28 +52,72 @@ export function* declaredBeans(files: readonly ConfigFile[], context: Declaratio
     const isClosed = module !== undefined && context.closedModules.has(module);
     return remembered(groups, isClosed ? module : undefined, () => new Map());
   };
-  for (const { root, entries } of files) overlay(groupOf(root), entries);
+  const roots = new Map<Entry, Root>();
+  for (const { root, entries } of files) {
+    const declaring = entries.filter(({ key }) => !SCOPE_KEYS.has(key));
+    overlay(groupOf(root), declaring);
+    for (const entry of declaring) {
+      roots.set(entry, root);
+      warnOfMisspeltKey(entry, context.warn);
+    }
+  }
 
   const beans: BeanDefinition[] = [];
-  for (const { file, root, entries } of files) {
-    for (const entry of entries) {
-      const declaration = groupOf(root).get(entry.key);
-      if (declaration?.entry !== entry) continue;
-      const origin = { kind: 'declared', file, line: entry.line, module: root.module, package: root.package } as const;
-      let bean;
-      try {
-        bean = yield* declare(entry, origin, context);
-      } catch (error) {
-        bean = broken(entry, origin, problemsIn(error, entry, context), context);
-      }
-      bean.declaration = declaration;
-      beans.push(bean);
-    }
+  for (const [entry, root] of roots) {
+    const declaration = groupOf(root).get(entry.key);
+    if (declaration?.entry === entry) beans.push(...(yield* withWrapped(declaration, roots, context)));
   }
   return beans;
 }
 
-function* declare(entry: Entry, origin: Origin & { file: string }, context: DeclarationContext): Task<BeanDefinition> {
+/** `@singleton=Cart` declares a bean of that name, which nobody means. */
+function warnOfMisspeltKey(entry: Entry, warn: Report): void {
+  const meant = entry.key.startsWith('@') ? nearest(entry.key, SCOPE_KEYS.keys()) : undefined;
+  if (meant)
+    warn(
+      complaint({ bean: entry.key, place: entry }, 'doubtful-value', `this declares a bean. Did you mean ${meant}?`),
+    );
+}
+
+/** The bean of a winning line, after those of the beaten lines that it may wrap. */
+function* withWrapped(
+  declaration: Setting,
+  roots: ReadonlyMap<Entry, Root>,
+  context: DeclarationContext,
+): Task<BeanDefinition[]> {
+  const { entry, beaten } = declaration;
+  const root = roots.get(entry);
+  const isOutside = Boolean(root?.isOutside);
+  const origin = {
+    kind: 'declared',
+    file: entry.file ?? '',
+    line: entry.line,
+    module: root?.module,
+    package: root?.package,
+  } as const;
+  let bean: BeanDefinition;
+  try {
+    bean = yield* declare({ entry, origin, isOutside }, context);
+  } catch (error) {
+    bean = broken(entry, origin, problemsIn(error, entry, context), context);
+  }
+  bean.declaration = declaration;
+  bean.isOutside = isOutside;
+
+  const previous = beaten.at(-1);
+  if (!previous || !needsOwnName(bean, entry.key) || context.flat.find(entry.key)) return [bean];
+  bean.declaration = { entry, beaten: NONE };
+  return [...(yield* withWrapped({ entry: previous, beaten: beaten.slice(0, -1) }, roots, context)), bean];
+}
+
+/** A line that declares a bean. */
+interface Line extends DeclaringFile {
+  entry: Entry;
+}
+
+function* declare(line: Line, context: DeclarationContext): Task<BeanDefinition> {
+  const { entry, origin } = line;
+  const { references } = context;
   const { key: name } = entry;
   const text = entry.value.trim();
   if (name === '') throw new BadValue('The line has no name before its =.');
@@ -73,9 +128,14 @@ function* declare(entry: Entry, origin: Origin & { file: string }, context: Decl
     return definition(name, origin, { kind: 'expression', expression, entry }, { types: type ? [type] : NONE });
   }
 
-  const target = yield* context.references.find(reference, origin, context.ownerOf);
+  if (reference === 'Beans' && !references.hasClass(reference)) {
+    return definition(name, origin, { kind: 'expression', expression: parseBeanList(rest), entry }, { types: [Array] });
+  }
+  if (reference === 'Export' && !references.hasClass(reference)) return yield* exportAsItIs(line, rest, context);
+
+  const target = yield* references.find(reference, line, context.ownerOf);
   if (!target) return broken(entry, origin, [notAClass(entry, reference, context)], context);
-  const { value } = target;
+  const { value, receiver } = target;
   const args = rest === '' ? undefined : parseArguments(rest).map((it) => ({ expression: it, entry }));
   if (typeof value !== 'function') {
     if (args) throw new BadValue('This export is no class or function, so it takes no arguments.');
@@ -88,8 +148,24 @@ function* declare(entry: Entry, origin: Origin & { file: string }, context: Decl
     return bean;
   }
   const callee = value as () => unknown;
-  const recipe: Call = { kind: 'call', callee, isAsync: isAsyncFunction(value), points: NONE, args: args ?? NONE };
+  const recipe: Call = {
+    kind: 'call',
+    callee,
+    receiver,
+    isAsync: isAsyncFunction(value),
+    points: NONE,
+    args: args ?? NONE,
+  };
   return definition(name, origin, recipe, { shape: EMPTY_SHAPE });
+}
+
+/** `Export(~/routes#router)`: the export is the bean, and is neither called, injected nor closed. */
+function* exportAsItIs(line: Line, rest: string, context: DeclarationContext): Task<BeanDefinition> {
+  const reference = exportedIn(rest);
+  const target = reference === undefined ? undefined : yield* context.references.find(reference, line, context.ownerOf);
+  if (!target)
+    throw new BadValue('Export takes one scanned class, or a module with its export: Export(~/routes#router).');
+  return { ...objectBean(line.entry.key, target.value, line.origin, context.reader), shape: undefined };
 }
 
 /** The literal or reference that a declaration is, if it is one. */
@@ -142,6 +218,12 @@ function constructed(
 function notAClass({ key, value }: Entry, reference: string, { references }: DeclarationContext): Finding {
   const code = 'unknown-class';
   const text = value.trim();
+  const keys = [...SCOPE_KEYS.keys()];
+  if (key.startsWith('@'))
+    return {
+      code,
+      message: `A declarations file has no key ${printable(key)}.${didYouMean(key, keys) || ` Its @ keys are ${keys.join(' and ')}.`}`,
+    };
   if (/\s[#!]/.test(text)) return { code, message: 'A comment cannot follow a value. Put it on a line of its own.' };
   const renamed = whyRenamed(reference, references.classNames);
   if (renamed) return { code, message: `No scanned class, literal or package has this name.${renamed}` };

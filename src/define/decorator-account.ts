@@ -13,7 +13,7 @@ import type { ScannedClass } from '../model/source-types.js';
 import { ancestry, type AbstractClass } from '../model/types.js';
 import type { PropertyOptions } from '../model/values.js';
 import { Findings } from '../problems/findings.js';
-import type { Place } from '../problems/places.js';
+import type { Place, PlaceInClass } from '../problems/positions.js';
 import { counted } from '../problems/problem.js';
 import { whyNoSettingType } from '../properties/conversion.js';
 
@@ -62,8 +62,8 @@ export class DecoratorAccount {
     }
   }
 
-  #warn(message: string, { file, line }: Place): void {
-    this.findings.warn({ code: 'unused-decorator', message, file, line });
+  #warn(message: string, { file, line, within }: PlaceInClass): void {
+    this.findings.warn({ code: 'unused-decorator', message, file, line, within });
   }
 
   /** Finds the decorated classes of scanned files that the scan could not get at. */
@@ -102,7 +102,7 @@ export class DecoratorAccount {
   #checkClass(found: ScannedClass): void {
     const { class: type, name } = found;
     const marks = classMarks(type);
-    if (found.source?.abstract)
+    if (found.source?.abstract && givesScope(marks))
       this.#warn(
         `${name} is abstract, and has a scope, so it is constructed. Move the scope to its subclasses.`,
         found,
@@ -122,7 +122,8 @@ export class DecoratorAccount {
     }
   }
 
-  #checkMember(member: Member, owner: AbstractClass, place: Place): void {
+  #checkMember(member: Member, owner: AbstractClass, { file, line }: Place): void {
+    const place = { file, line, within: { owner: this.discovery.found(owner), memberName: String(member.name) } };
     const { marks, kind } = member;
     const label = `${sourceName(owner)}.${String(member.name)}${kind === 'method' ? '()' : ''}`;
     const has = (role: Role): boolean => markOf(marks, role) !== undefined;
@@ -155,10 +156,10 @@ export class DecoratorAccount {
     member: Member,
     options: PropertyOptions | undefined,
     label: string,
-    { file, line }: Place,
+    place: PlaceInClass,
   ): string | undefined {
     const fault = options?.type === undefined ? undefined : whyNoSettingType(options.type);
-    if (fault) this.findings.report({ code: 'bad-decorator', message: `@Property on ${label}: ${fault}`, file, line });
+    if (fault) this.findings.report({ code: 'bad-decorator', message: `@Property on ${label}: ${fault}`, ...place });
     if (member.isStatic) return 'has no effect, since settings go to instances. Make the member one of the instance';
     if (options !== undefined && typeof options !== 'object')
       return 'takes an object of options, such as { type: Number }';

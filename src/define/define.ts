@@ -22,6 +22,7 @@ import { beanName, classBean, factoryBeans, hasScope, objectBean } from './class
 import { declaredBeans } from './declarations.js';
 import { DecoratorAccount } from './decorator-account.js';
 import { applyModuleRules } from './module-rules.js';
+import { PlainClasses } from './plain-classes.js';
 import { settingsByBean } from './settings.js';
 import { shareBindings } from './shared-bindings.js';
 import { transientBean } from './transient-beans.js';
@@ -45,16 +46,19 @@ export function* define(
   const { report, warn } = findings;
   const reader = new ClassReader((type) => discovery.found(type));
   const bound = modules.flatMap((module) => boundBeans(module, reader, report));
+  const plainClasses = new PlainClasses(discovery, findings);
   const sourced = [
-    ...scannedBeans(discovery, reader, report),
+    ...scannedBeans(discovery, plainClasses, reader, report),
     ...bound.map(({ bean }) => bean),
     ...(yield* declaredBeans(layers.declarations, {
       references: new ClassReferences(
         layers.declarations.length > 0 ? classes.values() : [],
         resolvers,
         discovery.application,
+        discovery.dirsOf,
       ),
       reader,
+      flat: discovery.flat,
       warn,
       ownerOf: (found) => owners.get(found.class)?.module,
       closedModules: new Set(modules.filter((module) => module.exports).map((module) => module.name)),
@@ -77,6 +81,7 @@ export function* define(
   new DecoratorAccount(discovery, definitions, findings).settle();
   // The bean that a file is meant for may stand in a module that did not load.
   const isScanIncomplete = findings.problems.some(({ code }) => code === 'load-failed' || code === 'async-required');
+  if (!isScanIncomplete) plainClasses.warnOfUnusedPatterns();
   if (!isScanIncomplete) warnOfUnusedFiles(discovery, definitions, beanOf, warn);
   if (!parent) warnOfUnusedProfiles(discovery, definitions, warn);
   if (!parent && findings.problemCount === 0) warnOfNoBeans(discovery, definitions, warn);
@@ -109,6 +114,7 @@ export function* define(
         ancestry(type)
           .filter((owner) => recordOf(owner) ?? discovery.found(owner))
           .flatMap(arrowFields),
+      ownMarks: classMarks,
       inheritedMarks: (type) => marksOn(ancestry(type)),
       hasScope,
       moduleOf: (type) => owners.get(type)?.module,
@@ -119,17 +125,29 @@ export function* define(
   };
 }
 
-function scannedBeans({ classes, owners }: Discovery, reader: ClassReader, report: Report): BeanDefinition[] {
+function scannedBeans(
+  { classes, owners }: Discovery,
+  plain: PlainClasses,
+  reader: ClassReader,
+  report: Report,
+): BeanDefinition[] {
   const beans = [];
-  for (const { class: type, file, line } of classes.values()) {
+  for (const found of classes.values()) {
+    const { class: type, file, line } = found;
     // A proxy or a spy that is exported beside its class is no second bean.
     const isSecondExport = layersOf(type).some((layer) => layer !== type && classes.has(layer));
-    if (!hasScope(type) || isSecondExport) continue;
+    if (isSecondExport) continue;
+    const scope = plain.scopeOf(found);
+    if (scope === undefined && !hasScope(type)) continue;
     const complain = (message: string): void => report({ code: 'bad-decorator', message, file, line });
     const name = beanName(type);
     // Compilers call an anonymous default export `default`, `_default` or `default_1`.
     if (/^(?:_?default(?:_\d+)?)?$/.test(name)) complain('This class has no name. Give it one, or add @Named.');
-    else beans.push(classBean(name, type, { kind: 'scanned', file, line, ...owners.get(type) }, reader));
+    else {
+      const bean = classBean(name, type, { kind: 'scanned', file, line, ...owners.get(type) }, reader);
+      bean.scope = scope ?? bean.scope;
+      beans.push(bean);
+    }
 
     const hasBeanMethods = reader.shapeOf(type).members.some(({ marks }) => markOf(marks, 'bean'));
     if (hasBeanMethods && !markOf(classMarks(type), 'factory')) {

@@ -2,7 +2,7 @@ import { ClassReader } from '../decorators/class-reader.js';
 import type { BeanDefinition } from '../model/definitions.js';
 import { append } from '../model/maps.js';
 import { NONE } from '../model/marks.js';
-import type { AbstractClass } from '../model/types.js';
+import { withSupertypes, type AbstractClass } from '../model/types.js';
 import type { Setting } from '../model/values.js';
 import { beanName, classBean, hasScope } from './class-beans.js';
 
@@ -51,7 +51,7 @@ function linkTo(
   binding: BeanDefinition,
   settings: Map<string, ReadonlyMap<string, Setting>>,
 ): void {
-  const bound = binding.types.slice(0, 1);
+  const bound = withSupertypes(binding.types.slice(0, 1));
   target.types = target.types.filter((type) => !bound.includes(type));
   binding.recipe = { kind: 'link', target };
   binding.types = bound;

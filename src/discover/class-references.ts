@@ -5,37 +5,67 @@ import { append } from '../model/maps.js';
 import { didYouMean, nearest } from '../model/names.js';
 import { resolvePath } from '../model/paths.js';
 import type { FoundClass, ScannedClass } from '../model/source-types.js';
+import { descriptorOf, hasMethod, methodsOf } from '../model/targets.js';
 import { perform, type Task } from '../model/task.js';
-import { isObject } from '../model/types.js';
+import { isClass, isObject } from '../model/types.js';
 import { fail } from '../problems/error.js';
 import { shortPath, showPlace } from '../problems/places.js';
 import { messageOf } from '../problems/problem.js';
 import { LITERALS } from '../properties/grammar.js';
 import { Application } from './application.js';
 import type { ClassResolver } from './class-resolver.js';
-import { canonical, type Exports } from './host.js';
+import { canonical, runner, type Exports } from './host.js';
 import { Loader } from './loader.js';
+import { isUnderRoots, locateUnderRoots } from './rooted-paths.js';
 
-const PATH = /^(?:\.{0,2}\/|file:|[A-Za-z]:[\\/])/;
+const PATH = /^(?:\.{0,2}\/|~\/|file:|[A-Za-z]:[\\/])/;
 const PACKAGE = /^(?:node:|#\/?|@[\w.-]+\/)?[A-Za-z_][\w.-]*(?:\/[\w./-]+)?$/;
 const LONGEST_PACKAGE = 214;
 
 /** Splits `pg#Pool(a, b)` into the reference and its arguments. A path may hold parentheses itself. */
 export function splitDeclaration(text: string): [reference: string, args: string] {
-  const path = PATH.test(text) ? /^.*?\.[cm]?[jt]s(?=$|[#(])/.exec(text)?.[0] : undefined;
+  const path = PATH.test(text) ? pathAtStartOf(text) : undefined;
   const open = text.indexOf('(', path?.length);
   return open < 0 ? [text, ''] : [text.slice(0, open).trimEnd(), text.slice(open)];
 }
 
-/** Splits `pg#Pool` into the path or package, and the export. */
+/** A path ends with its ending. One under the scan roots need have none, and its arguments may well hold one. */
+function pathAtStartOf(text: string): string | undefined {
+  const pattern = isUnderRoots(text) ? /^(?:[^()]*\([^()/]*\)\/)*/ : /^.*?\.[cm]?[jt]s(?=$|[#(])/;
+  return pattern.exec(text)?.[0];
+}
+
+/** Splits `pg#Pool` into the path or package, and the export. That may go on with members, as in `Clients.create`. */
 export function splitReference(reference: string): [specifier: string, name: string | undefined] {
-  const name = /.#([\p{ID_Continue}$]+)$/u.exec(reference)?.[1];
+  const written = /.#([\p{ID_Continue}$]+(?:\.[\p{ID_Continue}$]+)*)$/u.exec(reference)?.[1];
+  const name = /\.[cm]?[jt]s$/.test(written ?? '') ? undefined : written;
   return [name === undefined ? reference : reference.slice(0, -name.length - 1), name];
+}
+
+/** The reference in `(~/routes#router)`, which follows the word `Export`. */
+export function exportedIn(args: string): string | undefined {
+  const [reference, rest] = splitDeclaration(/^\((.*)\)$/s.exec(args)?.[1]?.trim() ?? '');
+  return reference === '' || rest !== '' ? undefined : reference;
+}
+
+/** Where a declaration stands. */
+export interface DeclaringFile {
+  origin: Origin & { file: string };
+  /** It lies in a root that the environment has added. */
+  isOutside: boolean;
 }
 
 /** Whether a declaration names a file, and not a package. */
 export function isPath(specifier: string): boolean {
   return PATH.test(specifier);
+}
+
+/** What a declaration names. */
+export interface Referent {
+  value: unknown;
+  name: string | undefined;
+  /** The class or object that it is a member of. */
+  receiver?: object | undefined;
 }
 
 /** Finds what a declaration names: a scanned class, or an export of a file or package. */
@@ -47,6 +77,8 @@ export class ClassReferences {
     scanned: Iterable<ScannedClass>,
     readonly resolvers: readonly ClassResolver[],
     readonly application: Application,
+    /** The directories that `~/` stands for in the files of a module, a package or the application. */
+    readonly dirsOf: (owner: Origin) => readonly string[],
   ) {
     for (const found of scanned) append(this.#byName, found.name, found);
   }
@@ -56,28 +88,29 @@ export class ClassReferences {
     return [...this.#byName].filter(([, [found]]) => found?.file === undefined).map(([name]) => name);
   }
 
-  /** The export and its name; `undefined` if the text names nothing at all. */
+  /** Whether a scanned class has this name. */
+  hasClass(name: string): boolean {
+    return this.#byName.has(name);
+  }
+
+  /** Gives `undefined` if the text names nothing at all. */
   *find(
     reference: string,
-    origin: Origin & { file: string },
+    from: DeclaringFile,
     ownerOf: (found: FoundClass) => string | undefined,
-  ): Task<{ value: unknown; name: string | undefined } | undefined> {
+  ): Task<Referent | undefined> {
     const [specifier, name] = splitReference(reference);
-    const scanned =
-      name === undefined ? this.#scanned(reference, (found) => ownerOf(found) === origin.module) : undefined;
+    const isOwn = (found: FoundClass): boolean => ownerOf(found) === from.origin.module;
+    const mayBeClass = name === undefined && !isPath(reference);
+    const scanned = mayBeClass ? this.#scanned(reference, isOwn) : undefined;
     if (scanned) return { value: scanned.class, name: scanned.name };
-    const exports = yield* this.#load(specifier, origin);
-    if (!exports && name === undefined) return undefined;
-    if (!exports) fail('unknown-class', notInstalled(specifier));
-    const value = exportOf(exports, name);
-    if (value !== undefined) return { value, name };
-    const names = Object.keys(exports);
-    const advice =
-      didYouMean(name ?? '', names) || ` After a # it offers ${names.slice(0, 12).join(', ') || 'nothing'}.`;
-    return fail(
-      'unknown-class',
-      `${specifier} has no ${name === undefined ? 'default export' : `export ${name}`}.${advice}`,
-    );
+
+    const exports = yield* this.#load(specifier, from);
+    if (exports) return referentIn(exports, specifier, name);
+    if (name !== undefined) fail('unknown-class', notInstalled(specifier));
+    const dot = reference.lastIndexOf('.');
+    const owner = dot > 0 ? this.#scanned(reference.slice(0, dot), isOwn) : undefined;
+    return owner && memberOf({ value: owner.class, name: owner.name }, reference.slice(dot + 1));
   }
 
   /** The scanned class or literal that a reference may be a slip for. */
@@ -89,12 +122,18 @@ export class ClassReferences {
     return { text: near === name ? dotted(found!) : near, found };
   }
 
-  *#load(specifier: string, origin: Origin & { file: string }): Task<Exports | undefined> {
-    const compiled = this.resolvers.map((resolver) => resolver.findModule?.(specifier)).findLast(Boolean);
-    if (compiled) return compiled as Exports;
+  *#load(specifier: string, { origin, isOutside }: DeclaringFile): Task<Exports | undefined> {
     const folder = dirname(origin.file);
+    // Compiled wiring knows a path only by its text. A root that it has not seen may have a file of its own there.
+    const isOwnFile = isOutside && specifier.startsWith('.') && existsSync(resolve(folder, specifier));
+    const compiled = isOwnFile
+      ? undefined
+      : this.resolvers.map((resolver) => resolver.findModule?.(specifier)).findLast(Boolean);
+    if (compiled) return compiled as Exports;
     if (isPath(specifier)) {
-      const file = locateFile(specifier, folder);
+      const file = isUnderRoots(specifier)
+        ? locateUnderRoots(specifier, this.dirsOf(origin))
+        : locateFile(specifier, folder);
       return yield* perform((canWait) => this.#loader.load(file, canWait));
     }
     const found = locatePackage(specifier, () =>
@@ -130,6 +169,29 @@ function dotted({ folders = [], name }: FoundClass): string {
   return [...folders, name].join('.');
 }
 
+function referentIn(exports: Exports, specifier: string, path: string | undefined): Referent {
+  const [name, ...members] = path?.split('.') ?? [undefined];
+  const value = exportOf(exports, name);
+  if (value !== undefined) return members.reduce<Referent>(memberOf, { value, name });
+  const names = Object.keys(exports);
+  const advice = didYouMean(name ?? '', names) || ` After a # it offers ${names.slice(0, 12).join(', ') || 'nothing'}.`;
+  return fail(
+    'unknown-class',
+    `${specifier} has no ${name === undefined ? 'default export' : `export ${name}`}.${advice}`,
+  );
+}
+
+function memberOf({ value: owner, name: ownerName }: Referent, name = ''): Referent {
+  const isThere =
+    isObject(owner) && name !== 'prototype' && descriptorOf(owner, name) !== undefined && name !== 'constructor';
+  if (isThere) return { value: Reflect.get(owner, name), name, receiver: owner };
+  const isOfInstances = isClass(owner) && hasMethod(owner.prototype, name);
+  const advice = isOfInstances
+    ? ' Its instances have, so make that method static.'
+    : didYouMean(name, methodsOf(Object(owner)));
+  return fail('unknown-class', `${ownerName} has no ${isClass(owner) ? 'static ' : ''}member ${name}.${advice}`);
+}
+
 /** A CommonJS module has its exports under `default` too. A runner's mock throws when it is asked for one that it lacks. */
 function exportOf(exports: Exports, name: string | undefined): unknown {
   const read = (from: unknown, key: string): unknown =>
@@ -146,7 +208,8 @@ function notInstalled(specifier: string): string {
 /** The file that a path in a declaration leads to. */
 export function locateFile(specifier: string, folder: string): string {
   const file = specifier.startsWith('file:') ? resolvePath(specifier) : resolve(folder, specifier);
-  if (existsSync(file)) return canonical(file);
+  const source = runner.sourceOf?.(file) ?? file;
+  if (existsSync(source)) return canonical(source);
   return fail(
     'unknown-class',
     `There is no file ${shortPath(file)}. A path starts at the declaring file, and has its ending.`,

@@ -1,14 +1,27 @@
 import { readFileSync } from 'node:fs';
 import { isProxy } from 'node:util/types';
+import { implemented } from '../decorators/class-reader.js';
+import { classMarks, marksOn } from '../decorators/records.js';
+import { followReplacements } from '../decorators/replacements.js';
 import { remembered } from '../model/maps.js';
-import type { Mark } from '../model/marks.js';
+import { findMark, ownMark, type Mark, type Marked } from '../model/marks.js';
 import { resolvePaths, type PathLike } from '../model/paths.js';
 import type { FoundClass } from '../model/source-types.js';
 import { descriptorOf, hasMethod } from '../model/targets.js';
 import { perform, runAwaiting, runNow, type Task } from '../model/task.js';
-import { ancestry, isClass, isObject, type AbstractClass } from '../model/types.js';
-import { DinistiqError } from '../problems/error.js';
+import {
+  ancestry,
+  isClass,
+  isObject,
+  isType,
+  withSupertypes,
+  type AbstractClass,
+  type Class,
+  type Type,
+} from '../model/types.js';
+import { DinistiqError, fail } from '../problems/error.js';
 import { messageOf, type Problem, type Report } from '../problems/problem.js';
+import { isAbstract } from './abstract-classes.js';
 import { classesIn } from './class-text.js';
 import { canonical, entryModule, type LoadingStyle } from './host.js';
 import { neverLoads } from './load-errors.js';
@@ -62,7 +75,7 @@ export function isClassResolver(value: unknown): value is ClassResolver {
 
 /** Finds the exported classes of the modules under some directories. A container uses it by default. */
 export class SimpleClassResolver implements ClassResolver {
-  /** The directories, as absolute paths. */
+  /** The directories and globs, as absolute paths. */
   readonly dirs: readonly string[];
 
   constructor(dirs: PathLike | Iterable<PathLike>) {
@@ -80,6 +93,37 @@ export class SimpleClassResolver implements ClassResolver {
       context ? filesScannedFor(context) : new Map(),
     );
     return context?.canWait ? runAwaiting(task) : runNow(task);
+  }
+
+  /** The concrete classes that are a type: it and its subclasses, or those that implement a token. */
+  getSubclasses<T>(type: Type<T>): Class<T>[] {
+    if (!isType(type))
+      fail('bad-argument', 'getSubclasses takes a class or a token. If it is undefined, look for an import cycle.');
+    const isOfType = (other: AbstractClass): boolean => {
+      const classes = ancestry(other);
+      return withSupertypes([...classes, ...implemented(marksOn(classes))]).includes(type);
+    };
+    return this.#concrete(isOfType) as Class<T>[];
+  }
+
+  /** The concrete classes that carry a decorator of dinistiq themselves. */
+  getAnnotated(annotation: Marked): Class[] {
+    const wanted = ownMark(annotation);
+    return this.#concrete((type) => findMark(classMarks(type), wanted) !== undefined);
+  }
+
+  /** The classes that both `getSubclasses` and `getAnnotated` give. */
+  getAnnotatedSubclasses<T>(type: Type<T>, annotation: Marked): Class<T>[] {
+    const annotated = new Set(this.getAnnotated(annotation));
+    return this.getSubclasses(type).filter((subclass) => annotated.has(subclass));
+  }
+
+  #concrete(isWanted: (type: AbstractClass) => boolean): Class[] {
+    const classes = new Map(this.findClasses().map((found) => [found.class, { name: '', ...found }]));
+    followReplacements(classes);
+    return [...classes.values()]
+      .filter((found) => isWanted(found.class) && !isAbstract(found))
+      .map((found) => found.class as Class);
   }
 }
 

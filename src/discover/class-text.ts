@@ -1,6 +1,6 @@
 import { existsSync, readFileSync } from 'node:fs';
-import { codeOnly } from '../model/source-text.js';
-import type { Place } from '../problems/places.js';
+import type { Place } from '../problems/positions.js';
+import { codeOnly } from '../problems/source-text.js';
 
 const CLASS = /(?<![\w$.#])class(?:\s*[{<]|\s+extends\b|\s+([\p{ID_Start}_$][\p{ID_Continue}$]*))/gu;
 

@@ -1,6 +1,7 @@
 import { isPromise } from 'node:util/types';
 import { layersOf } from '../decorators/records.js';
 import { followReplacements } from '../decorators/replacements.js';
+import { NONE } from '../model/marks.js';
 import { resolvePaths } from '../model/paths.js';
 import type { FoundClass, ScannedClass } from '../model/source-types.js';
 import { perform, type Task } from '../model/task.js';
@@ -25,6 +26,7 @@ import { readLayers, type Layers, type Root } from './layers.js';
 import { withRequired, type Module } from './modules.js';
 import type { Dirs, Options } from './options.js';
 import { findPackages } from './packages.js';
+import { fixedPartOf } from './scan-roots.js';
 
 /** The module or package that brought something; neither for the application's own. */
 export type Owner = Omit<Root, 'folder'>;
@@ -38,6 +40,8 @@ export interface Discovery {
   owners: Map<AbstractClass, Owner>;
   scannedFiles: ReadonlyMap<string, ScannedFile>;
   resolvers: ClassResolver[];
+  /** The directories that are scanned for a module, a package or the application. */
+  dirsOf(owner: Owner): readonly string[];
   modules: Module[];
   layers: Layers;
   flat: FlatValues;
@@ -77,7 +81,7 @@ export function* discover(
   const inherited = new Set(parent?.modules);
   const modules = withRequired(options.modules ?? [], findings.report).filter((module) => !inherited.has(module));
   const own = resolverFor(dirs);
-  const ownDirs = own instanceof SimpleClassResolver ? own.dirs : [];
+  const ownDirs = dirsOf(own).map(fixedPartOf);
   const config = options.config ?? (parent ? [] : defaultRoot(ownDirs, findings.warn));
   const packages = options.packages
     ? findPackages(options.packages, [applicationFolder(ownDirs) ?? [], process.cwd()].flat(), findings.report)
@@ -111,8 +115,8 @@ export function* discover(
 
   followReplacements(classes);
   const roots = parts.flatMap((part) => resolvePaths(part.config).map((folder) => ({ folder, ...part.owner })));
-  roots.push(...fromEnvironment('DINISTIQ_CONFIG').map((folder) => ({ folder })));
-  const scanned = resolvers.flatMap((resolver) => (resolver instanceof SimpleClassResolver ? resolver.dirs : []));
+  roots.push(...fromEnvironment('DINISTIQ_CONFIG').map((folder) => ({ folder, isOutside: true })));
+  const scanned = resolvers.flatMap(dirsOf);
   const places = [...scanned, ...roots.map((root) => root.folder)];
   const layers = readLayers(roots, profiles, findings);
   const byLayer = new Map(classes);
@@ -129,6 +133,13 @@ export function* discover(
     owners,
     scannedFiles,
     resolvers,
+    dirsOf(wanted) {
+      const index = parts.findIndex(
+        ({ owner }: { owner: Owner }) => owner.module === wanted.module && owner.package === wanted.package,
+      );
+      const found = resolvers.slice(index, index + 1).flatMap(dirsOf);
+      return found.length > 0 ? found : (parent?.dirsOf(wanted) ?? NONE);
+    },
     modules,
     layers,
     flat,
@@ -150,6 +161,10 @@ function readProfiles(given: Options['profiles']): Pick<Discovery, 'profiles' | 
     profiles: [...new Set(written.map(nameOf))].filter(Boolean),
     optionalProfiles: new Set(written.filter((text) => text.endsWith('?')).map(nameOf)),
   };
+}
+
+function dirsOf(resolver: ClassResolver): readonly string[] {
+  return resolver instanceof SimpleClassResolver ? resolver.dirs : NONE;
 }
 
 function resolverFor(dirs: Dirs | undefined): ClassResolver {

@@ -25,8 +25,13 @@ export const runnerModules = shared(
   () => new Map<string, { exports?: Exports; load?(): Promise<Exports> }>(),
 );
 
-/** vitest's own `import`, which the Vite plugin puts here. */
-export const runner = shared<{ import?(file: string): Promise<Exports> }>('runner', () => ({}));
+/** What a tool that runs TypeScript sources tells the scan. */
+export const runner = shared<{
+  /** vitest's own `import`, which the Vite plugin puts here. */
+  import?(file: string): Promise<Exports>;
+  /** The source that stands in for a file of the build, while the command runs without one. */
+  sourceOf?(file: string): string | undefined;
+}>('runner', () => ({}));
 
 /** The host's `require`, as a module at this path has it. A bundler takes a named import of `createRequire` for its own business. */
 export function requireFrom(file: string): NodeJS.Require {

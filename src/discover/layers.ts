@@ -10,6 +10,8 @@ export interface Root {
   folder: string;
   module?: string | undefined;
   package?: string | undefined;
+  /** The environment has added it, so compiled wiring does not know its files. */
+  isOutside?: boolean;
 }
 
 /** A `.properties` file under a root. */

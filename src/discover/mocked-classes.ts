@@ -3,8 +3,8 @@ import { Prototype, RequestScoped, Singleton } from '../decorators/decorators.js
 import { classMarks, decorate, decoratedClasses, givesScope, marksOn, recordOf } from '../decorators/records.js';
 import { filesOf } from '../model/call-stack.js';
 import { NONE, type Mark, type Marked, type Role } from '../model/marks.js';
-import { codeOnly } from '../model/source-text.js';
 import { ancestry, isClass, isToken, type AbstractClass } from '../model/types.js';
+import { codeOnly } from '../problems/source-text.js';
 import { canonical, isJest, runner, type Exports } from './host.js';
 
 /** One of our scopes, further decorators, and the class that they stand on. */

@@ -1,11 +1,12 @@
 import { existsSync, readdirSync, realpathSync, statSync } from 'node:fs';
 import { isAbsolute, relative, resolve, sep } from 'node:path';
-import type FastGlob from 'fast-glob';
+
 import { alphabetical } from '../problems/places.js';
 import { messageOf, type Report } from '../problems/problem.js';
 import { isFolder } from './folders.js';
 import { canonical } from './host.js';
-import { onDemand } from './on-demand.js';
+import { upwards } from './manifests.js';
+import { fixedPartOf, globbed, isGlob, isPattern, rootsOf } from './scan-roots.js';
 
 /** A module under a scan root. */
 export interface ModuleFile {
@@ -29,21 +30,23 @@ export function moduleFiles(
   const found: ModuleFile[] = [];
   /** Real paths. Taking each once also ends a loop of links. */
   const seen = new Set<string>();
-  for (const root of roots) {
-    if (!isFolder(root)) {
-      const message =
-        'There is no such folder to scan. Build the project first, or check the path: a relative one starts at the working directory.';
-      report({ code: 'load-failed', message, file: root });
-      continue;
-    }
+  for (const path of roots) {
     try {
-      for (const file of excluded(root, exclude)) seen.add(file);
-      walk(realpathSync.native(root), seen, wanted === 'sources', found);
+      const expanded = rootsOf(path);
+      if (!expanded.some(({ folder }) => isFolder(folder))) {
+        report({ code: 'load-failed', message: whyNothingToScan(path), file: path });
+        continue;
+      }
+      for (const { folder, only } of expanded) {
+        for (const file of excluded(folder, exclude)) seen.add(file);
+        const isWanted = only && pickedBy(only);
+        walk(realpathSync.native(folder), { seen, takesSources: wanted === 'sources', isWanted }, found);
+      }
     } catch (error) {
       report({
         code: 'load-failed',
         message: `The folder cannot be scanned: ${messageOf(error)}`,
-        file: root,
+        file: path,
         cause: error,
       });
     }
@@ -51,16 +54,40 @@ export function moduleFiles(
   return found;
 }
 
+function whyNothingToScan(path: string): string {
+  const advice = 'Build the project first, or check the path: a relative one starts at the working directory.';
+  if (!isGlob(path)) return `There is no such folder to scan. ${advice}`;
+  const isNegated = relative(fixedPartOf(path), path).startsWith('!');
+  return `This glob matches nothing to scan. ${isNegated ? 'To leave files out, use the option exclude.' : advice}`;
+}
+
+/** Whether a file is one of some paths, or lies in one. */
+function pickedBy(paths: readonly string[]): (file: string) => boolean {
+  const real = new Set(paths.map(canonical));
+  return (file) => [...upwards(file)].some((path) => real.has(path));
+}
+
+interface Walk {
+  seen: Set<string>;
+  takesSources: boolean;
+  /** Set where a glob picks some of the files. */
+  isWanted: ((file: string) => boolean) | undefined;
+}
+
 /** Takes real entries before links, so that a class has the folders that its file is really in. */
-function walk(root: string, seen: Set<string>, sources: boolean, found: ModuleFile[]): void {
+function walk(root: string, { seen, takesSources, isWanted }: Walk, found: ModuleFile[]): void {
+  // Another glob may pick other files of the same folders.
+  const seenFolders = isWanted ? new Set<string>() : seen;
   const later: [path: string, folders: string[]][] = [[root, []]];
   const take = (path: string, folders: string[], isDirectory: boolean): void => {
-    if (seen.has(path)) return;
-    seen.add(path);
+    if (seen.has(path) || seenFolders.has(path)) return;
     if (!isDirectory) {
+      if (isWanted && !isWanted(path)) return;
+      seen.add(path);
       found.push({ file: path, folders: folders.slice(0, -1) });
       return;
     }
+    seenFolders.add(path);
     const entries = readdirSync(path, { withFileTypes: true }).sort((a, b) => alphabetical(a.name, b.name));
     const names = new Set(entries.map((entry) => entry.name));
     for (const entry of entries) {
@@ -68,8 +95,8 @@ function walk(root: string, seen: Set<string>, sources: boolean, found: ModuleFi
       const child = path + sep + name;
       const target = entry.isSymbolicLink() ? existsSync(child) && statSync(child) : entry;
       const isModule = TYPESCRIPT.test(name)
-        ? sources || !names.has(name.replace(/tsx?$/, 'js'))
-        : !sources && JAVASCRIPT.test(name);
+        ? takesSources || !names.has(name.replace(/tsx?$/, 'js'))
+        : !takesSources && JAVASCRIPT.test(name);
       if (!target || SKIPPED.test(name) || !(target.isDirectory() || (isModule && target.isFile()))) continue;
       if (target === entry) take(child, [...folders, name], entry.isDirectory());
       else later.push([realpathSync.native(child), [...folders, name]]);
@@ -99,24 +126,4 @@ function matching(root: string, glob: string): string[] {
   return patterns
     .filter((pattern) => !isAbsolute(pattern))
     .flatMap((pattern) => (isPattern(pattern) ? globbed(pattern, root) : resolve(root, pattern)));
-}
-
-/** Whether a path has a sign that means something to a glob. */
-export function isPattern(path: string): boolean {
-  return /[*?[{(!]/.test(path);
-}
-
-/** The files and folders that a pattern matches, outside installed packages. */
-export function globbed(pattern: string, cwd: string): string[] {
-  // Reading each real folder once ends a loop of links.
-  const seen = new Set<string>();
-  const readOnce = (folder: string, options: { withFileTypes: true }): unknown[] => {
-    const real = realpathSync.native(folder);
-    if (seen.has(real)) return [];
-    seen.add(real);
-    return readdirSync(folder, options);
-  };
-  const fs = { readdirSync: readOnce as unknown as FastGlob.FileSystemAdapter['readdirSync'] };
-  const paths = onDemand('fastGlob').sync(pattern, { cwd, onlyFiles: false, ignore: ['**/node_modules/**'], fs });
-  return paths.map((path) => resolve(cwd, path));
 }

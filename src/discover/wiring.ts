@@ -1,7 +1,8 @@
-import { resolve } from 'node:path';
+import { basename, resolve } from 'node:path';
 import type { FoundClass, SourceClass } from '../model/source-types.js';
 import { fail } from '../problems/error.js';
 import type { ClassResolver } from './class-resolver.js';
+import { isUnderRoots, stemOf } from './rooted-paths.js';
 
 /** What `dinistiq compile` writes. Files of every released format stay readable. */
 export interface Wiring {
@@ -30,6 +31,21 @@ export function defineWiring({ format, classes, names = [], modules = {} }: Wiri
       classes.map(({ class: type, name, file, line, folders, ...source }) => {
         return { class: type, name, file: resolve(file), line, folders, source } as FoundClass;
       }),
-    findModule: (specifier) => (Object.hasOwn(modules, specifier) ? modules[specifier] : undefined),
+    findModule(specifier) {
+      if (Object.hasOwn(modules, specifier)) return modules[specifier];
+      return isUnderRoots(specifier) ? moduleUnderRoots(stemOf(specifier), classes, modules) : undefined;
+    },
   };
+}
+
+/** A declaration that was written after the wiring may spell the ending otherwise, or name the file of any class in it. */
+function moduleUnderRoots(
+  stem: string,
+  classes: Wiring['classes'],
+  modules: Readonly<Record<string, object>>,
+): object | undefined {
+  const known = Object.keys(modules).find((other) => isUnderRoots(other) && stemOf(other) === stem);
+  if (known !== undefined) return modules[known];
+  const inFile = classes.filter(({ folders, file }) => stemOf([...folders, basename(file)].join('/')) === stem);
+  return inFile.length > 0 ? Object.fromEntries(inFile.map((found) => [found.name, found.class])) : undefined;
 }

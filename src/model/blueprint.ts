@@ -1,4 +1,5 @@
-import { showPlace, type Place } from '../problems/places.js';
+import { showPlace } from '../problems/places.js';
+import type { Place } from '../problems/positions.js';
 import type { BeanDefinition, Injection, Shape } from './definitions.js';
 import type { Extension } from './extensions.js';
 import type { Mark } from './marks.js';
@@ -29,6 +30,8 @@ export interface ClassFacts {
   writtenFields(type: AbstractClass): ReadonlyMap<string, string | undefined>;
   /** The fields of a class and its bases that hold arrow functions. */
   arrowFields(type: AbstractClass): readonly string[];
+  /** The marks on a class itself. */
+  ownMarks(type: AbstractClass): readonly Mark[];
   /** The marks on a class and on its bases, the class's own first. */
   inheritedMarks(type: AbstractClass): readonly Mark[];
   hasScope(type: AbstractClass): boolean;

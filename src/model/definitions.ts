@@ -1,13 +1,14 @@
-import { showPlace, type Place } from '../problems/places.js';
-import type { Finding, Problem } from '../problems/problem.js';
+import { showPlace } from '../problems/places.js';
+import type { MemberPlace, Place, PlaceInClass } from '../problems/positions.js';
+import type { Finding } from '../problems/problem.js';
 import type { Form, Need } from './dependencies.js';
 import { markOf, marksOf, NONE, type Mark } from './marks.js';
 import type { SourceType } from './source-types.js';
-import { isObject, type AbstractClass, type Class, type Token, type Type } from './types.js';
+import { isObject, withSupertypes, type AbstractClass, type Class, type Token, type Type } from './types.js';
 import type { PropertyOptions, Setting, SettingType, Written } from './values.js';
 
 /** Something that a bean needs: a parameter or a field. */
-export interface Point extends Place {
+export interface Point extends Place, MemberPlace {
   /** As messages name it: `constructor parameter 2`, `field store`. */
   label: string;
   /** The member's name, by which a setting reaches the point. */
@@ -15,6 +16,8 @@ export interface Point extends Place {
   /** Whether `key` names a field or setter, which also helps to choose a bean. */
   isMember: boolean;
   type: Type | undefined;
+  /** For a collection: further types whose beans it takes. */
+  subtypes: readonly Type[];
   /** What text is converted to, where that is more exact than `type`. */
   valueType: SettingType | undefined;
   name: string | undefined;
@@ -54,6 +57,7 @@ export interface Injection {
 
 /** A decorated member as the target of a setting. */
 export interface StatedProperty extends Omit<PropertyOptions, 'type'> {
+  place: MemberPlace;
   member: Member;
   /** The type in `@Property`. */
   stated: SettingType | undefined;
@@ -138,6 +142,10 @@ export interface BeanDefinition {
   name: string;
   origin: Origin;
   recipe: Recipe;
+  /** For a `@Bean` method: where that is written. */
+  method: MemberPlace | undefined;
+  /** It is declared in a root that the environment has added. */
+  isOutside: boolean;
   /** Its class, where that is known before it exists. */
   class: AbstractClass | undefined;
   /** Missing for an object that is taken as it is: neither injected, configured nor initialised. */
@@ -154,6 +162,10 @@ export interface BeanDefinition {
   declaration: Setting | undefined;
   /** The beans whose place an override has given it. */
   replaces: readonly BeanDefinition[];
+  /** The bean that had this one's name before a later declaration wrapped it. */
+  wraps: BeanDefinition | undefined;
+  /** The bean that has taken this one's name and types. */
+  wrapper: BeanDefinition | undefined;
   /** Seen only from its own module, and named `module.name`. */
   isPrivate: boolean;
   /** Reported only if the bean turns out to be wanted. */
@@ -175,7 +187,7 @@ export function definition(
     recipe,
     class: parts.class,
     shape: parts.shape,
-    types: parts.types ?? parts.shape?.types ?? NONE,
+    types: withSupertypes(parts.types ?? parts.shape?.types ?? NONE),
     marks,
     scope: (markOf(marks, 'scope')?.value as string | undefined) ?? 'singleton',
     lazy: markOf(marks, 'lazy') !== undefined,
@@ -184,6 +196,10 @@ export function definition(
     factory: parts.factory,
     declaration: undefined,
     replaces: NONE,
+    method: undefined,
+    isOutside: false,
+    wraps: undefined,
+    wrapper: undefined,
     isPrivate: false,
     problems: parts.problems ?? NONE,
   };
@@ -195,9 +211,13 @@ export function localName({ name, origin, isPrivate }: BeanDefinition): string {
 }
 
 /** The parts of a problem that point at a bean. */
-export function at({ name, origin }: BeanDefinition, place: Place = origin): Pick<Problem, 'bean' | 'file' | 'line'> {
+export function at(
+  { name, origin, method }: BeanDefinition,
+  place: PlaceInClass | Point = origin,
+): PlaceInClass & { bean: string } {
   const { file, line } = place.file === undefined ? origin : place;
-  return { bean: name, file, line };
+  if ('memberName' in place) return { bean: name, file, line, within: place.file === undefined ? place : undefined };
+  return { bean: name, file, line, within: place === origin ? method : place.within };
 }
 
 /** The parameters of a bean's constructor or function. */
@@ -230,7 +250,7 @@ export function describeOrigin(bean: BeanDefinition): string {
   let owner = '';
   if (origin.module) owner = ` in the module ${origin.module}`;
   else if (origin.package) owner = ` in the package ${origin.package}`;
-  return origin.file ? `${what}${owner} (${showPlace(origin)})` : what + owner;
+  return origin.file ? `${what}${owner} (${showPlace(at(bean))})` : what + owner;
 }
 
 /** True for a function that is declared `async`. */

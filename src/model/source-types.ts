@@ -10,6 +10,8 @@ export interface SourceType<T = Type> {
   type?: T;
   /** The further interfaces that a method's result has. */
   implements?: readonly T[];
+  /** For a collection of `Handler<Msg>`: each `Handler<T>` whose `T` extends `Msg`. */
+  subtypes?: readonly T[];
   /** The collection that holds `type`. */
   form?: 'array' | 'set' | 'map' | 'locator';
   provider?: boolean;
@@ -22,7 +24,7 @@ export interface SourceType<T = Type> {
 
 /** What the source says about a class. */
 export interface SourceClass<T = Type> {
-  /** It has a scope, and is declared `abstract`. */
+  /** Whether it is declared `abstract`. A concrete class says so only if another extends it. */
   abstract?: boolean;
   /** It has a scope, and a decorator of someone else's, which may have put another class in its place. A root extends nothing. */
   replaceable?: 'root' | 'subclass' | undefined;

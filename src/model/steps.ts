@@ -1,4 +1,4 @@
-import type { Place } from '../problems/places.js';
+import type { PlaceInClass } from '../problems/positions.js';
 import type { Finding } from '../problems/problem.js';
 import type { Action } from './actions.js';
 import type { BeanDefinition, Point } from './definitions.js';
@@ -72,11 +72,30 @@ export type Operation =
   | { readonly kind: 'join' }
   /** The items of a comma list: those of each list or text among the inputs, and any other input itself. */
   | { readonly kind: 'items' }
-  | { readonly kind: 'collect'; readonly into: CollectionName; readonly keys: readonly string[] }
+  | Collect
+  | ReadMember
   | { readonly kind: 'literal'; readonly name: ScalarName }
   /** Text is read as this type, and anything else stays as it is. */
   | { readonly kind: 'read-text'; readonly as: 'Boolean' | 'Number' }
   | Conversion;
+
+/** Makes a collection of the inputs. */
+export interface Collect {
+  readonly kind: 'collect';
+  readonly into: CollectionName;
+  readonly keys: readonly string[];
+  /** For each input, whether it is a list whose items go in one by one. */
+  readonly spreads?: readonly boolean[] | undefined;
+}
+
+/** Reads `db.url` of the bean `cfg`, for `${cfg.db.url}`. */
+export interface ReadMember {
+  readonly kind: 'member';
+  readonly bean: string;
+  readonly path: readonly string[];
+  /** Planning has made sure that the member is there. */
+  readonly isChecked: boolean;
+}
 
 /** Converts a value to a type, and checks it against a schema. */
 export interface Conversion {
@@ -143,7 +162,7 @@ export interface InputReason {
   readonly reason: string;
   /** All the beans that fitted, if there was a choice. */
   readonly among?: readonly BeanDefinition[] | undefined;
-  readonly place?: Place;
+  readonly place?: PlaceInClass;
   readonly setting?: Setting | undefined;
   readonly value?: PlannedValue;
   /** The key or its value can be checked only against the finished object. */

@@ -1,4 +1,7 @@
-import { scopeName, type Marked } from './marks.js';
+import { fail } from '../problems/error.js';
+import { append } from './maps.js';
+import { NONE, scopeName, type Marked } from './marks.js';
+import { shared } from './shared.js';
 
 /** A class that can be constructed. */
 export type Class<T = unknown> = new (...args: never[]) => T;
@@ -12,6 +15,8 @@ export interface Token<T = unknown> {
   readonly name: string;
   /** The scope whose opener gives the value, if no bean does. */
   readonly scope?: string;
+  /** The types that a bean of this token has too. */
+  readonly extends?: readonly Type[];
   /** Carries `T` for the compiler; never set. */
   readonly instance?: T;
 }
@@ -38,10 +43,43 @@ export type Ref<T> = T;
 
 /**
  * Makes a run-time stand-in for an interface: `const Mailer = token<Mailer>('Mailer')`.
- * With `scope`, the value is given by whoever opens that scope.
+ * With `scope`, the value is given by whoever opens that scope. With `extends`, its beans are also found by those types.
  */
-export function token<T = unknown>(name: string, options?: { scope?: Marked }): Token<T> {
-  return Object.freeze({ kind: 'token', name, ...(options?.scope && { scope: scopeName(options.scope) }) });
+export function token<T = unknown>(name: string, options?: { scope?: Marked; extends?: readonly Type[] }): Token<T> {
+  const parents = options?.extends;
+  if (parents !== undefined && !(Array.isArray(parents) && parents.every(isType))) {
+    fail(
+      'bad-argument',
+      `The token ${name} can extend only a list of tokens and classes. If one is undefined, look for an import cycle.`,
+    );
+  }
+  const supertypes =
+    parents && withSupertypes(parents.flatMap((type): Type[] => (isToken(type) ? [type] : lineage(type))));
+  const made: Token<T> = Object.freeze({
+    kind: 'token',
+    name,
+    ...(options?.scope && { scope: scopeName(options.scope) }),
+    ...(supertypes && { extends: supertypes }),
+  });
+  for (const type of supertypes ?? NONE) append(subtokens, type, made);
+  return made;
+}
+
+const subtokens = shared('subtokens', () => new WeakMap<Type, Token[]>());
+
+/** The tokens that extend a type, directly or not. */
+export function subtokensOf(type: Type): readonly Token[] {
+  return subtokens.get(type) ?? NONE;
+}
+
+/** Some types, and all that the tokens among them extend. */
+export function withSupertypes(types: readonly Type[]): readonly Type[] {
+  if (!types.some(extendsOthers)) return types;
+  return [...new Set(types.flatMap((type) => (extendsOthers(type) ? [type, ...type.extends] : [type])))];
+}
+
+function extendsOthers(type: Type): type is Token & { extends: readonly Type[] } {
+  return typeof type === 'object' && type.extends !== undefined;
 }
 
 /** Whether `token` has made this. */

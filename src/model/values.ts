@@ -1,4 +1,6 @@
-import type { Entry, Place } from '../problems/places.js';
+import type { Entry } from '../problems/places.js';
+import type { PlaceInClass } from '../problems/positions.js';
+import { NONE } from './marks.js';
 import type { LookupType, Type } from './types.js';
 
 /** The literals that hold one value. */
@@ -69,7 +71,28 @@ export interface Setting {
 }
 
 /** A parsed value. */
-export type Expression = PlainText | Reference | Template | Literal | OutsideText;
+export type Expression = PlainText | Reference | Template | Literal | OutsideText | Spread | BeanList;
+
+/** `...${ADMINS}` in a list or a set: the items of a collection, or of text with commas. */
+export interface Spread {
+  kind: 'spread';
+  inner: Expression;
+}
+
+/** `Beans(*Handler)`. */
+export interface BeanList {
+  kind: 'beans';
+  patterns: readonly string[];
+  /** Inside a value, `Beans(green)` may be just this text. It is, if it has no `*` and names no bean. */
+  text: string | undefined;
+}
+
+/** The expressions that one is made of, without a reference's fallback. */
+export function partsOf(expression: Expression): readonly Expression[] {
+  if (expression.kind === 'template') return expression.parts;
+  if (expression.kind === 'literal') return expression.args;
+  return expression.kind === 'spread' ? [expression.inner] : NONE;
+}
 
 /** The text of a `DINISTIQ__` variable. It is never parsed, and takes the type of the value that it replaces. */
 export interface OutsideText {
@@ -116,7 +139,7 @@ export interface Written {
 export interface ValueSource {
   readonly bean: string;
   /** A line of configuration, or else the place of a point. */
-  readonly place: Entry | Place;
+  readonly place: Entry | PlaceInClass;
   /** The point, if it is no line: `mailer -> field port, from PORT`. */
   readonly label?: string | undefined;
 }

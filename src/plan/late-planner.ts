@@ -7,9 +7,10 @@ import type { Filter, LatePlanning } from '../model/plan.js';
 import type { PlannedBean } from '../model/steps.js';
 import { isBuiltIn, isType, type AbstractClass, type LookupType, type Type } from '../model/types.js';
 import { Exit } from '../problems/exit.js';
+import { usesOf, type AnnotationUse } from './annotations.js';
 import { ExtensionRules } from './assemble/extension-rules.js';
 import { BeanSteps } from './choose/bean-steps.js';
-import { Catalog } from './choose/catalog.js';
+import { Catalog, hasMarks } from './choose/catalog.js';
 import { Chooser, type Query } from './choose/chooser.js';
 import { Explanations } from './choose/explanations.js';
 
@@ -55,7 +56,18 @@ export class LatePlanner implements LatePlanning {
 
   /** The beans that carry all of these decorators, in the order of lists. */
   marked(decorators: readonly Marked[]): readonly BeanDefinition[] {
-    return this.#catalog.marked(decorators.map(ownMark));
+    const marks = decorators.map(ownMark);
+    return this.#catalog.inSight().filter((bean) => hasMarks(bean, marks));
+  }
+
+  /** Each use of an annotation on a bean. `classOfBean` gives the class of one that has been built. */
+  annotated(annotation: Marked, classOfBean: (bean: PlannedBean) => AbstractClass | undefined): AnnotationUse[] {
+    const wanted = ownMark(annotation);
+    return this.#catalog.inSight().flatMap((bean) => {
+      const step = this.steps.of(bean);
+      const type = (bean.recipe.kind === 'call' ? classOfBean(step) : undefined) ?? bean.class;
+      return usesOf(wanted, bean, type, this.blueprint.classes).map((use) => ({ ...use, step }));
+    });
   }
 
   /** The steps of beans that the catalog has given. */

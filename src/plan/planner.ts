@@ -4,6 +4,7 @@ import { NONE } from '../model/marks.js';
 import type { WiringPlan } from '../model/plan.js';
 import type { PlannedBean } from '../model/steps.js';
 import type { Type } from '../model/types.js';
+import { outermost, settingsOf } from '../model/wrapping.js';
 import { Exit } from '../problems/exit.js';
 import { Findings } from '../problems/findings.js';
 import { complaint } from '../properties/complaints.js';
@@ -17,10 +18,13 @@ import { Chooser } from './choose/chooser.js';
 import { Explanations, showQuery } from './choose/explanations.js';
 import { overrideByName, overrideByType } from './choose/overrides.js';
 import { selectBeans } from './choose/selection.js';
+import { followWrappedScopes } from './choose/wrappers.js';
+import { BeanMembers } from './evaluate/bean-members.js';
 import { BeanSettings } from './evaluate/bean-settings.js';
 import { applyDirectives } from './evaluate/directives.js';
 import { Evaluator } from './evaluate/evaluator.js';
 import { Fitting } from './evaluate/fitting.js';
+import { References } from './evaluate/references.js';
 import { concealSettings, noteSecretsOf } from './evaluate/secrecy.js';
 import { Values } from './evaluate/values.js';
 import { Variables } from './evaluate/variables.js';
@@ -38,6 +42,7 @@ export class Planner implements WiringPlan {
   readonly container: PlannedBean;
   readonly late: LatePlanner;
   readonly catalog: Catalog;
+  readonly members: BeanMembers;
   /** The scopes that some bean has. */
   readonly scopes = new Set<string>();
 
@@ -65,14 +70,15 @@ export class Planner implements WiringPlan {
     this.#chooser = new Chooser(catalog);
     this.#explanations = new Explanations(catalog, classes, () => findings.problemCount + this.#points.unfilled.length);
     this.#steps = new BeanSteps(parent && parent.#steps);
-    this.#evaluator = new Evaluator(
+    this.members = new BeanMembers(catalog, blueprint, values);
+    const references = new References(
       catalog,
-      this.#steps,
-      this.#explanations,
-      values,
+      this.members,
+      findings,
       exit.secrets,
-      parent && parent.#evaluator,
+      parent && parent.#evaluator.references,
     );
+    this.#evaluator = new Evaluator(catalog, this.#steps, this.#explanations, values, exit.secrets, references);
     this.#points = new Points(this.#chooser, this.#evaluator, new Fitting(catalog, values), extensions);
     this.#statics = new StaticMembers(classes, this.#steps, parent && parent.#statics);
     this.#assembler = new Assembler(this.#points, this.#statics, findings.report);
@@ -109,6 +115,7 @@ export class Planner implements WiringPlan {
     }
     new Variables(this.blueprint, this.catalog, this.findings).apply();
     this.#readDirectives();
+    followWrappedScopes(this.catalog.beans);
     for (const [key, value] of overrides) {
       if (typeof key !== 'string') overrideByType(key, value, this.#chooser, this.findings.report);
     }
@@ -125,15 +132,15 @@ export class Planner implements WiringPlan {
       applyDirectives(settings, blueprint.scopes, this.#evaluator);
     }
     for (const [alias, bean] of catalog.aliases) {
-      const [setting] = blueprint.settings.get(alias.name)?.values() ?? NONE;
+      const [setting] = settingsOf(alias, blueprint.settings)?.values() ?? NONE;
       if (!setting) continue;
-      const message = `the name ${alias.name} is an alias of ${bean.name}, and has no settings of its own. Move them to ${bean.name}.properties.`;
+      const message = `the name ${outermost(alias).name} is an alias of ${bean.name}, and has no settings of its own. Move them to ${bean.name}.properties.`;
       this.findings.report(complaint({ bean: alias.name, place: setting.entry }, 'unknown-property', message));
     }
   }
 
   #settingsOf(bean: BeanDefinition): BeanSettings | undefined {
-    const byKey = this.blueprint.settings.get(bean.name);
+    const byKey = settingsOf(bean, this.blueprint.settings);
     if (!byKey || bean.origin.kind === 'built-in') return undefined;
     const settings = new BeanSettings(bean, byKey);
     concealSettings(settings, this.exit.secrets);

@@ -2,6 +2,7 @@ import type { Origin } from '../model/definitions.js';
 import { append } from '../model/maps.js';
 import { dependenciesOf, type PlannedBean } from '../model/steps.js';
 import type { AbstractClass } from '../model/types.js';
+import { outermost } from '../model/wrapping.js';
 import type { Problem } from '../problems/problem.js';
 import { Catalog } from './choose/catalog.js';
 
@@ -16,6 +17,8 @@ export interface BeanInfo {
   readonly lazy: boolean;
   /** True if only its own module sees it. */
   readonly private: boolean;
+  /** If a later declaration wraps it: the bean that is found in its place. */
+  readonly wrappedBy?: string;
   readonly origin: Readonly<Origin>;
   /** The names of the beans that it is given, directly or through providers. */
   readonly dependencies: readonly string[];
@@ -45,6 +48,7 @@ export function describeBeans(beans: readonly PlannedBean[], catalog: Catalog): 
       scope,
       lazy,
       private: isPrivate,
+      ...(definition.wrapper && { wrappedBy: outermost(definition).name }),
       origin: { ...origin },
       dependencies: [...dependencies],
     };

@@ -46,8 +46,8 @@ export class Exit {
     const isEcho = (problem: Finding): boolean => unread.size > 0 && !unread.has(problem) && ECHOES.has(problem.code);
     return problems
       .filter((problem) => !isEcho(problem))
-      .sort(byPlace)
-      .map((problem) => this.problem(problem));
+      .map((problem) => this.problem(problem))
+      .sort(byPlace);
   }
 
   /** Warns, unless the same has been said before. A strict container throws. */

@@ -1,5 +1,6 @@
 import { inspect } from 'node:util';
 import type { Entry } from './places.js';
+import { inSource } from './positions.js';
 import { messageOf, QUOTE, type Finding, type Problem } from './problem.js';
 import { looksSecret, Secrets, URL_PASSWORD } from './secrets.js';
 
@@ -28,7 +29,11 @@ export function isPublished(problem: Problem): boolean {
 
 /** Turns a finding into what users see. Every error and warning passes here, so no message can forget to mask. */
 export function publish(finding: Finding, secrets: Secrets): Problem {
-  const { entry, quotes = [], cause, secret, ...problem } = finding;
+  const { entry, quotes = [], cause, secret, within, ...problem } = finding;
+  if (problem.file !== undefined && !isPublished(finding)) {
+    const { file, line } = inSource({ ...problem, within });
+    Object.assign(problem, line === undefined ? { file } : { file, line });
+  }
   if (entry && secret === 'line') secrets.conceal(entry);
   const shown = quotes.map((quote) =>
     typeof quote === 'string' ? maskValue(quote, secrets) : maskLine(quote, secrets),

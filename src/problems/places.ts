@@ -1,11 +1,5 @@
 import { isAbsolute, relative } from 'node:path';
-
-/** A place in a file. */
-export interface Place {
-  /** An absolute path. */
-  file?: string | undefined;
-  line?: number | undefined;
-}
+import { inSource, type Place, type PlaceInClass } from './positions.js';
 
 /** One `key=value` of a file. */
 export interface Entry extends Place {
@@ -22,8 +16,9 @@ export function shortPath(file: string): string {
   return isElsewhere ? file : path || '.';
 }
 
-/** `file:line`, as terminals and editors follow it. */
-export function showPlace({ file, line }: Place): string {
+/** `file:line` in the source, as terminals and editors follow it. This may read a source map. */
+export function showPlace(place: PlaceInClass): string {
+  const { file, line } = inSource(place);
   if (file === undefined) return '';
   return line === undefined ? shortPath(file) : `${shortPath(file)}:${line}`;
 }

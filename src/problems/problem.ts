@@ -1,5 +1,6 @@
 import type { ProblemCode } from './codes.js';
-import { showPlace, type Entry, type Place } from './places.js';
+import { showPlace, type Entry } from './places.js';
+import type { Place, PlaceInClass } from './positions.js';
 
 /** One mistake or warning: where it is, why, and what to do next. */
 export interface Problem extends Place {
@@ -11,7 +12,7 @@ export interface Problem extends Place {
 }
 
 /** A problem as it is found. It may hold secrets, and becomes a `Problem` only by `publish`. */
-export interface Finding extends Problem {
+export interface Finding extends Problem, PlaceInClass {
   /** The configuration line at fault. */
   entry?: Entry | undefined;
   /** The values and lines that stand in the message where it has a `QUOTE`, in their order. */

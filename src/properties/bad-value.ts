@@ -9,7 +9,7 @@ export class BadValue extends Error {
   constructor(
     reason: string,
     readonly subject?: { value: unknown; words?: string },
-    readonly code: 'bad-value' | 'limit' = 'bad-value',
+    readonly code: 'bad-value' | 'limit' | 'unresolved-reference' = 'bad-value',
   ) {
     super(reason);
   }

@@ -18,7 +18,15 @@ export function complaint(source: ValueSource, code: ProblemCode, text: string):
   const entry = 'key' in place ? place : undefined;
   const label = source.label ?? entry?.variable;
   const message = label === undefined ? capitalised(text) : `${label}: ${text}`;
-  return { code, message, bean, file: place.file, line: place.line, entry };
+  return {
+    code,
+    message,
+    bean,
+    file: place.file,
+    line: place.line,
+    within: 'within' in place ? place.within : undefined,
+    entry,
+  };
 }
 
 /** Words a refused value, or the failure of someone's `toString` or schema. */

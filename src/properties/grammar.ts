@@ -1,4 +1,5 @@
-import type { CollectionName, Expression, LiteralName, ValueType } from '../model/values.js';
+import { isNamePattern } from '../model/name-patterns.js';
+import type { BeanList, CollectionName, Expression, LiteralName, ValueType } from '../model/values.js';
 import { BadValue } from './bad-value.js';
 import { MAX_NESTING, MAX_VALUE } from './limits.js';
 
@@ -28,7 +29,7 @@ export function parseValue(text: string): Expression {
   if (text.length > MAX_VALUE) throw tooLong();
   if (!/[$(]/.test(text)) return { kind: 'text', text };
   const parser = new Parser(text);
-  const literal = parser.literal();
+  const literal = parser.beanList('') ?? parser.literal();
   if (literal) return parser.end(literal);
   const parts = parser.template('');
   // Blanks after a lone reference are an editor's leftovers; after text they are part of it.
@@ -52,6 +53,7 @@ export function parseOrNothing(text: string): Expression | undefined {
 export function typeOfExpression(expression: Expression | undefined): ValueType | undefined {
   if (expression?.kind === 'reference') return typeOfExpression(expression.fallback);
   if (expression?.kind === 'outside') return typeOfExpression(expression.replaced);
+  if (expression?.kind === 'beans' && expression.text === undefined) return { kind: 'List' };
   if (expression?.kind !== 'literal') return undefined;
   const { name, args } = expression;
   return name === 'List' || name === 'Set' ? { kind: name, item: typeOfExpression(args[0]) } : { kind: name };
@@ -61,7 +63,19 @@ export function typeOfExpression(expression: Expression | undefined): ValueType 
 export function parseArguments(text: string): Expression[] {
   if (text.length > MAX_VALUE) throw tooLong();
   const parser = new Parser(text);
-  return parser.end(parser.list('items').args);
+  return parser.end(parser.list('arguments').args);
+}
+
+/** Parses `(*Handler, audit*)`, the arguments of `Beans`. */
+export function parseBeanList(text: string): BeanList {
+  const patterns = patternsIn(/^\((.*)\)$/s.exec(text)?.[1] ?? '');
+  if (patterns) return { kind: 'beans', patterns, text: undefined };
+  throw new BadValue('Beans takes names with commas between them, and * for any part of a name: Beans(*Handler).');
+}
+
+function patternsIn(list: string): string[] | undefined {
+  const patterns = list.split(',').map((pattern) => pattern.trim());
+  return patterns.every(isNamePattern) ? patterns : undefined;
 }
 
 export function tooLong(): BadValue {
@@ -79,8 +93,20 @@ function joined(parts: Expression[]): Expression {
 const LITERAL_START = /([\w.]{1,24})\(/y;
 const REFERENCE_NAME = /[^:{}<>$]*/y;
 const ENTRY_KEY = /([^=,()$"']*)=/y;
+const BEAN_LIST = /(Beans\(([^()]*)\))\s*/y;
+const SPREAD = /\.\.\.(?=\$[{<]|Beans\()/y;
 const BLANKS = /\s*/y;
 const OPENERS: Record<string, string> = { ')': '(', '}': '{', '>': '<' };
+
+/** What stands between parentheses. Only items can be spread, and only entries have keys. */
+type ListKind = 'arguments' | 'items' | 'entries';
+
+const LISTS: Partial<Record<LiteralName, ListKind>> = {
+  List: 'items',
+  Set: 'items',
+  Map: 'entries',
+  Object: 'entries',
+};
 
 class Parser {
   #at = 0;
@@ -107,7 +133,7 @@ class Parser {
     }
     // Back to the parenthesis, which opens the list.
     this.#at--;
-    const { args, keys } = this.list(name === 'Map' || name === 'Object' ? 'entries' : 'items');
+    const { args, keys } = this.list(LISTS[name] ?? 'arguments');
     if (!isCollection(name) && args.length > 1) {
       const advice =
         name === 'String' || name === 'URL' ? 'Put text with commas in quotes.' : 'A decimal mark is a point.';
@@ -116,7 +142,19 @@ class Parser {
     return { kind: 'literal', name, args, keys };
   }
 
-  list(of: 'items' | 'entries'): { args: Expression[]; keys: string[] } {
+  /** `Beans(...)`, if that is all there is before one of `stops` or the end. */
+  beanList(stops: string): BeanList | undefined {
+    const start = this.#at;
+    const [, text = '', list = ''] = this.#match(BEAN_LIST) ?? [];
+    const patterns = patternsIn(list);
+    const next = this.text[this.#at];
+    const isWhole = next === undefined || stops.includes(next);
+    if (patterns && isWhole) return { kind: 'beans', patterns, text: list.includes('*') ? undefined : text };
+    this.#at = start;
+    return undefined;
+  }
+
+  list(of: ListKind): { args: Expression[]; keys: string[] } {
     const args: Expression[] = [];
     const keys: string[] = [];
     const seen = new Set<string>();
@@ -130,7 +168,9 @@ class Parser {
         seen.add(key);
         keys.push(key);
       }
-      args.push(this.#argument());
+      this.#match(BLANKS);
+      const isSpread = of === 'items' && this.#match(SPREAD) !== null;
+      args.push(isSpread ? { kind: 'spread', inner: this.#argument() } : this.#argument());
       more = this.text[this.#at] === ',';
       if (more) this.#at++;
     }
@@ -173,9 +213,8 @@ class Parser {
   }
 
   #argument(): Expression {
-    this.#match(BLANKS);
     const quote = this.text[this.#at]!;
-    let result = this.literal();
+    let result = this.beanList(',)') ?? this.literal();
     if (!result && (quote === '"' || quote === "'")) {
       this.#enter(1);
       const parts = this.template('', quote);

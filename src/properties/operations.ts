@@ -1,11 +1,14 @@
-import type { Conversion, Operation } from '../model/steps.js';
+import type { Collect, Conversion, Operation } from '../model/steps.js';
 import type { CollectionName, ScalarName, UntypedReading } from '../model/values.js';
-import { BadValue } from './bad-value.js';
+import { BadValue, refuse } from './bad-value.js';
 import { convert, splitAtCommas, textOf, toScalar } from './conversion.js';
 import { tooDeep, tooLong } from './grammar.js';
 import { MAX_NESTING, MAX_VALUE } from './limits.js';
+import { readMember } from './members.js';
 import { readScalar } from './scalars.js';
 import { validate, validateInAnyForm } from './schemas.js';
+
+import { isUtf8 } from 'node:buffer';
 
 /** Computes a value from others. Planning does this where it knows them, and the run for each object. It throws `BadValue`. */
 export function operate(operation: Operation, values: readonly unknown[]): unknown {
@@ -14,7 +17,9 @@ export function operate(operation: Operation, values: readonly unknown[]): unkno
     case 'join':
       return joinText(values);
     case 'collect':
-      return collect(operation.into, operation.keys, values);
+      return collect(operation.into, operation.keys, spreadOut(values, operation.spreads));
+    case 'member':
+      return readMember(first, operation);
     case 'literal':
       return readLiteral(values.length > 0 ? first : '', operation.name);
     case 'read-text':
@@ -34,6 +39,10 @@ function convertAndCheck(value: unknown, { type, converters, schema, isInferred,
     : validateInAnyForm(value, schema, type, converters);
 }
 
+function spreadOut(values: readonly unknown[], spreads: Collect['spreads']): readonly unknown[] {
+  return spreads ? values.flatMap((value, index) => (spreads[index] ? value : [value])) : values;
+}
+
 function itemsOf(value: unknown): unknown[] {
   if (Array.isArray(value) || value instanceof Set) return [...value];
   return typeof value === 'string' ? splitAtCommas(value) : [value];
@@ -46,6 +55,8 @@ export function readUntyped(value: unknown, as: UntypedReading | undefined): unk
 }
 
 function readLiteral(value: unknown, name: ScalarName): unknown {
+  if (value instanceof Uint8Array && !isUtf8(value))
+    refuse(value, 'is no text in UTF-8. Save it as that, or refer to it without a literal to get the bytes.');
   return name === 'String' ? textOf(value) : toScalar(value, name);
 }
 

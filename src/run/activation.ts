@@ -1,4 +1,4 @@
-import { isPromise } from 'node:util/types';
+import { isPromise, isProxy } from 'node:util/types';
 import { describeAction, isDoneOnce, isHook, type Action } from '../model/actions.js';
 import { at, type BeanDefinition } from '../model/definitions.js';
 import type { PlannedBean } from '../model/steps.js';
@@ -137,6 +137,7 @@ export class Activator {
     const object = result as object;
     if (!isObject(result)) return this.#act(build, object, object, 0);
 
+    if (build.bean.definition.wraps && isViewOf(object, build.values)) known.leaveAlone(object);
     const owner = known.isOwned(object) ? undefined : build.owner;
     if (known.isInitialised(object)) {
       const actions = build.actions.filter(({ kind }) => kind === 'settings' || kind === 'check-method');
@@ -187,6 +188,15 @@ export class Activator {
     owner.keep({ bean, stoppers, closers: [() => this.known.forget(object), ...closers] });
     if (stoppers.length > 0) this.onStoppable();
   }
+}
+
+/** A proxy of a wrapped bean, or an object that inherits from it, shows that bean's hooks. They are not run again. */
+function isViewOf(object: object, inputs: readonly unknown[]): boolean {
+  const prototype: unknown = Object.getPrototypeOf(object);
+  return inputs.some(
+    (input) =>
+      isObject(input) && (prototype === input || (isProxy(object) && prototype === Object.getPrototypeOf(input))),
+  );
 }
 
 /** The object that an extension has put in the bean's place. A one-line arrow often returns a number without meaning to. */

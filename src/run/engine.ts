@@ -41,6 +41,11 @@ interface Walk {
   readonly mode: Mode;
 }
 
+/** Stands around the build of each bean, and gives its result. */
+export interface BuildObserver {
+  observe(bean: PlannedBean, build: () => unknown): unknown;
+}
+
 /** In place of a value: a frame has been pushed to get it. */
 const PUSHED = Symbol('pushed');
 
@@ -63,6 +68,8 @@ export class Engine implements EngineServices {
   halted: { error: unknown } | undefined;
   /** Told of each bean that has something to do when stopping begins. */
   onStoppable: (() => void) | undefined;
+  /** Set while the command times a start. Generated code would pass it by, and is then not used. */
+  observer: BuildObserver | undefined;
   /** This engine and its parents, by level. */
   readonly #engines: Engine[];
 
@@ -183,7 +190,7 @@ export class Engine implements EngineServices {
   }
 
   #enterPrototype(step: PlannedBean, owner: Store | undefined, { stack, args, mode }: Walk): unknown {
-    const builder = this.halted ? undefined : this.builders.use(step);
+    const builder = this.halted || this.observer ? undefined : this.builders.use(step);
     if (builder) return builder(args, owner, mode);
     if (step.isAsync && mode === 'now') this.refuseToWait(step);
     stack.push({ step, values: [], store: undefined, owner, builder, holder: undefined, shared: undefined });
@@ -251,6 +258,7 @@ export class Engine implements EngineServices {
   #run(step: Composite, values: readonly unknown[], owner: Store | undefined): unknown {
     if (step.kind !== 'bean') return valueOf(step, values, this.exit);
     if (this.halted) throw this.halted.error;
+    if (this.observer) return this.observer.observe(step, () => this.activator.activate(step, values, owner));
     return this.activator.activate(step, values, owner);
   }
 }

@@ -2,7 +2,7 @@ import { at, type BeanDefinition } from '../model/definitions.js';
 import type { PlannedBean } from '../model/steps.js';
 import { DinistiqError } from '../problems/error.js';
 import { Exit } from '../problems/exit.js';
-import type { Place } from '../problems/places.js';
+import type { Place } from '../problems/positions.js';
 import { messageOf } from '../problems/problem.js';
 
 /** Words what a bean's or an extension's code threw. One of our own errors says all already. */

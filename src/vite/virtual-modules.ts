@@ -2,8 +2,8 @@ import { readFileSync } from 'node:fs';
 import { sep } from 'node:path';
 import { classesIn } from '../discover/class-text.js';
 import { moduleFiles } from '../discover/module-files.js';
-import { codeOnly } from '../model/source-text.js';
 import { DinistiqError } from '../problems/error.js';
+import { codeOnly } from '../problems/source-text.js';
 
 const CREATES =
   /\bnew\s+(?:\w+\.)?(?:Dinistiq|SimpleClassResolver)\b|\bDinistiq\s*\.\s*(?:create|plan|shared)\b|\bDinistiq\s+as\s/;

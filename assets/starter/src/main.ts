@@ -4,5 +4,6 @@ import express from 'express';
 
 const app = express();
 const container = await mount(app, new URL('.', import.meta.url), {}, { strict: true });
-const server = await listen(app, container, { host: '127.0.0.1', port: container.getBean(Number, 'port') });
-console.log(`Listening on http://127.0.0.1:${(server.address() as AddressInfo).port}`);
+const host = container.getBean(String, 'host');
+const server = await listen(app, container, { host, port: container.getBean(Number, 'port') });
+console.log(`Listening on http://${host}:${(server.address() as AddressInfo).port}`);

@@ -8,6 +8,7 @@ import { compiledTarget, keysOf, membersFor, targetOf } from '../../model/target
 import { isBuiltIn, type Type } from '../../model/types.js';
 import type { Setting, ValueType } from '../../model/values.js';
 import { variableName } from '../../model/variables.js';
+import { outermost } from '../../model/wrapping.js';
 import { entriesLiteral } from '../../plan/evaluate/bean-settings.js';
 import { isDirective } from '../../plan/evaluate/directives.js';
 import { MASK, printable } from '../../problems/masking.js';
@@ -17,7 +18,7 @@ import { statedKeys } from '../../properties/complaints.js';
 import { typeOfValue, valueType } from '../../properties/conversion.js';
 import { parseOrNothing, typeOfExpression } from '../../properties/grammar.js';
 import { plainText, plainTextOf, plainValueOf, referencesIn } from './plain-text.js';
-import { isOutsideName } from './referred.js';
+import { isMemberName, isOutsideName } from './referred.js';
 
 /** One thing that an operator can set. No member holds a secret. */
 export interface SettingDescription {
@@ -60,7 +61,12 @@ export class SettingList {
 
   #ofBean(bean: PlannedBean): SettingDescription[] {
     const { definition } = bean;
-    const { name, recipe, declaration } = definition;
+    const { recipe, declaration } = definition;
+    const { name } = outermost(definition);
+    // A variable sets a literal as a whole, and the keys of the bean inside any wrappers.
+    const isWhole = recipe.kind === 'expression' && !entriesLiteral(definition);
+    if (isWhole ? definition.wrapper : definition.wraps) return [];
+    if (recipe.kind === 'expression' && recipe.expression.kind === 'beans') return [];
     const literal = entriesLiteral(definition);
     if (recipe.kind === 'expression' && !literal) {
       return declaration ? [this.#describe(name, undefined, {}, declaration, bean.reasons[0]?.value)] : [];
@@ -165,7 +171,10 @@ export class SettingList {
     const initial = facts.initial === undefined ? undefined : plainTextOf(facts.initial);
     const present = setting || planned ? planned?.known && plainTextOf(planned.known.value) : initial;
     const needsVariable = referencesIn(written).some(
-      ({ name, fallback }) => !fallback && isOutsideName(name, bean, this.prepared.planner),
+      ({ name, fallback }) =>
+        !fallback &&
+        isOutsideName(name, bean, this.prepared.planner) &&
+        !isMemberName(name, bean, this.prepared.planner),
     );
     return {
       bean,

@@ -29,6 +29,8 @@ export function referencesIn(expression: Expression | undefined, isUnderSecret =
       return expression.args.flatMap((arg, index) =>
         referencesIn(arg, isUnderSecret || looksSecret(expression.keys[index] ?? '')),
       );
+    case 'spread':
+      return referencesIn(expression.inner, isUnderSecret);
     default:
       return [];
   }
@@ -41,6 +43,8 @@ export function plainText(expression: Expression | undefined): string | undefine
       return expression.text;
     case 'reference':
       return plainText(expression.fallback);
+    case 'spread':
+      return plainText(expression.inner);
     case 'template':
       return joinedTexts(expression.parts, '');
     case 'literal':

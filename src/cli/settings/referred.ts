@@ -3,6 +3,7 @@ import { originOf } from '../../model/blueprint.js';
 import { parametersOf, type BeanDefinition } from '../../model/definitions.js';
 import { remembered } from '../../model/maps.js';
 import type { Expression } from '../../model/values.js';
+import { outermost, settingsOf } from '../../model/wrapping.js';
 import { Planner } from '../../plan/planner.js';
 import { MASK } from '../../problems/masking.js';
 import { alphabetical, type Entry } from '../../problems/places.js';
@@ -30,7 +31,13 @@ const BUILT_IN = ['os.name', 'user.dir', 'user.home'];
 export function isOutsideName(name: string, bean: string, { catalog, blueprint }: Planner, key?: string): boolean {
   if (BUILT_IN.includes(name) || (name !== key && blueprint.settings.get(bean)?.has(name))) return false;
   const found = catalog.named(name, catalog.inspect(bean)?.origin.module);
-  return found === undefined || found.name === bean;
+  return found === undefined || (found.name === bean && !found.wraps);
+}
+
+/** Whether a reference without a fallback goes to a member of a bean. */
+export function isMemberName(name: string, bean: string, { catalog, members }: Planner): boolean {
+  const asker = catalog.inspect(bean);
+  return asker !== undefined && !catalog.flat.find(name) && members.find(name, asker) !== undefined;
 }
 
 /** Everything from outside that the beans of a plan refer to. */
@@ -62,7 +69,8 @@ export function referredVariables({ planner, exit }: Prepared): VariableDescript
   for (const bean of [...planner.beans.map(({ definition }) => definition), ...planner.catalog.aliases.keys()]) {
     for (const { expression, entry, key } of writtenValues(bean, planner)) {
       for (const { name, fallback, isUnderSecret } of referencesIn(expression, exit.secrets.isSecret(entry))) {
-        if (!isOutsideName(name, bean.name, planner, key)) continue;
+        if (!isOutsideName(name, outermost(bean).name, planner, key)) continue;
+        if (!fallback && isMemberName(name, bean.name, planner)) continue;
         const hasSecretInside = referencesIn(fallback).some((inner) => inner.isUnderSecret || looksSecret(inner.name));
         const use = {
           isRequired: !fallback,
@@ -94,9 +102,10 @@ export function referredVariables({ planner, exit }: Prepared): VariableDescript
 
 /** The lines of files that count for a bean, or would if no variable had replaced them. */
 function writtenValues(
-  { name, recipe }: BeanDefinition,
+  bean: BeanDefinition,
   { blueprint }: Planner,
 ): { expression: Expression | undefined; entry: Entry; key?: string }[] {
+  const { recipe } = bean;
   const declared = recipe.kind === 'construct' || recipe.kind === 'call' ? recipe.args : [];
   const own =
     recipe.kind === 'expression'
@@ -107,7 +116,7 @@ function writtenValues(
           },
         ]
       : [];
-  const settings = [...(blueprint.settings.get(name) ?? [])].flatMap(([key, { entry, beaten }]) => {
+  const settings = [...(settingsOf(bean, blueprint.settings) ?? [])].flatMap(([key, { entry, beaten }]) => {
     const line = [...beaten, entry].findLast(({ variable }) => variable === undefined);
     return line ? { expression: parseOrNothing(line.value), entry, key } : [];
   });

@@ -1,6 +1,6 @@
 import { basename } from 'node:path';
 import { Findings } from '../../problems/findings.js';
-import type { Place } from '../../problems/places.js';
+import type { Place } from '../../problems/positions.js';
 import { readEntries } from '../entries.js';
 import { isFolder } from '../folders.js';
 import { onDemand } from '../on-demand.js';

@@ -2,7 +2,7 @@ import { isUtf8 } from 'node:buffer';
 import { statSync } from 'node:fs';
 import { join } from 'node:path';
 import { DinistiqError } from '../../problems/error.js';
-import type { Place } from '../../problems/places.js';
+import type { Place } from '../../problems/positions.js';
 import { messageOf, type Report } from '../../problems/problem.js';
 import { visibleNames } from '../folders.js';
 import { canonical } from '../host.js';

@@ -1,7 +1,7 @@
 import { classOf, isObject } from '../../model/types.js';
 import { DinistiqError, fail } from '../../problems/error.js';
 import { printable } from '../../problems/masking.js';
-import type { Place } from '../../problems/places.js';
+import type { Place } from '../../problems/positions.js';
 import { messageOf, type Report } from '../../problems/problem.js';
 import { MAX_NESTING } from '../../properties/limits.js';
 import { onDemand } from '../on-demand.js';

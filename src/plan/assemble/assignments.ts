@@ -3,6 +3,7 @@ import { at, type BeanDefinition, type Shape } from '../../model/definitions.js'
 import { addAction, addInput, type PlannedBean, type PlannedValue } from '../../model/steps.js';
 import { compiledTarget, membersFor, targetOf, type KeyMembers } from '../../model/targets.js';
 import type { Schema, Setting, SettingType } from '../../model/values.js';
+import { settingsFileOf } from '../../model/wrapping.js';
 import type { Report } from '../../problems/problem.js';
 import { unknownKey } from '../../properties/complaints.js';
 import { valueType } from '../../properties/conversion.js';
@@ -18,12 +19,12 @@ export function checkRequired(
   settings: BeanSettings | undefined,
   report: Report,
 ): void {
-  for (const [key, { required }] of shape.properties) {
+  for (const [key, { required, place }] of shape.properties) {
     if (!required || settings?.byKey.has(key)) continue;
     const isPoint = shape.injections.some(({ needsExtension, points }) => !needsExtension && points[0]?.key === key);
     if (isPoint) continue;
-    const message = `${bean.name} requires the setting ${key}. Add ${key}=... to beans/${bean.name}.properties.`;
-    report({ code: 'missing-setting', message, ...at(bean) });
+    const message = `${bean.name} requires the setting ${key}. Add ${key}=... to ${settingsFileOf(bean)}.`;
+    report({ code: 'missing-setting', message, ...at(bean, { within: place }) });
   }
 }
 

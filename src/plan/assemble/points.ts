@@ -15,6 +15,7 @@ import {
 import { compiledTarget, membersFor, targetOf } from '../../model/targets.js';
 import { isBuiltIn, type Type } from '../../model/types.js';
 import type { CollectionName, Setting, ValueSource, ValueType, Written } from '../../model/values.js';
+import { outermost, settingsFileOf } from '../../model/wrapping.js';
 import type { ProblemCode } from '../../problems/codes.js';
 import type { Finding } from '../../problems/problem.js';
 import { valueType } from '../../properties/conversion.js';
@@ -89,7 +90,7 @@ export class Points {
     }
     if (point.type && !isBuiltIn(point.type)) return this.#byType(wanted, point.type);
     if (keepsItsDefault(point)) return absent(point, 'it keeps its default');
-    return this.#leaveUnfilled(wanted, 'unknown-type', explainUnknownType(point, holder.definition.name));
+    return this.#leaveUnfilled(wanted, 'unknown-type', explainUnknownType(point, holder.definition));
   }
 
   #fromArgument(wanted: PointOfBean, argument: Written): FilledPoint {
@@ -137,7 +138,7 @@ export class Points {
     const { evaluator } = this;
     const bean = wanted.holder.definition;
     const source = { bean: bean.name, place: at(bean, point), label: `${bean.name} -> ${point.label}, from ${name}` };
-    const found = evaluator.named(name, bean, source);
+    const found = evaluator.named(name, point, bean, source);
     if (found) {
       const value = secretIf(Boolean(propertyOf(wanted)?.secret), found, evaluator.secrets);
       return this.#fitted(wanted, value, source, `it is named ${name}`);
@@ -145,7 +146,7 @@ export class Points {
     if (point.optional) return absent(point, `it is optional, and nothing is named ${name}`);
     const why = evaluator.explanations.unknownName(name, settings?.byKey.keys() ?? NONE);
     const hasReason = why.includes('\n');
-    const advice = hasReason ? '' : `\nSet ${name} in beans/${bean.name}.properties or the environment, or declare it.`;
+    const advice = hasReason ? '' : `\nSet ${name} in ${settingsFileOf(bean)} or the environment, or declare it.`;
     return this.#leaveUnfilled(wanted, 'missing-bean', `needs ${name}, and ${why}${advice}`);
   }
 
@@ -160,14 +161,14 @@ export class Points {
       qualifiers: point.qualifiers,
       member: point.isMember ? point.key : undefined,
       module: bean.origin.module,
-      except: isLookedUpLater ? undefined : bean,
+      except: isLookedUpLater ? undefined : outermost(bean),
       isOptional: point.optional,
     };
     if (form === 'locator')
       return { step: this.#locator(wanted, query), reason: { label, reason: 'it takes a locator' } };
     if (form === 'array' || form === 'set' || form === 'map') {
-      const step = this.#collection(COLLECTIONS[form], query, bean);
-      return { step, reason: { label, reason: `it takes every ${type.name}` } };
+      const step = this.#collection(COLLECTIONS[form], query, wanted);
+      return { step, reason: { label, reason: `it takes every ${type.name}`, place: point } };
     }
     return this.#one(wanted, query);
   }
@@ -178,7 +179,7 @@ export class Points {
     const { candidates, reason, among } = this.chooser.choose(query);
     const chosen = candidates[0];
     if (chosen && candidates.length === 1)
-      return { step: steps.of(chosen), reason: { label: point.label, reason, among } };
+      return { step: steps.of(chosen), reason: { label: point.label, reason, among, place: point } };
     if (!chosen && point.optional) return absent(point, `it is optional, and no bean is ${showQuery(query)}`);
     const isReported = candidates.some(({ recipe }) => recipe.kind === 'unknown') || explanations.isEcho(query);
     if (isReported) return failed(point);
@@ -186,8 +187,8 @@ export class Points {
     return this.#leaveUnfilled(wanted, code, message);
   }
 
-  #collection(into: CollectionName, query: Query, holder: BeanDefinition): Step {
-    const members = this.chooser.matching(query).filter((member) => member !== query.except);
+  #collection(into: CollectionName, query: Query, { point, holder: { definition: holder } }: PointOfBean): Step {
+    const members = this.chooser.members(query, point.subtypes).filter((member) => member !== query.except);
     const keys = members.map((member) => member.name);
     const inputs = members.map((member) => this.evaluator.steps.of(member));
     return computedStep({ kind: 'collect', into, keys }, inputs, { bean: holder.name, place: holder.origin });
@@ -195,7 +196,7 @@ export class Points {
 
   #locator({ point, holder }: PointOfBean, query: Query): LocatorStep {
     const { steps, explanations } = this.evaluator;
-    const members = this.chooser.matching(query);
+    const members = this.chooser.members(query, point.subtypes);
     const inputs = members.map((member) => providerStep(steps.of(member), holder));
     const { candidates } = this.chooser.amongBeans(query);
     const [chosen, rival] = candidates;
@@ -273,7 +274,7 @@ function failed({ label }: Point): FilledPoint {
   return { step: FAILED.step, reason: { label, reason: 'it cannot be filled' } };
 }
 
-function explainUnknownType({ type, valueType: stated, key, isMember }: Point, bean: string): string {
+function explainUnknownType({ type, valueType: stated, key, isMember }: Point, bean: BeanDefinition): string {
   const isPlainValue = type !== undefined || stated !== undefined;
   const lines = [
     isPlainValue
@@ -287,7 +288,7 @@ function explainUnknownType({ type, valueType: stated, key, isMember }: Point, b
     lines.push('  - list the parameters on the class or method: @Inject(TheClass, aToken, all(TheClass))');
     lines.push("  - or ask by name in that list: named('theName')");
   }
-  if (key !== undefined) lines.push(`  - or set ${key} in beans/${bean}.properties`);
+  if (key !== undefined) lines.push(`  - or set ${key} in ${settingsFileOf(bean)}`);
   if (!isPlainValue) lines.push('  - or let dinistiq compile read the types from the source');
   return lines.join('\n');
 }

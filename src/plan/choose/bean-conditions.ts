@@ -132,7 +132,7 @@ export class BeanConditions {
     const why = wantsBean
       ? `@RequiresBean(${shown}) does not hold, as there is no such bean`
       : `@RequiresMissingBean(${shown}) does not hold, as there is such a bean`;
-    this.catalog.leftOut.set(bean, why);
+    this.catalog.leftOut.set(bean, () => why);
     this.#undecided.delete(bean);
   }
 }

@@ -3,9 +3,13 @@ import { isLiteral, localName, type BeanDefinition } from '../../model/definitio
 import { append, remembered } from '../../model/maps.js';
 import { findMark, markOf, NONE, type Mark } from '../../model/marks.js';
 import { defaultName } from '../../model/names.js';
-import { isBuiltIn, isToken, type Type } from '../../model/types.js';
+import { isBuiltIn, isToken, subtokensOf, type Type } from '../../model/types.js';
 import type { Expression } from '../../model/values.js';
+import { outermost } from '../../model/wrapping.js';
 import { alphabetical } from '../../problems/places.js';
+
+/** The definitions that do not count, each with the reason. That is worded only if someone asks. */
+export type LeftOut = Map<BeanDefinition, () => string>;
 
 /** Finds the definitions that count by name and by type, and knows why the others were left out. */
 export class Catalog {
@@ -15,18 +19,19 @@ export class Catalog {
   readonly aliases = new Map<BeanDefinition, BeanDefinition>();
   /** Whether this container or a parent has a bean that is private to a module. */
   readonly hasPrivate: boolean;
+  readonly #hasOutsiders: boolean;
   readonly #byName = new Map<string, BeanDefinition>();
   readonly #byType = new Map<Type, BeanDefinition[]>();
   #sorted = new WeakMap<Type, readonly BeanDefinition[]>();
 
   constructor(
     definitions: readonly BeanDefinition[],
-    /** The definitions that do not count, each with the reason. */
-    readonly leftOut: Map<BeanDefinition, string>,
+    readonly leftOut: LeftOut,
     readonly flat: FlatLookup,
     readonly parent: Catalog | undefined,
   ) {
     this.hasPrivate = Boolean(parent?.hasPrivate) || definitions.some((bean) => bean.isPrivate);
+    this.#hasOutsiders = parent !== undefined || definitions.some((bean) => bean.isOutside);
     for (const bean of definitions) this.#byName.set(bean.name, bean);
     this.#findAliases(definitions);
     for (const bean of definitions) {
@@ -57,7 +62,7 @@ export class Catalog {
         this.#index(bean);
       } else {
         this.#byName.delete(bean.name);
-        this.leftOut.set(bean, reason);
+        this.leftOut.set(bean, () => reason);
       }
     }
     return whole;
@@ -71,7 +76,7 @@ export class Catalog {
   /** The names that are in sight from outside any module, aliases too. */
   *names(): Iterable<string> {
     for (const bean of this.#byName.values()) {
-      if (!bean.isPrivate && bean.origin.kind !== 'built-in') yield bean.name;
+      if (!bean.isPrivate && !bean.wrapper && bean.origin.kind !== 'built-in') yield bean.name;
     }
     for (const name of this.parent?.names() ?? NONE) {
       if (!this.#byName.has(name)) yield name;
@@ -101,9 +106,14 @@ export class Catalog {
   ofType(type: Type, module?: string): readonly BeanDefinition[] {
     let beans = this.everyOfType(type);
     if (this.hasPrivate) beans = beans.filter((bean) => !bean.isPrivate || bean.origin.module === module);
-    if (beans.length > 0 && !isToken(type)) return beans;
-
+    for (const subtoken of subtokensOf(type)) {
+      const named = this.namedAfter(subtoken, module);
+      if (named && !isLiteral(named) && !beans.includes(named)) beans = [...beans, named].sort(inListOrder);
+    }
+    if (beans.length > 0 && !isToken(type) && !this.#hasOutsiders) return beans;
     const namesake = this.namedAfter(type, module);
+    // A class from outside a bundle cannot extend one in it, so there the name is enough.
+    if (beans.length > 0 && !isToken(type) && !namesake?.isOutside) return beans;
     if (!namesake || isLiteral(namesake) || isBuiltIn(type)) return beans;
     const statesSuchType = namesake.types.some((other) => other.name === type.name);
     return statesSuchType ? beans : [...beans, namesake].sort(inListOrder);
@@ -119,10 +129,13 @@ export class Catalog {
     });
   }
 
-  /** The beans in sight that carry all of these marks, in the order of lists. */
-  marked(marks: readonly Mark[]): BeanDefinition[] {
+  /** Every bean in sight from outside any module, and those that they wrap, in the order of lists. */
+  inSight(): BeanDefinition[] {
     const beans = new Set([...this.names()].flatMap((name) => this.named(name) ?? []));
-    return [...beans].filter((bean) => hasMarks(bean, marks)).sort(inListOrder);
+    for (const { wraps } of beans) {
+      if (wraps && !this.aliases.has(wraps)) beans.add(wraps);
+    }
+    return [...beans].sort(inListOrder);
   }
 
   /** Whether a bean that was picked by name can serve as a type. One whose type nobody stated is believed. */
@@ -130,6 +143,7 @@ export class Catalog {
     if (bean.types.includes(type) || bean.recipe.kind === 'unknown') return true;
     const hasNoType = bean.types.length === 0;
     if (isToken(type)) return hasNoType || isNamedOnPurpose(bean);
+    if (bean.wrapper) return hasNoType || (isNamedOnPurpose(bean) && this.namedAfter(type, module) === outermost(bean));
     return (hasNoType && !isLiteral(bean)) || this.ofType(type, module).includes(bean);
   }
 
@@ -156,6 +170,8 @@ export class Catalog {
 
   #index(bean: BeanDefinition): void {
     this.beans.push(bean);
+    // Its wrapper is found in its place.
+    if (bean.wrapper) return;
     for (const type of bean.types) append(this.#byType, type, bean);
   }
 

@@ -3,7 +3,7 @@ import { remembered } from '../../model/maps.js';
 import { markOf, NONE, type Mark } from '../../model/marks.js';
 import { defaultName } from '../../model/names.js';
 import { isToken, type Token, type Type } from '../../model/types.js';
-import { Catalog, hasMarks } from './catalog.js';
+import { Catalog, hasMarks, inListOrder } from './catalog.js';
 
 /** What is wanted, and from where. */
 export interface Query {
@@ -85,6 +85,13 @@ export class Chooser {
     const { catalog } = this;
     const beans = name === undefined ? catalog.ofType(type, module) : this.#named(name, type, module);
     return qualifiers.length === 0 ? beans : beans.filter((bean) => hasMarks(bean, qualifiers));
+  }
+
+  /** What a collection takes: the beans that match its type, or one of `subtypes`. */
+  members(query: Query, subtypes: readonly Type[]): readonly BeanDefinition[] {
+    if (subtypes.length === 0) return this.matching(query);
+    const beans = [query.type, ...subtypes].flatMap((type) => this.matching({ ...query, type }));
+    return [...new Set(beans)].sort(inListOrder);
   }
 
   /** Like `amongBeans`. A token that has a scope and no bean is given by whoever opens that scope. */

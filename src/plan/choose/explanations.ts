@@ -90,7 +90,7 @@ export class Explanations {
       if (!inSight.includes(bean)) yield privateHint(bean);
     }
     for (const [bean, why] of catalog.leftOut) {
-      if (bean.types.includes(type)) yield `${bean.name}, ${describeOrigin(bean)}, was left out: ${why}.`;
+      if (bean.types.includes(type)) yield `${bean.name}, ${describeOrigin(bean)}, was left out: ${why()}.`;
     }
     const namesake = catalog.namedAfter(type, module);
     if (namesake && isLiteral(namesake)) {
@@ -125,7 +125,7 @@ export class Explanations {
     const { catalog, classes } = this;
     if (this.countProblems() >= MOST_EXPLAINED) return '';
     for (const [bean, why] of catalog.leftOut) {
-      if (localName(bean) === name) return `\n${name}, ${describeOrigin(bean)}, was left out: ${why}.`;
+      if (localName(bean) === name) return `\n${name}, ${describeOrigin(bean)}, was left out: ${why()}.`;
     }
     for (const bean of catalog.hasPrivate ? catalog.beans : NONE) {
       if (bean.isPrivate && (localName(bean) === name || bean.name === name)) return `\n${privateHint(bean)}`;

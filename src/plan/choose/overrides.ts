@@ -2,6 +2,7 @@ import { definition, describeOrigin, type BeanDefinition } from '../../model/def
 import { NONE } from '../../model/marks.js';
 import { defaultName } from '../../model/names.js';
 import type { Type } from '../../model/types.js';
+import { outermost } from '../../model/wrapping.js';
 import type { Report } from '../../problems/problem.js';
 import { Chooser } from './chooser.js';
 import { explainAmbiguous, showQuery } from './explanations.js';
@@ -45,7 +46,15 @@ function replaceWithDouble(bean: BeanDefinition, value: unknown, chooser: Choose
   }
   // The definition itself becomes the double, since aliases and factories' methods refer to it.
   const original = { ...bean, types: NONE };
-  catalog.leftOut.set(original, `an override takes the place of ${describeOrigin(bean)}`);
+  catalog.leftOut.set(original, () => `an override takes the place of ${describeOrigin(original)}`);
+  if (bean.wraps) {
+    catalog.restrictTo(
+      (other) => other === bean || outermost(other) !== bean,
+      'an override takes the place of its wrapper',
+    );
+    chooser.reconsider();
+    bean.wraps = undefined;
+  }
   bean.origin = { kind: 'override', module: bean.origin.module };
   bean.recipe = { kind: 'value', value };
   bean.replaces = [original];

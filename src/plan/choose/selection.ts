@@ -1,17 +1,17 @@
 import type { Blueprint } from '../../model/blueprint.js';
-import { at, describeOrigin, type BeanDefinition, type Origin } from '../../model/definitions.js';
+import { at, describeOrigin, localName, type BeanDefinition, type Origin } from '../../model/definitions.js';
 import { append } from '../../model/maps.js';
+import { NONE } from '../../model/marks.js';
+import { needsOwnName } from '../../model/wrapping.js';
 import { alphabetical } from '../../problems/places.js';
 import type { Report } from '../../problems/problem.js';
 import { BeanConditions, dependsOnBeans } from './bean-conditions.js';
-import { Catalog } from './catalog.js';
+import { Catalog, type LeftOut } from './catalog.js';
 import { whyUnmet } from './conditions.js';
-
-/** The definitions that do not count, each with the reason. */
-export type LeftOut = Map<BeanDefinition, string>;
+import { wrapInTurn } from './wrappers.js';
 
 /** The reason for a bean whose name is taken. That has been reported, so its absence is not. */
-export const DUPLICATE = 'its name is taken';
+export const DUPLICATE = (): string => 'its name is taken';
 
 /** Of two beans of one name, the one with the higher number wins. */
 // prettier-ignore
@@ -28,8 +28,9 @@ export function selectBeans(blueprint: Blueprint, parent: Catalog | undefined, r
     const unmet = bean.conditions.map((condition) => whyUnmet(condition, blueprint)).find(Boolean);
     // A test double for this very class stands in for it, whatever the conditions of the real one say.
     const hasDouble = overrides.some(([key]) => key === bean.class);
-    if (unmet && !hasDouble) leftOut.set(bean, unmet);
+    if (unmet && !hasDouble) leftOut.set(bean, () => unmet);
   }
+  findWrappers(remaining(definitions, leftOut), blueprint, parent, leftOut);
   leaveOutReplaced(remaining(definitions, leftOut), leftOut);
 
   const candidates = remaining(definitions, leftOut);
@@ -49,15 +50,37 @@ function remaining(definitions: readonly BeanDefinition[], leftOut: LeftOut): Be
   for (const bean of definitions) {
     const { factory } = bean;
     if (!factory || !leftOut.has(factory) || leftOut.has(bean)) continue;
-    leftOut.set(bean, `its factory ${factory.name} was left out: ${leftOut.get(factory)}`);
+    leftOut.set(bean, () => `its factory ${factory.name} was left out: ${leftOut.get(factory)?.()}`);
   }
   return definitions.filter((bean) => !leftOut.has(bean));
+}
+
+function findWrappers(
+  beans: BeanDefinition[],
+  { flat }: Blueprint,
+  parent: Catalog | undefined,
+  leftOut: LeftOut,
+): void {
+  const wrappers = beans.filter((bean) => bean.origin.kind === 'declared' && needsOwnName(bean, localName(bean)));
+  if (wrappers.length === 0) return;
+  const replaced = new Set(beans.flatMap((bean) => bean.replaces));
+  const byName = new Map<string, BeanDefinition[]>();
+  for (const bean of beans.toReversed()) {
+    if (bean.origin.kind !== 'built-in' && !replaced.has(bean)) append(byName, bean.name, bean);
+  }
+  for (const wrapper of new Map(wrappers.map((bean) => [bean.name, bean])).values()) {
+    const name = localName(wrapper);
+    const isPublicToo = wrapper.isPrivate && byName.has(name);
+    const meansOther = isPublicToo || parent?.named(name) !== undefined || flat.find(name) !== undefined;
+    const ranked = byName.get(wrapper.name)?.sort((a, b) => RANK[b.origin.kind] - RANK[a.origin.kind]);
+    wrapInTurn(ranked ?? NONE, meansOther, leftOut);
+  }
 }
 
 /** A name goes to its highest source, and a class that is declared or bound is no longer a scanned bean. */
 function leaveOutReplaced(beans: BeanDefinition[], leftOut: LeftOut): void {
   const replace = (bean: BeanDefinition, winner: BeanDefinition): void => {
-    leftOut.set(bean, `it is replaced by ${winner.name}, ${describeOrigin(winner)}`);
+    leftOut.set(bean, () => `it is replaced by ${winner.name}, ${describeOrigin(winner)}`);
   };
   for (const bean of beans) {
     for (const original of bean.replaces) replace(original, bean);
@@ -80,6 +103,7 @@ function leaveOutReplaced(beans: BeanDefinition[], leftOut: LeftOut): void {
       if (beans.some((other) => other !== bean && other.name === bean.name)) bean.name = `${bean.name} container`;
       continue;
     }
+    if (bean.wrapper) continue;
     let winner = byName.get(bean.name);
     if (kind === 'scanned') {
       winner ??= byClass.get(bean.class)?.find((other) => !other.isPrivate || other.origin.module === module);

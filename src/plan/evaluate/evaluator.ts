@@ -1,63 +1,55 @@
 import { originOf, type FlatValue } from '../../model/blueprint.js';
-import { isLiteral, localName, type BeanDefinition } from '../../model/definitions.js';
+import { isLiteral, type BeanDefinition, type Point } from '../../model/definitions.js';
 import { components, cycleIn, showChain } from '../../model/graph.js';
-import { remembered } from '../../model/maps.js';
 import { NONE } from '../../model/marks.js';
 import type { PlannedValue } from '../../model/steps.js';
 import { isObject } from '../../model/types.js';
-import type {
-  Expression,
-  Literal,
-  OutsideText,
-  Reference,
-  Setting,
-  UntypedReading,
-  ValueSource,
-  Written,
+import {
+  partsOf,
+  type Expression,
+  type Literal,
+  type OutsideText,
+  type Reference,
+  type Setting,
+  type ValueSource,
+  type Written,
 } from '../../model/values.js';
 import { showPlace } from '../../problems/places.js';
 import { QUOTE } from '../../problems/problem.js';
 import { looksSecret, namesSecret, Secrets } from '../../problems/secrets.js';
-import { complaint, refusal } from '../../properties/complaints.js';
-import { isCollection, parseOrNothing, parseValue, typeOfExpression } from '../../properties/grammar.js';
-import { apparentType, evidentType } from '../../properties/scalars.js';
+import { complaint } from '../../properties/complaints.js';
+import { isCollection, typeOfExpression } from '../../properties/grammar.js';
 import { BeanSteps } from '../choose/bean-steps.js';
 import { Catalog } from '../choose/catalog.js';
 import { Explanations } from '../choose/explanations.js';
 import { BeanSettings, entriesLiteral, type WrittenValue } from './bean-settings.js';
+import { beanListValue, collectionValue } from './collections.js';
+import { References, writtenIn, type Found } from './references.js';
 import { secretIf } from './secrecy.js';
+import { isShellFallback, untypedReading, whyMistakenForCode } from './untyped-text.js';
 import { FAILED, hasFailed, knownValue, Values } from './values.js';
-
-/** What a name stands for. A bean that is declared as a literal is both a bean and a written value. */
-type Found =
-  | { kind: 'setting'; written: WrittenValue }
-  | { kind: 'literal'; written: WrittenValue; bean: BeanDefinition }
-  | { kind: 'bean'; bean: BeanDefinition }
-  | { kind: 'flat'; flat: FlatValue };
 
 const MOST_LINES = 24;
 
 /** Turns written values into steps. References are followed on a stack of its own, so a chain may be of any length. */
 export class Evaluator {
-  readonly #declarations = new Map<BeanDefinition, WrittenValue>();
-
   constructor(
     readonly catalog: Catalog,
     readonly steps: BeanSteps,
     readonly explanations: Explanations,
     readonly values: Values,
     readonly secrets: Secrets,
-    readonly parent: Evaluator | undefined,
+    readonly references: References,
   ) {}
 
   /** The value of one of a bean's settings. */
   setting(settings: BeanSettings, setting: Setting): PlannedValue {
-    return this.#evaluate(this.#parsed(settings, setting));
+    return this.#evaluate(this.references.ofSetting(settings, setting));
   }
 
   /** The value of a bean that is declared as a literal or a reference. */
   declared(bean: BeanDefinition, written: Written): PlannedValue {
-    return this.#evaluate(this.#declaration(bean, written));
+    return this.#evaluate(this.references.ofDeclaration(bean, written));
   }
 
   /** An argument of a declared class or function. */
@@ -66,66 +58,12 @@ export class Evaluator {
   }
 
   /** What a `@Named` point finds behind its bean's settings. */
-  named(name: string, holder: BeanDefinition, source: ValueSource): PlannedValue | undefined {
-    const found = this.#find(name, this.#beanBehind(name, holder));
+  named(name: string, { optional }: Point, holder: BeanDefinition, source: ValueSource): PlannedValue | undefined {
+    const found = this.references.meaningOfPoint(name, holder, optional);
     if (!found) return undefined;
-    if ('written' in found) this.#evaluate(found.written);
+    const written = writtenIn(found);
+    if (written) this.#evaluate(written);
     return this.#valueOf(name, found, source);
-  }
-
-  #parsed(settings: BeanSettings, setting: Setting): WrittenValue {
-    const { entry } = setting;
-    return remembered(settings.parsed, entry.key, () => {
-      try {
-        return { expression: parseSetting(setting), entry, settings, isDeclaration: false, value: undefined };
-      } catch (error) {
-        this.values.findings.report(refusal(settings.sourceOf(entry), error, this.secrets.isSecret(entry)));
-        return { expression: { kind: 'text', text: '' }, entry, settings, isDeclaration: false, value: FAILED };
-      }
-    });
-  }
-
-  /** A parent's literal has been evaluated by the parent, which sees other beans. */
-  #declaration(bean: BeanDefinition, written: Written): WrittenValue {
-    if (this.parent && !this.catalog.owns(bean)) return this.parent.#declaration(bean, written);
-    return remembered(this.#declarations, bean, () => {
-      const { expression, entry } = written;
-      return { expression, entry, settings: new BeanSettings(bean), isDeclaration: true, value: undefined };
-    });
-  }
-
-  /** What a reference means: one of the bean's other settings, a bean, or a flat value. */
-  #lookUp(name: string, { settings, entry, isDeclaration }: WrittenValue): Found | undefined {
-    const setting = settings.byKey.get(name);
-    const namesItself = !isDeclaration && name === entry.key;
-    if (setting && !namesItself) {
-      settings.referredTo.add(name);
-      return { kind: 'setting', written: this.#parsed(settings, setting) };
-    }
-    const { bean } = settings;
-    return this.#find(
-      name,
-      isDeclaration ? this.#beanBehind(name, bean) : this.catalog.named(name, bean.origin.module),
-    );
-  }
-
-  /** The bean of a name. A bean that names itself reads what is behind it, if anything is. */
-  #beanBehind(name: string, asker: BeanDefinition): BeanDefinition | undefined {
-    const { catalog } = this;
-    const bean = catalog.named(name, asker.origin.module);
-    if (bean !== asker || name !== localName(asker)) return bean;
-    const behind = asker.isPrivate ? catalog.named(name) : catalog.parent?.named(name);
-    if (behind) return behind;
-    const meansFlatValue = asker.recipe.kind === 'expression' || catalog.flat.find(name) !== undefined;
-    return meansFlatValue ? undefined : bean;
-  }
-
-  #find(name: string, bean: BeanDefinition | undefined): Found | undefined {
-    if (bean?.recipe.kind === 'expression')
-      return { kind: 'literal', bean, written: this.#declaration(bean, bean.recipe) };
-    if (bean) return { kind: 'bean', bean };
-    const flat = this.catalog.flat.find(name);
-    return flat && { kind: 'flat', flat };
   }
 
   /** The written values that must be evaluated first. A fallback that is not used needs nothing. */
@@ -133,11 +71,11 @@ export class Evaluator {
     if (written.value || written.expression.kind === 'text') return NONE;
     const needs: WrittenValue[] = [];
     const visit = (expression: Expression): void => {
-      if (expression.kind === 'template') expression.parts.forEach(visit);
-      if (expression.kind === 'literal') expression.args.forEach(visit);
+      partsOf(expression).forEach(visit);
       if (expression.kind !== 'reference') return;
-      const found = this.#lookUp(expression.name, written);
-      if (found && 'written' in found) needs.push(found.written);
+      const found = this.references.meaningOf(expression, written);
+      const need = found && writtenIn(found);
+      if (need) needs.push(need);
       if (!found && expression.fallback) visit(expression.fallback);
     };
     visit(written.expression);
@@ -175,13 +113,16 @@ export class Evaluator {
   #computeWhole(written: WrittenValue): PlannedValue {
     const { secrets } = this;
     secrets.rememberInUrl(written.entry.value);
+    const doubt = whyMistakenForCode(written.expression, written.isDeclaration);
+    if (doubt) this.values.findings.warn(complaint(sourceOf(written), 'doubtful-value', doubt));
     return secretIf(secrets.isSecret(written.entry), this.#compute(written.expression, written), secrets);
   }
 
   #compute(expression: Expression, written: WrittenValue): PlannedValue {
     const { entry } = written;
     const isSecret = this.secrets.isSecret(entry);
-    const computeAll = (parts: Expression[]): PlannedValue[] => parts.map((part) => this.#compute(part, written));
+    const computeAll = (parts: readonly Expression[]): PlannedValue[] =>
+      parts.map((part) => this.#compute(part, written));
     switch (expression.kind) {
       case 'text':
         return knownValue(expression.text, {
@@ -195,6 +136,12 @@ export class Evaluator {
         return this.values.joined(expression, computeAll(expression.parts), sourceOf(written));
       case 'literal':
         return this.#literal(expression, computeAll(expression.args), sourceOf(written));
+      case 'spread':
+        return this.values.derive({ kind: 'items' }, computeAll([expression.inner]), sourceOf(written));
+      case 'beans': {
+        const list = beanListValue(expression, written.settings.bean, sourceOf(written), this);
+        return list ?? this.#compute({ kind: 'text', text: expression.text ?? '' }, written);
+      }
       case 'reference': {
         const value = this.#reference(expression, written);
         return isSecret ? { ...value, isSecret } : value;
@@ -207,7 +154,14 @@ export class Evaluator {
     const { values } = this;
     const { key } = written.entry;
     const source = sourceOf(written);
-    const bean = replaced?.kind === 'reference' ? this.#lookUp(replaced.name, written) : undefined;
+    const bean = replaced?.kind === 'reference' ? this.references.meaningOf(replaced, written) : undefined;
+    if (replaced?.kind === 'beans' && replaced.text === undefined) {
+      return values.refuse(
+        source,
+        'bad-value',
+        `${key} is a list of beans, and a variable never names one. Set it in a root that DINISTIQ_CONFIG names.`,
+      );
+    }
     if (bean?.kind === 'bean' && !isLiteral(bean.bean)) {
       return values.refuse(
         source,
@@ -222,18 +176,19 @@ export class Evaluator {
     return type ? { ...values.converted(value, { type }, source), form: 'literal' } : value;
   }
 
-  #literal({ name, keys }: Literal, args: PlannedValue[], source: ValueSource): PlannedValue {
-    const { values } = this;
-    if (!isCollection(name)) return values.derive({ kind: 'literal', name }, args, source);
-    const entries = args.map((arg) => values.entry(arg, name, source));
-    return values.derive({ kind: 'collect', into: name, keys }, entries, source);
+  #literal(literal: Literal, args: PlannedValue[], source: ValueSource): PlannedValue {
+    const { name } = literal;
+    if (isCollection(name)) return collectionValue({ ...literal, name }, args, source, this.values);
+    return this.values.derive({ kind: 'literal', name }, args, source);
   }
 
-  #reference({ name, fallback }: Reference, written: WrittenValue): PlannedValue {
-    const { values } = this;
+  #reference(reference: Reference, written: WrittenValue): PlannedValue {
+    const { values, references } = this;
+    const { name, fallback } = reference;
     const source = sourceOf(written);
     const { key } = written.entry;
-    const found = this.#lookUp(name, written);
+    const found = references.meaningOf(reference, written);
+    if (fallback && !found) references.members.warnOfIgnoredMember(name, written.settings.bean, source);
     const fault = found ? undefined : this.catalog.flat.whyNoPart(name);
     if (fault) return values.refuse(source, 'bad-value', fault);
     if (fallback?.kind === 'text' && isShellFallback(fallback.text)) {
@@ -271,6 +226,7 @@ export class Evaluator {
   #valueOf(name: string, found: Found, source: ValueSource): PlannedValue {
     if (found.kind === 'flat') return this.#flatValue(name, found.flat, source);
     if (found.kind === 'bean') return this.#beanValue(name, found.bean);
+    if (found.kind === 'member') return this.#memberValue(name, found, source);
     const { value = FAILED } = found.written;
     if (hasFailed(value)) return FAILED;
     if (found.kind === 'setting') {
@@ -280,6 +236,13 @@ export class Evaluator {
     // The entries of a Map or Object come from its settings, and are not known here.
     const known = entriesLiteral(found.bean) ? undefined : value.known;
     return { ...value, step: this.steps.of(found.bean), known, form: 'other', sources: undefined, asList: undefined };
+  }
+
+  #memberValue(name: string, { of, member }: Found & { kind: 'member' }, source: ValueSource): PlannedValue {
+    const whole = this.#valueOf(member.bean.name, of, source);
+    const isSecret = whole.isSecret || looksSecret(name);
+    const value = this.references.members.read(member, { ...whole, isSecret }, source);
+    return secretIf(isSecret, value, this.secrets);
   }
 
   #flatValue(name: string, flat: FlatValue, source: ValueSource): PlannedValue {
@@ -299,13 +262,6 @@ export class Evaluator {
   }
 }
 
-/** A variable's text is not parsed. The line that it has beaten is, for its type. */
-function parseSetting({ entry, beaten }: Setting): Expression {
-  if (entry.variable === undefined) return parseValue(entry.value);
-  const line = beaten.findLast(({ variable }) => variable === undefined);
-  return { kind: 'outside', text: entry.value, replaced: line && parseOrNothing(line.value) };
-}
-
 function sourceOf({ settings, entry }: WrittenValue): ValueSource {
   return settings.sourceOf(entry);
 }
@@ -314,21 +270,4 @@ function* otherKeys({ settings, entry }: WrittenValue): Iterable<string> {
   for (const key of settings.byKey.keys()) {
     if (key !== entry.key) yield key;
   }
-}
-
-/** In a shell, `${PORT:-25}` falls back to 25. A fallback of -1 is too common to be doubted. */
-function isShellFallback(text: string): boolean {
-  return /^[-=?]./.test(text) && text !== '-1';
-}
-
-/** The type that the file's own text gives a value, for a target that has none. */
-function untypedReading(expression: Expression | undefined, key: string): UntypedReading | undefined {
-  if (!expression) return undefined;
-  if (expression.kind === 'reference') return untypedReading(expression.fallback, key);
-  if (expression.kind === 'outside') return untypedReading(expression.replaced, key);
-  if (expression.kind !== 'text' || expression.quoted) return 'String';
-  const evident = evidentType(expression.text);
-  const isPlainText = evident === 'String' && apparentType(expression.text) === 'String';
-  if (isPlainText || namesSecret(key)) return 'String';
-  return evident === 'String' ? 'doubtful' : evident;
 }

@@ -11,6 +11,7 @@ import {
   variableName,
   withoutShadowed,
 } from '../../model/variables.js';
+import { innermost } from '../../model/wrapping.js';
 import type { ProblemCode } from '../../problems/codes.js';
 import { Findings } from '../../problems/findings.js';
 import type { Entry } from '../../problems/places.js';
@@ -69,7 +70,8 @@ export class Variables {
       if (!isUsedByBean) subjects.set(name, { name, class: type });
     }
     for (const bean of catalog.beans) {
-      if (bean.origin.kind !== 'built-in') subjects.set(bean.name, { name: bean.name, bean, class: bean.class });
+      if (bean.origin.kind !== 'built-in' && !bean.wrapper)
+        subjects.set(bean.name, { name: bean.name, bean, class: bean.class });
     }
     for (const [alias, bean] of catalog.aliases) {
       const subject = subjects.get(bean.name);
@@ -138,7 +140,10 @@ export class Variables {
   }
 
   /** The keys that are known before an object exists, and whether there can be no others. */
-  #keysOf({ name, bean, class: type }: Subject): { keys: string[]; areAll: boolean } {
+  #keysOf(subject: Subject): { keys: string[]; areAll: boolean } {
+    const { name } = subject;
+    const bean = subject.bean && innermost(subject.bean);
+    const type = bean ? bean.class : subject.class;
     const { classes, settings } = this.blueprint;
     const written = [...(settings.get(name) ?? [])]
       .filter(([key, { isLoose }]) => !isDirective(key) && !isLoose)
@@ -178,7 +183,7 @@ export class Variables {
       meant === undefined
         ? ' dinistiq settings lists the variables.'
         : ` Did you mean ${meant}, which is ${variableName(meant)}?`;
-    if (gone) advice = ` ${gone.name} was left out: ${why}.`;
+    if (gone) advice = ` ${gone.name} was left out: ${why?.()}.`;
     this.findings.warn({
       code: 'unused-option',
       message: `The variable ${variable} has no effect, since no bean is named ${head}.${advice}`,

@@ -2,6 +2,7 @@ import { at } from '../../model/definitions.js';
 import { components, cycleIn, shortestPath, showChain } from '../../model/graph.js';
 import { NONE } from '../../model/marks.js';
 import { allEdges, isBeanStep, type InputReason, type PlannedBean, type Step } from '../../model/steps.js';
+import { needsOwnName } from '../../model/wrapping.js';
 import { alphabetical, showPlace } from '../../problems/places.js';
 import type { Report } from '../../problems/problem.js';
 
@@ -55,7 +56,12 @@ function reportCycle(group: Step[], edgesOf: EdgesOf, report: Report): void {
     const shown = showPlace(at(bean.definition, place));
     return `\n  ${bean.definition.name}: ${label}${shown && ` (${shown})`}`;
   });
-  const message = `These beans need each other: ${chainOf(cycle)}${links.join('')}\nBreak the cycle: ask for one of them with provider(...).`;
+  const { name, origin } = first.definition;
+  const advice =
+    beans.length === 1 && origin.kind === 'declared' && needsOwnName(first.definition, name)
+      ? `There is no earlier bean named ${name} for it to wrap. Refer to the bean that you mean by its own name.`
+      : 'Break the cycle: ask for one of them with provider(...).';
+  const message = `These beans need each other: ${chainOf(cycle)}${links.join('')}\n${advice}`;
   report({ code: 'cycle', message, ...at(first.definition) });
 }
 

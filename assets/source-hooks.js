@@ -1,0 +1,31 @@
+// Module hooks that let Node load TypeScript sources which the command has compiled in memory.
+import { dirname, resolve as resolvePath } from 'node:path';
+import { fileURLToPath, pathToFileURL } from 'node:url';
+
+let scripts = new Map();
+let sources = new Map();
+
+/** `scripts` has the JavaScript of each source, and `sources` the source behind each path that an import may lead to. */
+export function initialize(data) {
+  ({ scripts, sources } = data);
+}
+
+/** The source that an import in a file means, if it means one. */
+export function sourceFor(specifier, importer) {
+  const imports = scripts.get(importer)?.imports ?? {};
+  if (Object.hasOwn(imports, specifier) && scripts.has(imports[specifier])) return imports[specifier];
+  if (specifier.startsWith('file:')) return sources.get(fileURLToPath(specifier));
+  return importer && specifier.startsWith('.') ? sources.get(resolvePath(dirname(importer), specifier)) : undefined;
+}
+
+const pathOf = (url) => (url?.startsWith('file:') ? fileURLToPath(url) : undefined);
+
+export function resolve(specifier, context, next) {
+  const source = sourceFor(specifier, pathOf(context.parentURL));
+  return source ? { url: pathToFileURL(source).href, shortCircuit: true } : next(specifier, context);
+}
+
+export function load(url, context, next) {
+  const script = scripts.get(pathOf(url));
+  return script ? { format: script.format, source: script.text, shortCircuit: true } : next(url, context);
+}

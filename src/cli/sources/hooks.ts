@@ -1,0 +1,68 @@
+import Module from 'node:module';
+import { join, relative } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import type { Compiler } from '../../compile/compiler.js';
+import { sourceOf } from '../../compile/declared-modules.js';
+import type { Script } from '../../compile/scripts.js';
+import { requireFrom, runner, runnerModules } from '../../discover/host.js';
+import { isEsmFile } from '../../discover/loader.js';
+import { self } from '../package-files.js';
+
+interface Hooks {
+  initialize(data: object): void;
+  sourceFor(specifier: string, importer: string): string | undefined;
+}
+
+type Compilable = NodeJS.Module & { _compile(text: string, file: string): void };
+
+/** The first release of Node that wants `registerHooks` in place of `register`. */
+const SYNCHRONOUS_HOOKS = 25;
+
+/** Lets `import`, `require` and the scan load these sources, also where a path names the file that a build would write. */
+export async function loadFromMemory(
+  scripts: ReadonlyMap<string, Script>,
+  options: Compiler['options'],
+): Promise<void> {
+  const sources = new Map(
+    [...scripts.keys()].flatMap((file) => spellingsOf(file, options).map((path) => [path, file])),
+  );
+  const data = { scripts, sources };
+  const url = pathToFileURL(join(self.folder, 'assets/source-hooks.js'));
+  const hooks: Hooks = await import(url.href);
+  hooks.initialize(data);
+  process.setSourceMapsEnabled(true);
+
+  const { registerHooks } = Module as { registerHooks?(hooks: object): void };
+  if (registerHooks && Number.parseInt(process.versions.node) >= SYNCHRONOUS_HOOKS) registerHooks(hooks);
+  else {
+    if ([...scripts.values()].some(({ format }) => format === 'module')) Module.register(url, { data });
+    extendRequire(scripts, hooks);
+  }
+
+  runner.sourceOf = (file) => sources.get(file) ?? sourceOf(file, options);
+  for (const [file, { format }] of scripts) {
+    // A project for a bundler has ES modules, whatever its package.json says.
+    if (format === 'module' && !isEsmFile(file))
+      runnerModules.set(file, { load: () => import(pathToFileURL(file).href) });
+  }
+}
+
+function spellingsOf(file: string, { outDir, rootDir }: Compiler['options']): string[] {
+  const script = file.replace(/tsx?$/, 'js');
+  const built = outDir !== undefined && rootDir !== undefined ? [join(outDir, relative(rootDir, script))] : [];
+  return [file, script, file.replace(/(?:[\\/]index)?\.tsx?$/, ''), ...built];
+}
+
+function extendRequire(scripts: ReadonlyMap<string, Script>, hooks: Hooks): void {
+  const { extensions } = requireFrom(join(self.folder, 'package.json'));
+  for (const ending of ['.ts', '.cts', '.tsx']) {
+    const otherwise = extensions[ending] ?? extensions['.js'];
+    extensions[ending] = (module, file) => {
+      const script = scripts.get(file);
+      if (!script) return otherwise?.(module, file);
+      const hostsRequire = module.require.bind(module);
+      module.require = (specifier: string) => hostsRequire(hooks.sourceFor(specifier, file) ?? specifier);
+      return (module as Compilable)._compile(script.text, file);
+    };
+  }
+}

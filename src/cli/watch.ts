@@ -1,0 +1,66 @@
+import { existsSync, readdirSync, watch, type FSWatcher } from 'node:fs';
+import { join } from 'node:path';
+import { isFolder } from '../discover/folders.js';
+import { upwards } from '../discover/manifests.js';
+
+/** What to watch until the next round. */
+export interface Watched {
+  /** Folders, with all that is below them. */
+  trees: readonly string[];
+  /** Folders, for their own files. */
+  folders: readonly string[];
+  /** A file that the round itself writes. */
+  own?: string;
+}
+
+const QUIET_TIME = 100;
+const MATTERS = /\.(?:[cm]?[jt]sx?|json|properties|ya?ml|ini|env)$|^\.env|^[^.]+$/i;
+
+/** Does a round at once and after each change, until a signal comes. */
+export async function repeatOnChange(watched: () => Watched, round: () => Promise<void>): Promise<void> {
+  let watchers: FSWatcher[] = [];
+  let timer: NodeJS.Timeout | undefined;
+  let running = Promise.resolve();
+  let isQueued = false;
+
+  const onChange = (folder: string, name: string | null): void => {
+    const isOwn = name !== null && join(folder, name) === watched().own && existsSync(join(folder, name));
+    if (isQueued || isOwn || (name !== null && !MATTERS.test(name))) return;
+    clearTimeout(timer);
+    timer = setTimeout(() => {
+      isQueued = true;
+      running = running.then(again);
+    }, QUIET_TIME);
+  };
+  // Node's recursive watcher loses a file on Linux when an editor saves it by renaming, so each folder has its own.
+  const follow = (): void => {
+    const { trees, folders } = watched();
+    const earlier = watchers;
+    const all = new Set([...trees.flatMap(foldersIn), ...folders.filter(isFolder)]);
+    watchers = [...all].map((folder) =>
+      watch(folder, (_, name) => onChange(folder, name)).on('error', () => onChange(folder, null)),
+    );
+    for (const watcher of earlier) watcher.close();
+  };
+  const again = async (): Promise<void> => {
+    isQueued = false;
+    follow();
+    await round();
+    follow();
+  };
+
+  const signalled = new Promise((done) => process.on('SIGTERM', done).on('SIGINT', done));
+  running = again();
+  await running;
+  await signalled;
+}
+
+/** Of a folder that is not there, such as a build that has been cleaned, the nearest above it that is. */
+function foldersIn(tree: string): string[] {
+  if (!isFolder(tree)) return [...upwards(tree)].filter(isFolder).slice(0, 1);
+  const entries = readdirSync(tree, { withFileTypes: true });
+  const inner = entries.filter(
+    (entry) => entry.isDirectory() && entry.name !== 'node_modules' && !entry.name.startsWith('.'),
+  );
+  return [tree, ...inner.flatMap(({ name }) => foldersIn(join(tree, name)))];
+}

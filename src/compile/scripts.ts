@@ -1,0 +1,54 @@
+import { resolve } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { canonical } from '../discover/host.js';
+import { isEsmFile } from '../discover/loader.js';
+import { TYPESCRIPT } from '../discover/module-files.js';
+import { codeOnly } from '../problems/source-text.js';
+import { ownFiles, type Compiler, type TsNode } from './compiler.js';
+
+/** A source file as Node can run it. */
+export interface Script {
+  text: string;
+  format: 'module' | 'commonjs';
+  /** The sources that its imports mean, by specifier. */
+  imports: Record<string, string>;
+}
+
+const INLINE_MAP = /(?<=\n\/\/# sourceMappingURL=data:application\/json;base64,)\S+/;
+
+/** The JavaScript of each of the project's own sources, by the path of the source. */
+export function scriptsOf(compiler: Compiler): Map<string, Script> {
+  const scripts = new Map<string, Script>();
+  for (const file of ownFiles(compiler).filter((it) => TYPESCRIPT.test(it))) {
+    const text = compiler.emit(file);
+    if (text === undefined) continue;
+    const hasModuleSyntax = /^(?:import\s*[\w$*{"' ]|export\b)/m.test(codeOnly(text));
+    const format = hasModuleSyntax || isEsmFile(file) ? 'module' : 'commonjs';
+    scripts.set(canonical(file), { text: withOwnPath(text, file), format, imports: importsOf(file, compiler) });
+  }
+  return scripts;
+}
+
+/** The script runs in the place of its source, and not in the build's folder, which is where its map starts from. */
+function withOwnPath(text: string, file: string): string {
+  return text.replace(INLINE_MAP, (encoded) => {
+    const map = {
+      ...JSON.parse(Buffer.from(encoded, 'base64').toString()),
+      sourceRoot: '',
+      sources: [pathToFileURL(file).href],
+    };
+    return Buffer.from(JSON.stringify(map)).toString('base64');
+  });
+}
+
+/** The compiler knows the path aliases, and which source is behind a file of the build. */
+function importsOf(file: string, compiler: Compiler): Record<string, string> {
+  const statements = (compiler.program.getSourceFile(file)?.statements ?? []) as readonly TsNode[];
+  const pairs = statements.flatMap(({ moduleSpecifier }) => {
+    const module = moduleSpecifier && compiler.checker.getSymbolAtLocation(moduleSpecifier);
+    const [declaration] = module ? compiler.declarations(module) : [];
+    const isFileItself = declaration?.kind === compiler.SyntaxKind.SourceFile;
+    return isFileItself ? [[moduleSpecifier?.text, canonical(resolve(declaration.getSourceFile().fileName))]] : [];
+  });
+  return Object.fromEntries(pairs);
+}

@@ -1,0 +1,95 @@
+import { readFileSync } from 'node:fs';
+import { dirname } from 'node:path';
+import { classesIn } from '../discover/class-text.js';
+import { canonical } from '../discover/host.js';
+import { nearestManifest } from '../discover/manifests.js';
+import { moduleFiles, type ModuleFile } from '../discover/module-files.js';
+import { fixedPartOf } from '../discover/scan-roots.js';
+import { takesClass } from '../discover/scope-patterns.js';
+import { Findings } from '../problems/findings.js';
+import { nearestConfig, openCompiler, type Compiler } from './compiler.js';
+import { declaredModules, readDeclarations, type Declarations } from './declared-modules.js';
+import { ExportIndex } from './exports.js';
+import { classesOf, type UseOfClass } from './file-classes.js';
+import { Identities } from './identities.js';
+import { Linker } from './linker.js';
+import { SourceReader, type ReadClass } from './reader.js';
+import { Writer } from './writer.js';
+
+/** Where the sources are. All paths are absolute. */
+export interface SourceOptions {
+  dirs: string[];
+  /** The generated module, which is no source. */
+  out: string;
+  project: string | undefined;
+  config: string[];
+  exclude: string[];
+}
+
+/** The TypeScript sources under some folders, opened with the project's own compiler. The caller closes that. */
+export class SourceProject {
+  readonly #identities: Identities;
+
+  private constructor(
+    readonly options: SourceOptions,
+    /** Its tsconfig.json. */
+    readonly config: string,
+    readonly compiler: Compiler,
+    /** The files that have classes. */
+    readonly files: readonly ModuleFile[],
+  ) {
+    this.#identities = new Identities(compiler);
+  }
+
+  /** `further` are files to have in the program, whether or not they are scanned. */
+  static async open(
+    options: SourceOptions,
+    { report }: Findings,
+    further: readonly string[] = [],
+  ): Promise<SourceProject> {
+    const { dirs, exclude, out, project } = options;
+    const files = moduleFiles(dirs, exclude, report, 'sources').filter(
+      ({ file }) => file !== out && classesIn(readFileSync(file, 'utf8')).size > 0,
+    );
+    const [start = process.cwd()] = [...dirs.map(fixedPartOf), ...further.map(dirname)];
+    const config = canonical(project ?? nearestConfig(start));
+    const compiler = await openCompiler(config, [...files.map(({ file }) => file), ...further]);
+    return new SourceProject(options, config, compiler, files);
+  }
+
+  /** What the source says of each exported class. */
+  classes(findings: Findings): ReadClass[] {
+    return this.#read(this.options.out, findings).classes;
+  }
+
+  /** The same, and the text of the module at `out` that tells it to a container. */
+  wiring(out: string, findings: Findings): { classes: ReadClass[]; text: string } {
+    const { compiler, config, options } = this;
+    const { classes, exports, declarations } = this.#read(out, findings);
+    const classNames = new Set(classes.map((it) => it.importable.local));
+    const modules = declaredModules(declarations, options.dirs, classNames, compiler, findings);
+    const linker = new Linker(classes, compiler, exports, this.#identities, findings.report);
+    const root = nearestManifest(dirname(config))?.folder ?? dirname(config);
+    const text = new Writer(out, root, compiler, exports, linker).write(classes, modules);
+    if (classes.length + modules.size === 0 && findings.problemCount === 0) {
+      const message =
+        'There is no exported class in these folders, so the wiring would be empty. Name the folders of the TypeScript sources.';
+      findings.report({ code: 'no-beans', message, file: options.dirs[0] });
+    }
+    return { classes, text };
+  }
+
+  #read(out: string, findings: Findings): { classes: ReadClass[]; exports: ExportIndex; declarations: Declarations } {
+    const { compiler } = this;
+    const exports = new ExportIndex(compiler, out, dirname(this.config));
+    const declarations = readDeclarations(this.options.config, findings);
+    const declared = new Set(declarations.references.map(({ specifier, name }) => name ?? specifier.split('.').at(-1)));
+    const useOf: UseOfClass = (name, folders) => {
+      if (declarations.patterns.some((pattern) => takesClass(pattern, { name, folders }))) return 'matched';
+      return declared.has(name) ? 'declared' : undefined;
+    };
+    const reader = new SourceReader(compiler, exports, this.#identities, findings.report);
+    const classes = this.files.flatMap((file) => classesOf(file, out, reader, useOf, findings));
+    return { classes, exports, declarations };
+  }
+}

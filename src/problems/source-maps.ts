@@ -1,0 +1,85 @@
+import { existsSync, readFileSync } from 'node:fs';
+import Module from 'node:module';
+import { dirname, resolve } from 'node:path';
+import { fileURLToPath, pathToFileURL } from 'node:url';
+import { lineAt } from './source-text.js';
+
+/** A source of a generated file. */
+export interface Source {
+  file: string;
+  /** Empty if neither the map nor the disk has it. */
+  text: string;
+}
+
+/** A generated file and its source map. */
+export interface MappedFile {
+  text: string;
+  sources: readonly Source[];
+  /** Where a position of `text` comes from. */
+  originOf(offset: number): { source: Source; line: number } | undefined;
+}
+
+type Payload = ConstructorParameters<typeof Module.SourceMap>[0];
+
+const MAP_COMMENT = /^\/\/[#@] sourceMappingURL=(\S+)\s*$/gm;
+const known = new Map<string, MappedFile | undefined>();
+
+/** A JavaScript file with its source map, if it has one. It is read at the first call, so call this only to report. */
+export function mappedFile(file: string): MappedFile | undefined {
+  if (!/\.[cm]?js$/.test(file)) return undefined;
+  if (!known.has(file)) known.set(file, readMapped(file));
+  return known.get(file);
+}
+
+function readMapped(file: string): MappedFile | undefined {
+  try {
+    const text = readFileSync(file, 'utf8');
+    const reference = [...text.matchAll(MAP_COMMENT)].at(-1)?.[1];
+    if (reference === undefined) return undefined;
+    const inline = /^data:[^,]*;base64,(.*)/.exec(reference)?.[1];
+    const url = inline === undefined ? new URL(reference, pathToFileURL(file)) : pathToFileURL(file);
+    const payload: Payload = JSON.parse(
+      inline === undefined ? readFileSync(url, 'utf8') : Buffer.from(inline, 'base64').toString(),
+    );
+    return withMap(text, payload, url);
+  } catch {
+    // A deployment may leave its maps out. The problem at hand is then told at its place in the generated file.
+    return undefined;
+  }
+}
+
+function withMap(text: string, payload: Payload, url: URL): MappedFile {
+  const map = new Module.SourceMap(payload);
+  const root = payload.sourceRoot ? payload.sourceRoot.replace(/\/?$/, '/') : '';
+  const byName = new Map<string, Source>();
+  payload.sources.forEach((name, index) => {
+    const file = pathOf(root + name, url);
+    if (file === undefined) return;
+    let content = payload.sourcesContent?.[index];
+    byName.set(name, {
+      file,
+      get text() {
+        content ??= existsSync(file) ? readFileSync(file, 'utf8') : '';
+        return content;
+      },
+    });
+  });
+  return {
+    text,
+    sources: [...byName.values()],
+    originOf(offset) {
+      const line = lineAt(text, offset) - 1;
+      const entry = map.findEntry(line, offset - text.lastIndexOf('\n', offset - 1) - 1);
+      const source = 'originalSource' in entry ? byName.get(entry.originalSource) : undefined;
+      return source && 'originalLine' in entry ? { source, line: entry.originalLine + 1 } : undefined;
+    },
+  };
+}
+
+/** A source is named by a URL, though many tools write a plain path. Bundlers also name some that are no files. */
+function pathOf(name: string, map: URL): string | undefined {
+  if (name.startsWith('file:')) return fileURLToPath(name);
+  if (/^[a-z][\w+.-]+:/i.test(name)) return undefined;
+  const plain = resolve(dirname(fileURLToPath(map)), name);
+  return existsSync(plain) || !/%[\da-f]{2}/i.test(name) ? plain : fileURLToPath(new URL(name, map));
+}
