@@ -89,11 +89,31 @@ test.each([
 test.each([
   ['.env', 'A=abc#def', 'ends at its #'],
   ['.env', 'A=1\nA=2', 'also set in line 1'],
+  ['.env', 'A=#abc', 'ends at its #'],
+  ['.env', 'A=“abc”', 'typographic quotes'],
+  ['.env', 'DINISTIQ__PORT=80', 'DINISTIQ__PORT has no effect here'],
   ['a.toml', 'a = "b"', 'not understood'],
 ])('%s with %j gives a warning', (name, text, warning) => {
   const warnings = [];
   read(name, text, ['a'], { onWarning: (it) => warnings.push(it.message) });
   expect(warnings).toEqual([expect.stringContaining(warning)]);
+});
+
+test('a file may repeat a variable of ours that the environment has', () => {
+  const options = { env: { DINISTIQ_PROFILES: '' }, strict: true };
+  expect(read('.env', 'DINISTIQ_PROFILES=\nA= # none', ['A'], options)).toEqual(['']);
+});
+
+test.each(['.env-prod', '.env_local', 'env'])('%s is read as a .env file', (name) => {
+  expect(read(name, 'export A="b"', ['A'])).toEqual(['b']);
+});
+
+test.each([
+  ['a.json', '\n', 'is empty'],
+  ['a.json', '{ "a\u00a0": 1 }', 'invisible character'],
+  ['a.yaml', 'a\u200b: 1', 'invisible character'],
+])('%s with %j is refused for its cause', async (name, text, cause) => {
+  expect((await problem(() => read(name, text, ['a']), 'bad-file')).message).toContain(cause);
 });
 
 describe('a folder', () => {
@@ -120,6 +140,19 @@ describe('a folder', () => {
     expect((await failure(() => declare('it=Boolean(${signing})', { properties: mounted() }))).message).not.toContain(
       '0012345',
     );
+  });
+
+  test.each(['\n', '\r\n', '\r'])('drops the final line end %j', (end) => {
+    expect(declare('it=${pin}', { properties: write(folder(), { pin: `a${end}` }) }).getBean('it')).toBe('a');
+  });
+
+  test('warns of text that is not UTF-8, and not of a key in bytes', () => {
+    const files = { password: Buffer.from('pässwort\n', 'latin1'), key: Buffer.from('9fe241c8b377d0fa', 'hex') };
+    const warnings = [];
+    declare('a=Integer(1)', { properties: write(folder(), files), onWarning: (it) => warnings.push(it) });
+    expect(warnings).toMatchObject([
+      { file: expect.stringMatching(/password$/), message: expect.stringContaining('not UTF-8') },
+    ]);
   });
 
   test('with a link that leads nowhere is a problem', async () => {

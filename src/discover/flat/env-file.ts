@@ -39,8 +39,11 @@ export function readEnvFile(file: string, { report, warn }: Findings): Entry[] {
         continue;
       }
       index = last;
-    } else if (/\S#/.test(start.split(/\s#/)[0] ?? '')) {
+    } else if (/\S#/.test(start.split(/\s#/)[0] ?? '') || /^[^=]*=#/.test(text)) {
       warn({ code: 'doubtful-value', message: `The value of ${key} ends at its #. Put it in quotes.`, ...place });
+    } else if (/^[“„‘].*[”“’]\s*$/.test(start)) {
+      const message = `The value of ${key} is in typographic quotes, which become part of it. Use straight quotes.`;
+      warn({ code: 'doubtful-value', message, ...place });
     }
     if (seen.has(key)) {
       warn({

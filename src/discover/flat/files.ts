@@ -17,11 +17,13 @@ export interface NamedValue {
   isSecret?: boolean;
 }
 
+/** Such as `.env`, `app.env`, `.env.local`, `.env-prod`, and `env`, which is how a mount often names it. */
+const ENV_FILE = /\.env(?:[._-]|$)|^env$/i;
 const UNKNOWN_FORMAT = /\.(?:toml|xml|json[5c]|[cm]?[jt]s|hcl|csv)$/i;
 
 /** The values of a file, read by the format that its name says, or of a folder of secrets. */
 export function valuesOfPath(path: string, findings: Findings): NamedValue[] {
-  if (isFolder(path)) return readSecretFolder(path, findings.report).map((it) => ({ ...it, isSecret: true }));
+  if (isFolder(path)) return readSecretFolder(path, findings).map((it) => ({ ...it, isSecret: true }));
   const name = basename(path);
   if (/\.ya?ml$/i.test(name)) return readYaml(path, findings.warn);
   if (/\.json$/i.test(name)) return readJson(path, findings.warn);
@@ -30,7 +32,7 @@ export function valuesOfPath(path: string, findings: Findings): NamedValue[] {
     const message = `Files of this kind are not understood, so it is read as .properties. Parse it yourself and pass the object, or use .json, .yaml, .env or .ini.`;
     findings.warn({ code: 'doubtful-value', message, file: path });
   }
-  const isEnv = /\.env(?:\.|$)/i.test(name) && !/\.properties$/i.test(name);
+  const isEnv = ENV_FILE.test(name) && !/\.properties$/i.test(name);
   const entries = isEnv ? readEnvFile(path, findings) : readEntries(path, findings);
   return entries.map(({ key, value, file, line }) => ({ name: key, value, place: { file, line } }));
 }

@@ -24,6 +24,7 @@ function isExact(source: string): boolean {
 /** The values of a `.json` file, with dotted names. */
 export function readJson(file: string, warn: Report): TreeValue[] {
   const text = readText(file, warn);
+  if (text.trim() === '') fail('bad-file', 'The file is empty. JSON with no values is written {}.', { file, line: 1 });
   if (whyNoJson(text) !== undefined) {
     // The parser's own message quotes the text, and has no line.
     const message = 'The JSON is broken here. Look for a missing or a last comma, a comment, or single quotes.';
@@ -126,6 +127,10 @@ function leavesOf(tree: unknown, file: string, lineOf: (name: string) => number 
   const collect = (mapping: object, prefix: string): void => {
     for (const [key, value] of Object.entries(mapping)) {
       const name = prefix + key;
+      if (/[\u00a0\u200b\u2060\ufeff]/.test(key)) {
+        const message = `The key ${printable(name)} holds an invisible character. Retype it.`;
+        fail('bad-file', message, { file, line: lineOf(name) });
+      }
       if (isMapping(value)) collect(value, `${name}.`);
       else if (value !== null) leaves.push({ name, value, place: { file, line: lineOf(name) } });
     }

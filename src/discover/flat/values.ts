@@ -35,6 +35,10 @@ export class FlatValues implements FlatLookup {
         if (typeof source === 'string' || source instanceof URL) this.#files.add(resolvePath(source));
         for (const { name, value, ...origin } of valuesOf(source, findings)) {
           if (value !== undefined) this.#values.set(name, { value, from: 'properties', ...origin });
+          if (origin.place && name.startsWith('DINISTIQ_') && variableOf(env, name) === undefined) {
+            const message = `${name} has no effect here, since it is read only from the environment. Set it there, as node --env-file does.`;
+            findings.warn({ code: 'unused-option', message, ...origin.place });
+          }
         }
       } catch (error) {
         problemsOf(error).forEach(findings.report);
