@@ -89,6 +89,19 @@ test('the env format sets only what is required, and markdown keeps text as text
   );
 });
 
+test.each([
+  ['String(Shop)', []],
+  ['String(${SITE})', ['SITE']],
+])('a point that the literal %s fills has that origin, and the env format does not blank it', (literal, active) => {
+  const root = project({
+    'dist/page.js': "@Singleton export class Page { @Inject @Named('title') title: string; }",
+    'config/dinistiq/app.properties': `title=${literal}`,
+  });
+  const listed = JSON.parse(settings(root, '--json').stdout).settings.find(({ bean }) => bean === 'page');
+  expect(listed).toMatchObject({ origin: 'the bean title', required: false });
+  expect(Object.keys(parseEnv(settings(root, '--format', 'env').stdout))).toEqual(active);
+});
+
 test('explain and graph show a variable, a secret file and a flat file as origins', () => {
   const root = project({ ...FILES, 'flat.yaml': '\nPORT: 81' });
   const env = { DINISTIQ_PROPERTIES: [join(root, 'secrets'), 'flat.yaml'].join(':') };

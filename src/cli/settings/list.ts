@@ -44,6 +44,8 @@ interface KeyOfClass {
   initial?: unknown;
   isRequired?: boolean | undefined;
   isSecret?: boolean | undefined;
+  /** The bean that a `@Named` point takes while no setting gives it a value. */
+  filledBy?: string | undefined;
 }
 
 /** Lists the settings of a planned application. */
@@ -91,7 +93,8 @@ export class SettingList {
 
   /** The keys that take a plain value. A library's fields are its own business, so its keys are only those that files set. */
   #keysOfClass(bean: BeanDefinition): Map<string, KeyOfClass> {
-    const { classes } = this.prepared.planner.blueprint;
+    const { catalog, blueprint } = this.prepared.planner;
+    const { classes } = blueprint;
     const { class: type, shape, declaration } = bean;
     const keys = new Map<string, KeyOfClass>();
     if (!type || !shape) return keys;
@@ -124,10 +127,13 @@ export class SettingList {
       const ofMember = point.key === undefined ? undefined : keys.get(point.key);
       if (point.isMember && point.key !== undefined) keys.delete(point.key);
       if (key === undefined || !isPlain || point.form !== 'one') continue;
+      const namesake = point.name === undefined ? undefined : catalog.named(point.name, bean.origin.module);
+      const filledBy = namesake === bean ? undefined : namesake?.name;
       add(key, {
         ...ofMember,
         type: ofMember?.type ?? valueType(point.valueType ?? point.type),
-        isRequired: !point.optional,
+        isRequired: !point.optional && filledBy === undefined,
+        filledBy,
       });
     }
     for (const [key, facts] of keys) {
@@ -182,7 +188,7 @@ export class SettingList {
       type: showType(typeOfExpression(written) ?? facts.type ?? typeOfValue(planned?.known?.value)),
       default: shown(shipped ? plainText(shippedValue) : initial),
       value: shown(present),
-      origin: originOfValue(setting, planned) ?? (initial === undefined ? undefined : 'the class'),
+      origin: originOfValue(setting, planned, facts) ?? (initial === undefined ? undefined : 'the class'),
       required: Boolean(facts.isRequired) || needsVariable,
       secret,
       variable: variableName(bean, key),
@@ -205,8 +211,12 @@ export class SettingList {
   }
 }
 
-function originOfValue(setting: Setting | undefined, planned: PlannedValue | undefined): string | undefined {
-  const place = setting && (setting.entry.variable ?? showPlace(setting.entry));
+function originOfValue(
+  setting: Setting | undefined,
+  planned: PlannedValue | undefined,
+  { filledBy }: KeyOfClass,
+): string | undefined {
+  const place = setting ? (setting.entry.variable ?? showPlace(setting.entry)) : filledBy && `the bean ${filledBy}`;
   return [place ?? [], planned?.sources ?? []].flat().join('; ') || undefined;
 }
 
