@@ -1,5 +1,5 @@
 import { describeAction } from '../model/actions.js';
-import { at, describeOrigin, localName, type BeanDefinition } from '../model/definitions.js';
+import { at, describeOrigin, isLiteral, localName, type BeanDefinition } from '../model/definitions.js';
 import { append } from '../model/maps.js';
 import { showMark } from '../model/marks.js';
 import { beansIn, type InputReason, type PlannedBean, type PlannedValue } from '../model/steps.js';
@@ -41,6 +41,8 @@ export interface BeanDescription {
   class?: string | undefined;
   types: string[];
   scope: string;
+  /** `value` for a literal or a plain external value. A servlet is known only if its class or object shows it. */
+  role: 'servlet' | 'value' | 'other';
   traits: string[];
   origin: { kind: string; text: string; place: string; module?: string | undefined; package?: string | undefined };
   declaration?: Line | undefined;
@@ -99,6 +101,7 @@ function describeBean(bean: PlannedBean, aliases: string[], planner: Planner): B
     class: definition.class?.name,
     types: definition.types.map((type) => type.name),
     scope: definition.scope,
+    role: roleOf(definition),
     traits: [
       ...Object.entries({ lazy: definition.lazy, primary: definition.primary, private: definition.isPrivate }).flatMap(
         ([trait, holds]) => (holds ? trait : []),
@@ -132,6 +135,23 @@ function describeBean(bean: PlannedBean, aliases: string[], planner: Planner): B
     dependents: [],
     steps: bean.actions.filter(({ kind }) => ['hook', 'extension', 'intercept'].includes(kind)).map(describeAction),
   };
+}
+
+function roleOf(definition: BeanDefinition): BeanDescription['role'] {
+  if (isLiteral(definition)) return 'value';
+  const { recipe, types } = definition;
+  const classes = [definition.class, ...types].filter((type) => typeof type === 'function');
+  const samples: unknown[] = classes.map((type) => type.prototype);
+  if (recipe.kind === 'value') samples.push(recipe.value);
+  return samples.some(hasUrlPatterns) ? 'servlet' : 'other';
+}
+
+/** Looks for the method without reading it, since a proxy may throw or answer to any name. */
+function hasUrlPatterns(value: unknown): boolean {
+  for (let layer = value; isObject(layer); layer = Object.getPrototypeOf(layer)) {
+    if (Object.hasOwn(layer, 'getUrlPatterns')) return true;
+  }
+  return false;
 }
 
 function describeInput(bean: PlannedBean, index: number, exit: Exit): InputDescription {

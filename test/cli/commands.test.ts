@@ -182,6 +182,21 @@ describe('graph', () => {
     });
   });
 
+  test('gives each bean its role', () => {
+    const root = project({
+      'app/beans.js': `class Base { getUrlPatterns() { return ['/']; } }
+        @Singleton export class Home extends Base { doGet() {} }
+        @Singleton export class Store {}`,
+      'config/dinistiq/a.properties': 'port=Integer(80)\nshop=${store}\nlisten=${port}',
+    });
+    const { beans } = JSON.parse(dinistiq(root, 'graph', 'app', '--json').stdout);
+    expect(Object.fromEntries(beans.map(({ name, role }) => [name, role]))).toEqual({
+      home: 'servlet',
+      port: 'value',
+      store: 'other',
+    });
+  });
+
   test('keeps names and values text', () => {
     const root = project({
       'config/dinistiq/a.properties': 'a"]-->x[\\\\"</script>\\n&lt;=String(</script><!-- $& -->)',
