@@ -1,23 +1,10 @@
-import { join } from 'node:path';
-import { pathToFileURL } from 'node:url';
 import { expect, test } from 'vitest';
 import { openPage } from '../support/browser.ts';
 import { startExample } from '../support/example.ts';
-import { checkout, dinistiq, folder, project, write } from '../support/project.ts';
+import { graphPage } from '../support/graph-page.ts';
+import { checkout, folder, project } from '../support/project.ts';
 
 const MARKUP = '<img src=x onerror=alert(1)></script>';
-
-async function graphPage(root, dir) {
-  const opened = await openPage();
-  const requests = [];
-  opened.page.on('request', (request) => requests.push(request.url()));
-  const url = pathToFileURL(
-    join(write(folder(), { 'graph.html': dinistiq(root, 'graph', dir, '--format', 'html').stdout }), 'graph.html'),
-  ).href;
-  await opened.page.goto(url);
-  expect(requests).toEqual([url]);
-  return opened;
-}
 
 test('the graph page is usable at 500 beans', async () => {
   const needs = (n) =>
