@@ -9,8 +9,9 @@ const read = (page) => readFileSync(join(checkout, page), 'utf8');
 const TSC = join(checkout, 'node_modules/typescript/bin/tsc');
 const { 'tsconfig.json': tsconfig } = filesOf(sectionsOf('README.md')[0].blocks);
 
-// The system tests run the toolchains page and the shell blocks, which install packages.
-const samples = PAGES.filter((page) => page !== 'docs/toolchains.md').flatMap((page) =>
+// The system tests run these pages and the shell blocks, which install packages.
+const RUN_BY_SYSTEM_TESTS = ['docs/deployment.md', 'docs/toolchains.md'];
+const samples = PAGES.filter((page) => !RUN_BY_SYSTEM_TESTS.includes(page)).flatMap((page) =>
   sectionsOf(page)
     .map(({ title, blocks }) => [
       page,
