@@ -1,6 +1,6 @@
 import { buildSync } from 'esbuild';
 import { expect, test } from 'vitest';
-import { dinistiq, node } from '../support/project.ts';
+import { dinistiq, node, run } from '../support/project.ts';
 import { sourceProject, TSC } from '../support/sources.ts';
 
 test('plain classes, lists of subtypes and declarations mean the same in a build and in a bundle', () => {
@@ -42,4 +42,20 @@ test('plain classes, lists of subtypes and declarations mean the same in a build
   });
   const expected = 'AnyHandler,CreatedHandler,EitherHandler,PaidHandler AnyHandler PaidHandler 7 routed\n';
   expect([node(root, 'dist/main.js').output, node(root, 'bundle.cjs').output]).toEqual([expected, expected]);
+});
+
+test("a file of an outside root is not taken for the application's of the same relative path", () => {
+  const declaration = 'cache=../../lib/cache.js#Cache';
+  const root = sourceProject({
+    'src/main.ts': `import { Dinistiq } from 'dinistiq'; import wiring from './wiring.gen.js';
+      console.log(new Dinistiq(wiring).getBean<any>('cache').from);`,
+    'lib/cache.js': "export class Cache { from = 'inside'; }",
+    'config/dinistiq/app.properties': declaration,
+    'outside/lib/cache.js': "export class Cache { from = 'outside'; }",
+    'outside/config/dinistiq/app.properties': declaration,
+  });
+  dinistiq(root, 'compile', 'src');
+  node(root, TSC);
+  const cacheWith = (env) => run(root, process.execPath, ['dist/main.js'], { env }).output;
+  expect([cacheWith({}), cacheWith({ DINISTIQ_CONFIG: 'outside/config' })]).toEqual(['inside\n', 'outside\n']);
 });

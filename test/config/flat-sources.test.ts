@@ -170,3 +170,8 @@ test('DINISTIQ_PROPERTIES lists sources that win over the option and the environ
   );
   await problem(() => declare('a=Integer(1)', { env: { DINISTIQ_PROPERTIES: join(root, 'none') } }), 'bad-file');
 });
+
+test('a key that stands twice in one JSON object is refused with its line', async () => {
+  const file = join(write(folder(), { 'a.json': '{ "a": { "k": "}" }, "k": 1,\n"k": 2 }' }), 'a.json');
+  expect(await problem(() => declare('', { properties: file }), 'bad-file')).toMatchObject({ line: 2 });
+});

@@ -4,7 +4,13 @@ import { describe, expect, test } from 'vitest';
 import { checkout, cli, dinistiq, link, node, project, write } from '../support/project.ts';
 import { filesOf, replay, sectionsOf, transcriptOf } from '../support/samples.ts';
 
-const PAGES = ['README.md', 'example/README.md', ...readdirSync(join(checkout, 'docs')).map((name) => `docs/${name}`)];
+const PAGES = [
+  'README.md',
+  'example/README.md',
+  ...readdirSync(join(checkout, 'docs'))
+    .filter((name) => name.endsWith('.md'))
+    .map((name) => `docs/${name}`),
+];
 const read = (page) => readFileSync(join(checkout, page), 'utf8');
 const TSC = join(checkout, 'node_modules/typescript/bin/tsc');
 const { 'tsconfig.json': tsconfig } = filesOf(sectionsOf('README.md')[0].blocks);
@@ -63,10 +69,14 @@ describe('the docs', () => {
       [...text.matchAll(/^#+ (.*)/gm)].map(([, title]) =>
         title
           .toLowerCase()
-          .replace(/[^\w ]/g, '')
+          .replace(/[^\w -]/g, '')
           .replaceAll(' ', '-'),
       );
-    const broken = [...read(page).matchAll(/\]\((?!http)([^)#]*)(?:#([^)]*))?\)/g)].filter(([, path, anchor]) => {
+    const broken = [
+      ...read(page)
+        .replace(/^```[^]*?^```/gm, '')
+        .matchAll(/\]\((?!http)([^)#]*)(?:#([^)]*))?\)/g),
+    ].filter(([, path, anchor]) => {
       const target = path ? join(dirname(page), path) : page;
       return !existsSync(join(checkout, target)) || (anchor && !anchors(read(target)).includes(anchor));
     });

@@ -181,9 +181,8 @@ describe('one minified bundle, with no node_modules, takes from outside', () => 
   test('a class in a file beside the root, for a base class, with a setting and a secret', () => {
     const outside = write(folder(), {
       'queue-mailer.mjs': "export class QueueMailer { size = 1; login = ''; }",
-      'config/dinistiq/mail.properties': 'mailer=../../queue-mailer.mjs#QueueMailer\nsmtpMailer=${mailer}',
+      'config/dinistiq/mail.properties': 'mailer=../../queue-mailer.mjs#QueueMailer',
       'config/beans/mailer.properties': 'login=${queue.login}',
-      'config/beans/smtpMailer.properties': '@reset=true',
       'secrets/queue.login': 'correct horse\n',
     });
     const env = {

@@ -3,6 +3,7 @@ import { DinistiqError, fail } from '../../problems/error.js';
 import { printable } from '../../problems/masking.js';
 import type { Place } from '../../problems/positions.js';
 import { messageOf, type Report } from '../../problems/problem.js';
+import { lineAt } from '../../problems/source-text.js';
 import { MAX_NESTING } from '../../properties/limits.js';
 import { onDemand } from '../on-demand.js';
 import { readText } from '../text-file.js';
@@ -30,8 +31,22 @@ export function readJson(file: string, warn: Report): TreeValue[] {
     const message = 'The JSON is broken here. Look for a missing or a last comma, a comment, or single quotes.';
     fail('bad-file', message, { file, line: firstBrokenLine(text) });
   }
+  refuseRepeatedKeys(text, file);
   const exact = text.replace(JSON_SCALAR, (token) => (token.startsWith('"') || isExact(token) ? token : `"${token}"`));
   return leavesOf(JSON.parse(exact), file, () => undefined);
+}
+
+/** The parser would take the last in silence. */
+function refuseRepeatedKeys(json: string, file: string): void {
+  const objects: Set<string>[] = [];
+  for (const { 0: token, 1: key, 2: colon, index } of json.matchAll(/("(?:[^"\\]|\\.)*")(\s*:)?|[{}]/g)) {
+    if (token === '{') objects.push(new Set());
+    if (token === '}') objects.pop();
+    if (key === undefined || colon === undefined) continue;
+    if (objects.at(-1)?.has(key))
+      fail('bad-file', `The key ${printable(key)} stands twice. Keep one.`, { file, line: lineAt(json, index) });
+    objects.at(-1)?.add(key);
+  }
 }
 
 function whyNoJson(text: string): string | undefined {
