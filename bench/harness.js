@@ -14,8 +14,8 @@ export function resetWork() {
     cpSync(join(here, '..', path), join(installed, path), { recursive: true });
 }
 
-/** Compiles TypeScript files with tsc, as an application would be, and gives the folder of the output. */
-export function build(name, files, emitDecoratorMetadata = false) {
+/** Compiles TypeScript files with tsc, as an application would be, and gives the folder of the output. `prepare` comes before that. */
+export function build(name, files, emitDecoratorMetadata = false, prepare) {
   const root = join(work, name.replace(/\W+/g, '-'));
   const compilerOptions = {
     target: 'es2023',
@@ -36,6 +36,7 @@ export function build(name, files, emitDecoratorMetadata = false) {
     mkdirSync(dirname(join(root, 'src', path)), { recursive: true });
     writeFileSync(join(root, 'src', path), text);
   }
+  prepare?.(root);
   execFileSync(process.execPath, [join(here, '../node_modules/typescript/bin/tsc'), '--project', root], {
     stdio: 'inherit',
   });

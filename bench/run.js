@@ -8,8 +8,9 @@ import { configured, init } from './configured.js';
 import { here, resetWork } from './harness.js';
 import { beans, keys } from './scale.js';
 import { scope } from './scope.js';
+import { start } from './start.js';
 import { web } from './web.js';
-import { create, lookup, start } from './wiring.js';
+import { create, lookup } from './wiring.js';
 
 const WORKS = { start, lookup, create, configured, init, scope, web, beans, keys };
 const { values, positionals } = parseArgs({

@@ -1,7 +1,7 @@
-// The works that every container can do: start an application, look a singleton up, and make a tree of objects.
-import assert from 'node:assert/strict';
+// The works that every container can do: look a singleton up, and make a tree of objects.
+
 import { CONTENDERS } from './contenders.js';
-import { build, interleaved, node, printRatios, timeExpression } from './harness.js';
+import { interleaved, printRatios, timeExpression } from './harness.js';
 
 /** Each needs up to three earlier ones, picked by a fixed sequence. */
 export function graphOf(count) {
@@ -13,50 +13,10 @@ export function graphOf(count) {
   });
 }
 
-const declaration = ({ name, needs }) =>
-  `${name.toLowerCase()}=${name}(${needs.map((it) => `\${${it.toLowerCase()}}`).join(', ')})`;
-
 const each = (make) =>
   Object.fromEntries(
     Object.entries(CONTENDERS).flatMap(([name, contender]) => [[name, make(name, contender)]].filter(([, it]) => it)),
   );
-
-export async function start(rounds) {
-  const beans = graphOf(1000);
-  const importsOf = (names, folder) =>
-    names.map((name) => `import { ${name} } from '${folder}/${name}.js';`).join('\n');
-  const measure = (name, { first = '', imports, declare, wire, key, scans, needsMetadata, isDeclared }) => {
-    const files = Object.fromEntries(
-      beans.map((bean) => [`beans/${bean.name}.ts`, `${imports}\n${importsOf(bean.needs, '.')}\n${declare(bean)}`]),
-    );
-    if (isDeclared) files['../dist/config/dinistiq/app.properties'] = beans.map(declaration).join('\n');
-    const names = beans.map((bean) => bean.name);
-    files['main.ts'] =
-      `${first}${imports}\n${scans ? '' : importsOf(names, './beans')}\n${wire(beans, scans && 'beans')}
-      const all = new Set([${names.map((it) => (scans ? `'${it.toLowerCase()}'` : key(it))).join(', ')}].map(get));
-      console.log(JSON.stringify([all.size, [...all].flatMap(Object.values).filter((it) => all.has(it)).length]));`;
-    const folder = build(`start ${name}`, files, needsMetadata);
-    return () => {
-      const began = performance.now();
-      const result = node(folder, 'main.js');
-      const time = performance.now() - began;
-      assert.deepEqual(result, [beans.length, beans.flatMap((bean) => bean.needs).length], name);
-      return time;
-    };
-  };
-  // What Node alone charges for classes that each import a decorator, before any container does anything.
-  const { imports, declare } = CONTENDERS.dinistiq;
-  const floor = 'by hand, with decorated classes';
-  const listed = 'dinistiq, classes listed';
-  const declared = 'dinistiq, plain classes declared in properties';
-  const measures = {
-    ...each(measure),
-    [declared]: measure(declared, { ...CONTENDERS.dinistiq, declare: CONTENDERS['by hand'].declare, isDeclared: true }),
-    [listed]: measure(listed, { ...CONTENDERS.dinistiq, scans: false }),
-    [floor]: measure(floor, { ...CONTENDERS['by hand'], imports, declare }),
-  };
-  printRatios('Load and wire 1,000 modules, whole process', 'ms', await interleaved(2 * rounds + 1, measures));
-}
 
 /** Times an expression of `i` in a program that has wired the beans. */
 function timed(work, name, contender, beans, expression, check) {
