@@ -28,9 +28,26 @@ copyFileSync('dist/types/src/vite/index.d.ts', 'dist/vite.d.ts');
 // Node searches the whole text of an imported CommonJS file for its exports, which for this one takes longer than loading
 // all the rest. It does not search a required file, and a bundler follows both.
 const REFLECT = 'reflect-metadata/lite';
-writeFileSync('dist/reflect.cjs', `require('${REFLECT}');\n`);
 const ON_DEMAND = './packages-on-demand.cjs';
-copyFileSync(`src/discover/${ON_DEMAND}`, `dist/${ON_DEMAND}`);
+writeFileSync(`dist/${ON_DEMAND}`, `require('${REFLECT}');\n${readFileSync(`src/discover/${ON_DEMAND}`, 'utf8')}`);
+
+const BUILT_IN_IMPORT = /^import (\{[^}]*\}) from "(node:(?:fs|util|buffer|os|async_hooks))";$/gm;
+
+/** What makes a cold process load the library sooner. */
+const quickLoading = {
+  name: 'quick-loading',
+  renderChunk(code, { fileName }) {
+    // One sign beyond ASCII makes Node decode the file slowly, and keep it in twice the memory.
+    const ascii = code.replace(/[^\0-\x7f]/g, (sign) => `\\u${sign.charCodeAt(0).toString(16).padStart(4, '0')}`);
+    if (!fileName.startsWith('chunk-')) return ascii;
+    // Importing one of Node's modules reads all of its exports, and so loads its lazy parts, such as the streams.
+    const builtIn = '(process.getBuiltinModule ?? Module.createRequire(process.execPath))';
+    return ascii.replace(
+      BUILT_IN_IMPORT,
+      (_, names, id) => `const ${names.replaceAll(' as ', ': ')} = ${builtIn}("${id}");`,
+    );
+  },
+};
 
 /** Node gets the ES modules, also for require(). The CommonJS copy is for hosts that cannot do that, such as Jest. */
 function bundle(input, format) {
@@ -38,6 +55,7 @@ function bundle(input, format) {
   return build({
     input,
     platform: 'node',
+    plugins: [quickLoading],
     external: (id) => id === ON_DEMAND || (!id.startsWith('.') && !isAbsolute(id)),
     makeAbsoluteExternalsRelative: false,
     transform: { target: 'node20.19', define: { IS_COMMONJS_BUILD: String(format === 'cjs') } },
@@ -47,7 +65,7 @@ function bundle(input, format) {
       exports: 'named',
       entryFileNames: `[name].${ending}`,
       chunkFileNames: `chunk-[name].${ending}`,
-      paths: { [REFLECT]: './reflect.cjs' },
+      paths: { [REFLECT]: ON_DEMAND },
       minifyInternalExports: false,
       comments: { legal: false, jsdoc: false, annotation: true },
     },

@@ -3,11 +3,11 @@ import { remembered } from '../model/maps.js';
 import { markOf, marksOf, NONE, type Mark, type Role } from '../model/marks.js';
 import { setterKey } from '../model/names.js';
 import type { FoundClass, SourceType } from '../model/source-types.js';
-import { ancestry, isType, lineage, wrappedBy, type AbstractClass, type Type } from '../model/types.js';
+import { ancestry, isType, lineage, standsAlone, wrappedBy, type AbstractClass, type Type } from '../model/types.js';
 import type { PropertyOptions, SettingType } from '../model/values.js';
 import { emittedParameters, emittedType } from './emitted.js';
 import { parameterPoints, pointFrom, typeFrom } from './points.js';
-import { classMarks, layersOf, recordOf } from './records.js';
+import { classMarks, layersOf, recordOf, type ClassRecord } from './records.js';
 import { hasOwnParameters } from './signatures.js';
 
 /** A member, with the class that declares it. */
@@ -33,32 +33,28 @@ export class ClassReader {
 
   /** The parameters of the nearest constructor. Those of a base class from elsewhere are left alone. */
   constructorPoints(type: AbstractClass): readonly Point[] {
+    const found = this.found(type);
+    const compiled = found?.source?.parameters;
+    if (standsAlone(type)) {
+      const record = recordOf(type);
+      return constructorOf(type, found, record, listedBy(record), compiled);
+    }
     const chain = ancestry(type);
-    const compiled = this.found(type)?.source?.parameters;
     const layers = layersOf(type);
     let listed: unknown[] | undefined;
     for (const owner of chain) {
       const record = recordOf(owner);
       const isOurs = layers.includes(owner) || record !== undefined || this.found(owner) !== undefined;
       if (!isOurs && !compiled?.length) continue;
-      listed ??= markOf(record?.marks ?? NONE, 'inject')?.value as unknown[] | undefined;
+      listed ??= listedBy(record);
       const parameters = record?.parameters ?? NONE;
       const isLast = owner === chain[chain.length - 1];
       // A list on a decorator's subclass is meant for the constructor that is written below it.
       const hasList = listed !== undefined && layersOf(owner).length === 1;
       const hasConstructor = isLast || hasList || parameters.length > 0 || owner.length > 0 || hasOwnParameters(owner);
       if (!hasConstructor || wrappedBy(owner)) continue;
-      return parameterPoints({
-        name: 'constructor',
-        shown: 'constructor',
-        code: owner,
-        listed,
-        parameters,
-        shared: NONE,
-        source: compiled?.length || layers.includes(owner) ? compiled : this.found(owner)?.source?.parameters,
-        emitted: emittedParameters(owner),
-        owner: this.found(owner),
-      });
+      const source = compiled?.length || layers.includes(owner) ? compiled : this.found(owner)?.source?.parameters;
+      return constructorOf(owner, this.found(owner), record, listed, source);
     }
     return NONE;
   }
@@ -121,6 +117,14 @@ export class ClassReader {
   }
 
   #read(type: AbstractClass): Shape {
+    const record = recordOf(type);
+    if (standsAlone(type) && !record?.members.length && !markOf(record?.marks ?? NONE, 'implements')) {
+      const source = this.found(type)?.source;
+      return shapeWithoutMembers(
+        source?.implements ? [...new Set([type, ...source.implements])] : lineage(type),
+        source?.members,
+      );
+    }
     const chain = lineage(type);
     const types: Type[] = chain.slice();
     // Compiled wiring lists the inherited interfaces too, with the type arguments of this very class.
@@ -131,7 +135,7 @@ export class ClassReader {
     const hasMembers = chain.some((owner) => recordOf(owner)?.members.length);
     const sourceMembers = this.found(type)?.source?.members;
     const isComplete = sourceMembers !== undefined;
-    if (!hasMembers) return { ...EMPTY_SHAPE, types, sourceMembers, isComplete };
+    if (!hasMembers) return shapeWithoutMembers(types, sourceMembers);
     const declared = this.membersOf(type).filter(({ member }) => !member.isStatic);
     const members = chain.flatMap((owner) => recordOf(owner)?.members ?? []);
     return {
@@ -217,20 +221,53 @@ export class ClassReader {
   }
 }
 
+function listedBy(record: ClassRecord | undefined): unknown[] | undefined {
+  return markOf(record?.marks ?? NONE, 'inject')?.value as unknown[] | undefined;
+}
+
+/** The points of the constructor that a class itself has. */
+function constructorOf(
+  type: AbstractClass,
+  found: FoundClass | undefined,
+  record: ClassRecord | undefined,
+  listed: unknown[] | undefined,
+  source: readonly SourceType[] | undefined,
+): readonly Point[] {
+  const parameters = record?.parameters ?? NONE;
+  // Compiled types go before emitted ones, which are slow to ask for.
+  const emitted =
+    source && source.length >= Math.max(parameters.length, listed?.length ?? 0) ? undefined : emittedParameters(type);
+  return parameterPoints({
+    name: 'constructor',
+    shown: 'constructor',
+    code: type,
+    listed,
+    parameters,
+    shared: NONE,
+    source,
+    emitted,
+    owner: found,
+  });
+}
+
+function shapeWithoutMembers(types: readonly Type[], sourceMembers: Shape['sourceMembers']): Shape {
+  return {
+    types,
+    injections: NONE,
+    init: NONE,
+    stop: NONE,
+    destroy: NONE,
+    members: NONE,
+    allMembers: NONE,
+    properties: NO_PROPERTIES,
+    sourceMembers,
+    isComplete: sourceMembers !== undefined,
+    statics: NONE,
+  };
+}
+
 /** The shape of a class that says nothing. */
-export const EMPTY_SHAPE: Shape = {
-  types: NONE,
-  injections: NONE,
-  init: NONE,
-  stop: NONE,
-  destroy: NONE,
-  members: NONE,
-  allMembers: NONE,
-  properties: NO_PROPERTIES,
-  sourceMembers: undefined,
-  isComplete: false,
-  statics: NONE,
-};
+export const EMPTY_SHAPE = shapeWithoutMembers(NONE, undefined);
 
 /** The types that `@Implements` lists. */
 export function implemented(marks: readonly Mark[]): Type[] {

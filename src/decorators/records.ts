@@ -5,7 +5,7 @@ import type { Member } from '../model/definitions.js';
 import { remembered } from '../model/maps.js';
 import { isHookRole, NONE, type Mark, type Marked, type Role } from '../model/marks.js';
 import { shared } from '../model/shared.js';
-import { ancestry, isClass, wrappedBy, type AbstractClass } from '../model/types.js';
+import { ancestry, isClass, standsAlone, wrappedBy, type AbstractClass } from '../model/types.js';
 import { fail } from '../problems/error.js';
 
 /** What the decorators of one class said, without what it inherits. */
@@ -66,8 +66,7 @@ export function noteReplacement(type: AbstractClass, original: AbstractClass): v
 
 /** The marks on a class itself. */
 export function classMarks(type: AbstractClass): readonly Mark[] {
-  const layers = layersOf(type);
-  return layers.length === 1 ? (recordOf(type)?.marks ?? NONE) : marksOn(layers);
+  return standsAlone(type) ? (recordOf(type)?.marks ?? NONE) : marksOn(layersOf(type));
 }
 
 /** The marks on each of some classes. */
@@ -77,7 +76,11 @@ export function marksOn(types: readonly AbstractClass[]): Mark[] {
 
 /** Whether these are the marks of a class that is a bean by itself. */
 export function givesScope(marks: readonly Mark[]): boolean {
-  return marks.some(({ role }) => role === 'scope' || role === 'factory');
+  for (let index = 0; index < marks.length; index++) {
+    const role = marks[index]?.role;
+    if (role === 'scope' || role === 'factory') return true;
+  }
+  return false;
 }
 
 /** Every loaded class that has a decorator of ours, exported or not. */
@@ -133,14 +136,14 @@ export function hasDecoratorArguments([, key, index]: unknown[]): boolean {
 export function decorate(marks: readonly Mark[], args: unknown[]): void {
   const [target, key] = args;
   const { site, list, member, record, owner } = isContext(key) ? standardSite(target, key) : legacySite(args);
-  const name = member ? String(member.name) : typeof target === 'function' ? target.name : '';
   if (site === 'class' && !isClass(target) && (target as Partial<Marked>).marks?.[0]?.role === 'inject') {
     fail('bad-decorator', '@Inject on a class needs parentheses: @Inject(First, Second).');
   }
   for (const mark of marks) {
     const isStaticHook = member?.isStatic && isHookRole(mark.role);
     if (isStaticHook || !ALLOWED[mark.role].includes(site)) {
-      const what = `${isStaticHook ? 'static ' : ''}${site} ${name}`;
+      const name = member ? String(member.name) : (target as { name?: string }).name;
+      const what = `${isStaticHook ? 'static ' : ''}${site} ${name ?? ''}`;
       const allowed = isStaticHook ? 'method of the instance' : ALLOWED[mark.role].join(' or a ');
       fail('bad-decorator', `@${mark.name} cannot decorate the ${what}. It goes on a ${allowed}.`);
     }

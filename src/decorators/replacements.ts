@@ -11,7 +11,8 @@ const ANONYMOUS = /^(?:_[a-z]|_class\d*)?$/;
 export function sourceName(type: AbstractClass): string {
   const layers = layersOf(type);
   const written = layers[layers.length - 1] ?? type;
-  if (!ANONYMOUS.test(written.name)) return written.name;
+  const { name: own } = written;
+  if (!ANONYMOUS.test(own)) return own;
   return ancestry(written).find(({ name }) => !ANONYMOUS.test(name))?.name ?? written.name;
 }
 
@@ -19,8 +20,11 @@ export function sourceName(type: AbstractClass): string {
  * A class decorator may return a subclass, and only that is exported. What our decorators said of the class that is
  * written there counts for the subclass then. This finds such classes among those of a scan, and notes them.
  */
-export function followReplacements(classes: ReadonlyMap<AbstractClass, ScannedClass>): void {
-  for (const found of classes.values()) {
+export function followReplacements(
+  candidates: Iterable<ScannedClass>,
+  classes: ReadonlyMap<AbstractClass, ScannedClass>,
+): void {
+  for (const found of candidates) {
     const { class: type } = found;
     const ancestors = ancestry(type).slice(1);
     const original = ancestors.find((ancestor) => isWrittenAs(found, ancestor)) ?? originalInBundle(found, ancestors);

@@ -46,7 +46,7 @@ export function classBean(name: string, type: AbstractClass, origin: Origin, rea
       { ...recipe, points: NONE },
       { class: type, types: reader.shapeOf(type).types, marks },
     );
-  const problems = checkMarks(marks, type.name, name, origin);
+  const problems = checkMarks(marks, type, name, origin);
   return definition(name, origin, recipe, { class: type, shape: reader.shapeOf(type), marks, problems });
 }
 
@@ -94,7 +94,7 @@ function methodBean(
   const stated = markOf(marks, 'bean')?.value as unknown[] | undefined;
   const result = typeFrom(stated ? stated[0] : (source?.type ?? emittedType('returntype', owner, member)));
   const label = `${owner.name}.${String(member.name)}()`;
-  const problems: Finding[] = [...checkMarks(marks, label, name, origin)];
+  const problems: Finding[] = [...checkMarks(marks, { name: label }, name, origin)];
   if (!isType(result) || (!stated && (result === Object || result === Promise))) {
     const why = stated ? `${result as string}\n` : '';
     const message = `The type of what ${label} makes is unknown. ${why}Write @Bean(TheType), or @Bean(Object) to find it by name only.`;
@@ -132,8 +132,16 @@ export function resultFacts(type: Type, reader: ClassReader): Pick<BeanDefinitio
 }
 
 /** Decorators that contradict each other, or whose argument is no type. */
-function checkMarks(marks: readonly Mark[], label: string, bean: string, { file, line }: Origin): readonly Problem[] {
-  if (marks.length < 2) return NONE;
+function checkMarks(
+  marks: readonly Mark[],
+  owner: { name: string },
+  bean: string,
+  { file, line }: Origin,
+): readonly Problem[] {
+  // What @Inject lists is checked with its points.
+  const hasOneToCheck = marks.length < 2 || (marks.length === 2 && markOf(marks, 'inject') && markOf(marks, 'scope'));
+  if (hasOneToCheck) return NONE;
+  const label = owner.name;
   const messages: string[] = [];
   const scopes = new Set(marksOf(marks, 'scope').map((mark) => `@${mark.name}`));
   if (scopes.size > 1) messages.push(`${label} has the scopes ${[...scopes].join(' and ')}. Keep one.`);

@@ -8,9 +8,9 @@ import { isMock } from '../discover/mocked-classes.js';
 import { isListedByModule } from '../discover/modules.js';
 import { filesOf } from '../model/call-stack.js';
 import type { BeanDefinition, Member } from '../model/definitions.js';
-import { isHookRole, markOf, NONE, type Mark, type Role } from '../model/marks.js';
+import { isHookRole, markOf, type Mark, type Role } from '../model/marks.js';
 import type { ScannedClass } from '../model/source-types.js';
-import { ancestry, type AbstractClass } from '../model/types.js';
+import { ancestry, standsAlone, type AbstractClass } from '../model/types.js';
 import type { PropertyOptions } from '../model/values.js';
 import { Findings } from '../problems/findings.js';
 import type { Place, PlaceInClass } from '../problems/positions.js';
@@ -40,20 +40,25 @@ export class DecoratorAccount {
     for (const { class: type, origin } of definitions) {
       if (!type) continue;
       if (!this.#used.has(type)) this.#use(type, origin);
-      for (const layer of layersOf(type)) this.#beanClasses.add(layer);
+      if (standsAlone(type)) this.#beanClasses.add(type);
+      else for (const layer of layersOf(type)) this.#beanClasses.add(layer);
     }
   }
 
   settle(): void {
     this.#findUnreachable();
     for (const found of this.discovery.classes.values()) this.#checkClass(found);
-    for (const [type, place] of this.#used) {
-      for (const member of recordOf(type)?.members ?? NONE) this.#checkMember(member, type, place);
-    }
+    this.#used.forEach((place, type) =>
+      recordOf(type)?.members.forEach((member) => this.#checkMember(member, type, place)),
+    );
     for (const bean of this.definitions) this.#checkBaseParameters(bean);
   }
 
   #use(type: AbstractClass, place: Place): void {
+    if (standsAlone(type)) {
+      this.#used.set(type, place);
+      return;
+    }
     const layers = layersOf(type);
     for (const ancestor of ancestry(type)) {
       const isBase = !layers.includes(ancestor);
@@ -71,9 +76,8 @@ export class DecoratorAccount {
     const { classes, scannedFiles } = this.discovery;
     if (scannedFiles.size === 0) return;
     for (const type of decoratedClasses()) {
-      const record = recordOf(type);
-      if (!record?.calls || this.#beanClasses.has(type) || this.discovery.found(type) || isListedByModule(type))
-        continue;
+      const record = this.#beanClasses.has(type) ? undefined : recordOf(type);
+      if (!record?.calls || this.discovery.found(type) || isListedByModule(type)) continue;
       const hasScope = givesScope(record.marks);
       if (!hasScope && this.#used.has(type)) continue;
       const name = sourceName(type);
@@ -168,7 +172,8 @@ export class DecoratorAccount {
   }
 
   #checkRepeats(marks: readonly Mark[], label: string, place: Place): void {
-    for (const mark of marks) {
+    for (let index = 1; index < marks.length; index++) {
+      const mark = marks[index]!;
       const first = markOf(marks, mark.role);
       if (first === mark || !SINGLE.has(mark.role) || first?.value === mark.value) continue;
       this.#warn(`${label} has @${mark.name} twice, and only the first counts. Keep one.`, place);

@@ -9,11 +9,11 @@ import type { Discovery } from '../discover/discover.js';
 import type { ConfigFile } from '../discover/layers.js';
 import { externalPairs, looksLikeOption, type ExternalBeans, type Options } from '../discover/options.js';
 import type { Blueprint } from '../model/blueprint.js';
-import { asksAboutBeans, at, definition, type BeanDefinition, type Origin } from '../model/definitions.js';
+import { asksAboutBeans, at, definition, type BeanDefinition, type Member, type Origin } from '../model/definitions.js';
 import { markOf } from '../model/marks.js';
 import { shared } from '../model/shared.js';
 import type { Task } from '../model/task.js';
-import { ancestry, isType, lineage, type Type } from '../model/types.js';
+import { ancestry, isType, lineage, standsAlone, type Type } from '../model/types.js';
 import { Findings } from '../problems/findings.js';
 import { alphabetical } from '../problems/places.js';
 import type { Report } from '../problems/problem.js';
@@ -65,7 +65,8 @@ export function* define(
     })),
     ...externalBeans(externals ?? {}, reader, findings),
   ];
-  const definitions = sourced.concat(sourced.flatMap((bean) => factoryBeans(bean, reader)));
+  const factories = sourced.filter((bean) => markOf(bean.marks, 'factory'));
+  const definitions = sourced.concat(factories.flatMap((bean) => factoryBeans(bean, reader)));
   applyModuleRules(modules, definitions, report);
   for (const bean of definitions) {
     if (bean.conditions.length > 0) resolveConditions(bean, report);
@@ -135,26 +136,37 @@ function scannedBeans(
   for (const found of classes.values()) {
     const { class: type, file, line } = found;
     // A proxy or a spy that is exported beside its class is no second bean.
-    const isSecondExport = layersOf(type).some((layer) => layer !== type && classes.has(layer));
+    const isSecondExport = !standsAlone(type) && layersOf(type).some((layer) => layer !== type && classes.has(layer));
     if (isSecondExport) continue;
     const scope = plain.scopeOf(found);
     if (scope === undefined && !hasScope(type)) continue;
-    const complain = (message: string): void => report({ code: 'bad-decorator', message, file, line });
     const name = beanName(type);
-    // Compilers call an anonymous default export `default`, `_default` or `default_1`.
-    if (/^(?:_?default(?:_\d+)?)?$/.test(name)) complain('This class has no name. Give it one, or add @Named.');
-    else {
-      const bean = classBean(name, type, { kind: 'scanned', file, line, ...owners.get(type) }, reader);
-      bean.scope = scope ?? bean.scope;
-      beans.push(bean);
+    if (NAMELESS.test(name)) {
+      report({ code: 'bad-decorator', message: 'This class has no name. Give it one, or add @Named.', file, line });
+      continue;
     }
-
-    const hasBeanMethods = reader.shapeOf(type).members.some(({ marks }) => markOf(marks, 'bean'));
-    if (hasBeanMethods && !markOf(classMarks(type), 'factory')) {
-      complain(`${type.name} has @Bean methods, and is no @Factory. Add @Factory to the class.`);
+    const owner = owners.get(type);
+    const bean = classBean(
+      name,
+      type,
+      owner ? { kind: 'scanned', file, line, ...owner } : { kind: 'scanned', file, line },
+      reader,
+    );
+    bean.scope = scope ?? bean.scope;
+    beans.push(bean);
+    if (bean.shape?.members.some(isBeanMethod) && !markOf(bean.marks, 'factory')) {
+      const message = `${type.name} has @Bean methods, and is no @Factory. Add @Factory to the class.`;
+      report({ code: 'bad-decorator', message, file, line });
     }
   }
   return beans;
+}
+
+/** Compilers call an anonymous default export `default`, `_default` or `default_1`. */
+const NAMELESS = /^(?:_?default(?:_\d+)?)?$/;
+
+function isBeanMethod({ marks }: Member): boolean {
+  return markOf(marks, 'bean') !== undefined;
 }
 
 function externalBeans(externals: ExternalBeans, reader: ClassReader, { report, warn }: Findings): BeanDefinition[] {

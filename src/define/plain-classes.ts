@@ -22,11 +22,12 @@ export class PlainClasses {
   ) {
     this.#patterns = scopePatterns(discovery.layers.declarations, findings.report);
     if (this.#patterns.length === 0) return;
-    for (const type of discovery.classes.keys()) this.#bases.add(Object.getPrototypeOf(type));
+    discovery.classes.forEach((_, type) => this.#bases.add(Object.getPrototypeOf(type)));
   }
 
   /** The scope that the patterns give a class. It does not count if the class has one of its own. */
   scopeOf(found: ScannedClass): string | undefined {
+    if (this.#patterns.length === 0) return undefined;
     let winner: ScopePattern | undefined;
     let rival: ScopePattern | undefined;
     for (const pattern of this.#patterns) {

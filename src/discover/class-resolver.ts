@@ -120,7 +120,7 @@ export class SimpleClassResolver implements ClassResolver {
 
   #concrete(isWanted: (type: AbstractClass) => boolean): Class[] {
     const classes = new Map(this.findClasses().map((found) => [found.class, { name: '', ...found }]));
-    followReplacements(classes);
+    followReplacements(classes.values(), classes);
     return [...classes.values()]
       .filter((found) => isWanted(found.class) && !isAbstract(found))
       .map((found) => found.class as Class);

@@ -9,7 +9,7 @@ export function classesIn(source: string): Map<string, number> {
   const classes = new Map<string, number>();
   const last = source.lastIndexOf('class');
   if (last < 0) return classes;
-  const code = codeOnly(source, last + 200);
+  const code = codeOnly(source, last + 200, startOfInterest(source));
   let line = 1;
   let lineEnd = source.indexOf('\n');
   for (const { 1: own, index } of code.matchAll(CLASS)) {
@@ -27,4 +27,10 @@ export function placeOfClass(name: string, files: readonly string[]): Place | un
     if (line !== undefined) return { file, line };
   }
   return undefined;
+}
+
+/** The line of the first `class`, unless a comment, a template or a string that starts before it may reach that far. */
+function startOfInterest(source: string): number {
+  const start = source.lastIndexOf('\n', source.indexOf('class')) + 1;
+  return /\/\*|`|\\\r?\n/.test(source.slice(0, start)) ? 0 : start;
 }

@@ -5,7 +5,7 @@ import { NONE } from '../model/marks.js';
 import { resolvePaths } from '../model/paths.js';
 import type { FoundClass, ScannedClass } from '../model/source-types.js';
 import { perform, type Task } from '../model/task.js';
-import { isClass, type AbstractClass } from '../model/types.js';
+import { isClass, standsAlone, type AbstractClass } from '../model/types.js';
 import { DinistiqError, fail } from '../problems/error.js';
 import type { Findings } from '../problems/findings.js';
 import { messageOf, type Report } from '../problems/problem.js';
@@ -104,23 +104,25 @@ export function* discover(
     const resolver = resolverFor(scan);
     resolvers.push(resolver);
     for (const item of [...(yield* findClasses(resolver, context)), ...(given ?? [])]) {
-      const found = isClass(item) ? { class: item } : (item as FoundClass);
+      const found: FoundClass = typeof item === 'function' ? { class: item } : item;
       if (!isClass(found?.class))
         fail('bad-argument', 'A ClassResolver must give classes, or objects like { class, name, file }.');
       if (classes.has(found.class)) continue;
-      classes.set(found.class, { ...found, name: found.name ?? found.class.name });
+      const { class: type, name = type.name, file, line, folders, source } = found;
+      classes.set(type, { class: type, name, file, line, folders, source });
       if (parts.length > 1) owners.set(found.class, owner);
     }
   }
 
-  followReplacements(classes);
+  const derived = [...classes.values()].filter((it) => !standsAlone(it.class));
+  followReplacements(derived, classes);
   const roots = parts.flatMap((part) => resolvePaths(part.config).map((folder) => ({ folder, ...part.owner })));
   roots.push(...fromEnvironment('DINISTIQ_CONFIG').map((folder) => ({ folder, isOutside: true })));
   const scanned = resolvers.flatMap(dirsOf);
   const places = [...scanned, ...roots.map((root) => root.folder)];
   const layers = readLayers(roots, profiles, findings);
-  const byLayer = new Map(classes);
-  for (const scannedClass of classes.values()) {
+  const byLayer = derived.length > 0 ? new Map(classes) : classes;
+  for (const scannedClass of derived) {
     for (const layer of layersOf(scannedClass.class).slice(1)) byLayer.set(layer, classes.get(layer) ?? scannedClass);
   }
   const found = (type: AbstractClass): ScannedClass | undefined => byLayer.get(type) ?? parent?.found(type);

@@ -1,9 +1,10 @@
-import { parseLines, type Pair } from 'dot-properties';
+import type { Pair } from 'dot-properties';
 import { problemsOf } from '../problems/error.js';
 import type { Findings } from '../problems/findings.js';
 import { printable } from '../problems/masking.js';
 import type { Entry } from '../problems/places.js';
 import { looksSecret } from '../problems/secrets.js';
+import { onDemand } from './on-demand.js';
 import { readText } from './text-file.js';
 
 const DOUBLE_IT = 'A backslash starts an escape: double it (C:\\\\temp), or use forward slashes.';
@@ -21,7 +22,7 @@ export function readEntries(file: string, { report, warn }: Findings): Entry[] {
   const lines = new Map<string, number>();
   let line = 1;
   let lineEnd = text.indexOf('\n');
-  for (const node of parseLines(text, true)) {
+  for (const node of onDemand('dotProperties').parseLines(text, true)) {
     if (node.type !== 'PAIR') continue;
     const { key, value, range } = node as Required<Pair>;
     for (; lineEnd >= 0 && lineEnd < range[0]; line++) lineEnd = text.indexOf('\n', lineEnd + 1);

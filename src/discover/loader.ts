@@ -58,8 +58,8 @@ export class Loader {
     );
     for (let from = 0; from < files.length; from += BATCH) {
       const batch = files.slice(from, from + BATCH);
-      const lines = batch.map((file, index) => `export * as m${index} from ${JSON.stringify(urlOf(file))};`);
-      const url = `data:text/javascript,${encodeURIComponent(lines.join(''))}`;
+      const lines = batch.map((file, index) => `export*as m${index} from${JSON.stringify(urlOf(file))};`);
+      const url = `data:text/javascript,${lines.join('').replace(/[%#?]/g, encodeURIComponent)}`;
       const all = await awaited(batch, () => importUrl(url)).catch(() => undefined);
       if (!all) return;
       batch.forEach((file, index) => this.#preloaded.set(file, all[`m${index}`] as Exports));

@@ -2,3 +2,6 @@
 exports.fastGlob = () => require('fast-glob');
 exports.propertiesReader = () => require('properties-reader');
 exports.yaml = () => require('yaml');
+
+exports.dotProperties = () => require('dot-properties');
+exports.resolveExports = () => require('resolve.exports');

@@ -2,10 +2,11 @@ import { realpathSync } from 'node:fs';
 import { join, sep } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import Module, { isBuiltin } from 'node:module';
-import { resolve as resolveExport } from 'resolve.exports';
+
 import { isFile } from './folders.js';
 import { isJest, requireFrom, type LoadingStyle } from './host.js';
 import { nearestManifest, readManifest, upwards, type Manifest } from './manifests.js';
+import { onDemand } from './on-demand.js';
 
 const NOT_THERE = new Set<unknown>(['MODULE_NOT_FOUND', 'ERR_MODULE_NOT_FOUND', 'ERR_PACKAGE_IMPORT_NOT_DEFINED']);
 
@@ -111,6 +112,8 @@ function byExports(specifier: string, folder: string): string | undefined {
   const manifest = own?.name === name && own.exports ? own : installedManifest(name, folder);
   if (!manifest?.exports) return undefined;
   const [path] =
-    resolveExport(manifest as never, `.${specifier.slice(name.length)}`, { conditions: ['module-sync'] }) ?? [];
+    onDemand('resolveExports').resolve(manifest as never, `.${specifier.slice(name.length)}`, {
+      conditions: ['module-sync'],
+    }) ?? [];
   return path === undefined ? undefined : realpathSync(join(manifest.folder, path));
 }

@@ -54,6 +54,7 @@ export function takesClass({ text, exceptions }: ScopePattern, found: NamedClass
 
 /** The last part fits the name. The parts before it fit folders that the class is in, however far below. */
 export function fitsClass(pattern: string, { name, folders = NONE }: NamedClass): boolean {
+  if (!pattern.includes('.')) return fitsPattern(name, pattern);
   const wanted = pattern.split('.');
   if (!fitsPattern(name, wanted.pop() ?? '')) return false;
   // As in a declaration, the start of a Java package may be missing from the folders.
@@ -62,5 +63,5 @@ export function fitsClass(pattern: string, { name, folders = NONE }: NamedClass)
       .toReversed()
       .slice(0, last + 1)
       .every((part, back) => fitsPattern(folders[last - back] ?? '', part));
-  return wanted.length === 0 || folders.some((_, last) => endsAt(last));
+  return folders.some((_, last) => endsAt(last));
 }

@@ -1,5 +1,6 @@
-import { basename, resolve } from 'node:path';
-import type { FoundClass, SourceClass } from '../model/source-types.js';
+import { basename, join, resolve, sep } from 'node:path';
+import type { SourceClass } from '../model/source-types.js';
+import type { AbstractClass } from '../model/types.js';
 import { fail } from '../problems/error.js';
 import type { ClassResolver } from './class-resolver.js';
 import { isUnderRoots, stemOf } from './rooted-paths.js';
@@ -8,8 +9,13 @@ import { isUnderRoots, stemOf } from './rooted-paths.js';
 export interface Wiring {
   format: 1;
   /** Each `file` is relative to the project's folder. Classes are typed loosely, since a constructor may be private. */
-  classes: readonly (SourceClass<object> &
-    Required<Omit<FoundClass, 'source' | 'class'>> & { class: { name: string } })[];
+  classes: readonly (SourceClass<object> & {
+    class: { name: string };
+    name: string;
+    file: string;
+    line: number;
+    folders: readonly string[];
+  })[];
   /** Further classes that points name, with their names in the source. */
   names?: readonly (readonly [{ name: string }, string])[];
   /** What declarations name by path or package, by the text before the `#`. */
@@ -25,12 +31,27 @@ export function defineWiring({ format, classes, names = [], modules = {} }: Wiri
     if (type.name !== name) Object.defineProperty(type, 'name', { value: name, configurable: true });
   };
   for (const [type, name] of names) restore(type, name);
-  for (const found of classes) if (!names.some(([type]) => type === found.class)) restore(found.class, found.name);
+  const named = new Set(names.map(([type]) => type));
+  for (const found of classes) {
+    if (!named.has(found.class)) restore(found.class, found.name);
+  }
   return {
-    findClasses: () =>
-      classes.map(({ class: type, name, file, line, folders, ...source }) => {
-        return { class: type, name, file: resolve(file), line, folders, source } as FoundClass;
-      }),
+    findClasses() {
+      const here = join(process.cwd(), sep);
+      // Tidying a path takes longer than all the rest that is done here for a class.
+      const absolute = (file: string): string => (sep === '/' && /^\w/.test(file) ? here + file : resolve(file));
+      return classes.map((source) => {
+        const { class: type, name, file, line, folders } = source;
+        return {
+          class: type as AbstractClass,
+          name,
+          file: absolute(file),
+          line,
+          folders,
+          source: source as SourceClass,
+        };
+      });
+    },
     findModule(specifier) {
       if (Object.hasOwn(modules, specifier)) return modules[specifier];
       return isUnderRoots(specifier) ? moduleUnderRoots(stemOf(specifier), classes, modules) : undefined;

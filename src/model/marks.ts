@@ -25,7 +25,10 @@ export interface Marked {
 export const NONE: readonly never[] = Object.freeze([]);
 
 export function markOf(marks: readonly Mark[], role: Role): Mark | undefined {
-  for (const mark of marks) if (mark.role === role) return mark;
+  // Until V8 has optimised it, an iterator takes several times as long, and a start is over by then.
+  for (let index = 0; index < marks.length; index++) {
+    if (marks[index]?.role === role) return marks[index];
+  }
   return undefined;
 }
 

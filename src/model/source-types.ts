@@ -41,11 +41,11 @@ export interface FoundClass {
   class: AbstractClass;
   /** The name that declarations use; by default the class's own. */
   name?: string;
-  file?: string;
-  line?: number;
+  file?: string | undefined;
+  line?: number | undefined;
   /** The folders between the scan root and the file, which a dotted path in a declaration is matched against. */
-  folders?: readonly string[];
-  source?: SourceClass;
+  folders?: readonly string[] | undefined;
+  source?: SourceClass | undefined;
 }
 
 /** A found class, once its name is settled. */

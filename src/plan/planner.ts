@@ -193,8 +193,8 @@ export class Planner implements WiringPlan {
   /** Plans the steps that have been asked for since the start. Throws if they have problems. */
   #completeLate(): void {
     const { findings, exit } = this;
+    if (this.#steps.isIdle && findings.isEmpty) return;
     const beans = this.#assembleNew();
-    if (beans.length === 0 && findings.isEmpty) return;
     const fresh = new Set(beans);
     this.#verify(beans, (bean) => fresh.has(bean));
     try {

@@ -6,13 +6,13 @@ const BEFORE_REGEXP = /(?:^|[(,=:[!&|?{};>]|\b(?:return|typeof|case))\s*$/;
 
 /**
  * Source text with its comments, strings, templates and regular expressions blanked, so that a pattern finds only code.
- * Positions stay as they are. This is no parser, and it stops once it is past `end`.
+ * Positions stay as they are. This is no parser, and it looks only from `start` until it is past `end`.
  */
-export function codeOnly(source: string, end = source.length): string {
+export function codeOnly(source: string, end = source.length, start = 0): string {
   /** What each open brace belongs to. */
   const braces: ('block' | 'template')[] = [];
   let code = '';
-  let at = 0;
+  let at = start;
   const match = (pattern: RegExp): RegExpExecArray | null => {
     pattern.lastIndex = at;
     const result = pattern.exec(source);

@@ -1,3 +1,4 @@
+import { isProxy } from 'node:util/types';
 import type { Member, Shape } from '../model/definitions.js';
 import { NONE } from '../model/marks.js';
 import { unlessStalled } from '../model/stall.js';
@@ -53,6 +54,7 @@ function callNamed(method: Method, object: object): unknown {
 }
 
 function disposalOf(object: object, type: AbstractClass | undefined): readonly Closer[] {
+  if (!(Symbol.asyncDispose in object || Symbol.dispose in object || isProxy(object))) return NONE;
   // A proxy may throw when it is asked for a member, or answer to any.
   const has = (owner: object | undefined, name: symbol): boolean =>
     owner !== undefined && name in owner && hasMethod(owner, name);

@@ -49,12 +49,7 @@ test("import 'dinistiq' loads nothing of the command, and no package that it can
   });
   npm(root, 'install', pack.tarball);
   const { stdout } = node(root, 'main.cjs');
-  expect([...new Set(stdout.match(/(?<=node_modules\/)[^/]+/g))].sort()).toEqual([
-    'dinistiq',
-    'dot-properties',
-    'reflect-metadata',
-    'resolve.exports',
-  ]);
+  expect([...new Set(stdout.match(/(?<=node_modules\/)[^/]+/g))].sort()).toEqual(['dinistiq', 'reflect-metadata']);
   expect(stdout).not.toMatch(/cli\.js|web\.js|vite\.js/);
 });
 

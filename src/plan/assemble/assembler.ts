@@ -8,6 +8,7 @@ import {
 } from '../../model/definitions.js';
 import { markOf, NONE } from '../../model/marks.js';
 import { ABSENT, addAction, addInput, argumentStep, type PlannedBean } from '../../model/steps.js';
+import type { Written } from '../../model/values.js';
 import type { Report } from '../../problems/problem.js';
 import { BeanSettings } from '../evaluate/bean-settings.js';
 import { checkRequired, planAssignments } from './assignments.js';
@@ -27,7 +28,7 @@ export class Assembler {
   assemble(bean: PlannedBean, settings: BeanSettings | undefined): void {
     const { definition } = bean;
     const { recipe, shape } = definition;
-    for (const problem of definition.problems) this.report(problem);
+    if (definition.problems.length > 0) definition.problems.forEach((problem) => this.report(problem));
     if (recipe.kind === 'unknown') return;
 
     this.#planMaking(bean, settings);
@@ -69,7 +70,6 @@ export class Assembler {
   }
 
   #planParameters(bean: PlannedBean, { points, args }: Construction | Call, settings: BeanSettings | undefined): void {
-    const { evaluator } = this.points;
     bean.argumentsStart = bean.inputs.length;
     points.forEach((point, index) => {
       const { step, reason } = this.points.fill(
@@ -78,19 +78,37 @@ export class Assembler {
       );
       addInput(bean, step, reason);
     });
+    if (args.length > points.length) this.#planFurtherArguments(bean, args, points.length, settings);
+    bean.argumentsEnd = bean.inputs.length;
+  }
+
+  /** The arguments that a declaration gives beyond the points. */
+  #planFurtherArguments(
+    bean: PlannedBean,
+    args: readonly Written[],
+    from: number,
+    settings: BeanSettings | undefined,
+  ): void {
+    const { evaluator } = this.points;
     args.forEach((argument, index) => {
-      if (index < points.length) return;
+      if (index < from) return;
       const inSight = settings ?? new BeanSettings(bean.definition);
       const place = argument.entry;
       const value = evaluator.values.untyped(evaluator.argument(inSight, argument), inSight.sourceOf(place));
       addInput(bean, value.step, { label: `argument ${index + 1}`, reason: 'the declaration gives it', value, place });
     });
-    bean.argumentsEnd = bean.inputs.length;
   }
 
   #planActions(bean: PlannedBean, shape: Shape, settings: BeanSettings | undefined): void {
     const { evaluator, fitting, extensions } = this.points;
     const { definition } = bean;
+    const hasNothingToDo =
+      shape.allMembers.length === 0 &&
+      shape.injections.length === 0 &&
+      shape.statics.length === 0 &&
+      !settings &&
+      extensions.isEmpty;
+    if (hasNothingToDo && definition.recipe.kind === 'construct') return;
     this.#planStatics(bean, shape);
     for (const injection of shape.injections) {
       if (injection.member.kind === 'method') this.#planMethod(bean, injection, settings);

@@ -30,6 +30,10 @@ export class ExtensionRules {
     }
   }
 
+  get isEmpty(): boolean {
+    return this.extensions.length === 0;
+  }
+
   /** What an extension supplies for a point, if one does. */
   supplied(point: Point, holder: BeanDefinition): { step: Supplied; reason: InputReason } | undefined {
     if (point.annotations.length === 0) return undefined;

@@ -37,7 +37,7 @@ export class StaticMembers {
   planThoseOfOtherClasses(): void {
     const { classes } = this;
     for (const type of classes.scanned.keys()) {
-      if (classes.hasScope(type)) continue;
+      if (classes.hasScope(type) || classes.shapeOf(type).statics.length === 0) continue;
       for (const owner of classes.staticOwners(type)) this.stepFor(owner);
     }
   }

@@ -34,6 +34,10 @@ export class BeanSteps {
     return this.#steps.has(bean);
   }
 
+  get isIdle(): boolean {
+    return this.#queue.length === 0;
+  }
+
   /** Hands each waiting step to `fill`, also those that it adds meanwhile, and gives them all. */
   drain(fill: (step: PlannedBean) => void): PlannedBean[] {
     const queue = this.#queue;

@@ -106,9 +106,12 @@ export class Catalog {
   ofType(type: Type, module?: string): readonly BeanDefinition[] {
     let beans = this.everyOfType(type);
     if (this.hasPrivate) beans = beans.filter((bean) => !bean.isPrivate || bean.origin.module === module);
-    for (const subtoken of subtokensOf(type)) {
-      const named = this.namedAfter(subtoken, module);
-      if (named && !isLiteral(named) && !beans.includes(named)) beans = [...beans, named].sort(inListOrder);
+    const subtokens = subtokensOf(type);
+    if (subtokens.length > 0) {
+      const named = subtokens
+        .flatMap((subtoken) => this.namedAfter(subtoken, module) ?? [])
+        .filter((bean) => !isLiteral(bean));
+      beans = [...new Set([...beans, ...named])].sort(inListOrder);
     }
     if (beans.length > 0 && !isToken(type) && !this.#hasOutsiders) return beans;
     const namesake = this.namedAfter(type, module);
@@ -172,7 +175,7 @@ export class Catalog {
     this.beans.push(bean);
     // Its wrapper is found in its place.
     if (bean.wrapper) return;
-    for (const type of bean.types) append(this.#byType, type, bean);
+    bean.types.forEach((type) => append(this.#byType, type, bean));
   }
 
   /** Aliases that go round in a circle are left as they are, for the evaluation of references to report. */

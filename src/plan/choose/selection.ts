@@ -47,6 +47,7 @@ export function selectBeans(blueprint: Blueprint, parent: Catalog | undefined, r
 
 /** The beans that still count. A `@Bean` method goes with its factory. */
 function remaining(definitions: readonly BeanDefinition[], leftOut: LeftOut): BeanDefinition[] {
+  if (leftOut.size === 0) return definitions.slice();
   for (const bean of definitions) {
     const { factory } = bean;
     if (!factory || !leftOut.has(factory) || leftOut.has(bean)) continue;
@@ -82,7 +83,7 @@ function leaveOutReplaced(beans: BeanDefinition[], leftOut: LeftOut): void {
   const replace = (bean: BeanDefinition, winner: BeanDefinition): void => {
     leftOut.set(bean, () => `it is replaced by ${winner.name}, ${describeOrigin(winner)}`);
   };
-  for (const bean of beans) {
+  for (const bean of beans.filter(({ replaces }) => replaces.length > 0)) {
     for (const original of bean.replaces) replace(original, bean);
   }
 

@@ -18,6 +18,7 @@ export function checkGraph(beans: readonly PlannedBean[], isNew: (bean: PlannedB
   };
   /** The steps that are a scoped bean, or hold one through prototypes and lists. */
   const scoped = new Set<Step>();
+
   for (const group of components<Step>(beans, edgesOf)) {
     const step = group[0]!;
     if (group.length > 1 || edgesOf(step).includes(step)) reportCycle(group, edgesOf, report);
@@ -80,11 +81,15 @@ function checkAssisted(bean: PlannedBean, report: Report): void {
     const message = `${definition.name} has assisted() parameters, which only createBean can give. Make it @Prototype, or remove its scope.`;
     report({ code: 'scope-mismatch', message, ...at(definition) });
   }
-  for (const input of bean.inputs) {
+  for (const input of bean.inputs.filter(mayBeAssisted)) {
     for (const step of input.kind === 'bean' ? [input] : allEdges(input)) {
       if (step.kind !== 'bean' || step.assisted === 0 || step.definition.scope !== 'prototype') continue;
       const message = `${definition.name} needs ${step.definition.name}, which has assisted() parameters. Inject the container, and call createBean with them.`;
       report({ code: 'missing-bean', message, ...at(definition) });
     }
   }
+}
+
+function mayBeAssisted(step: Step): boolean {
+  return step.kind !== 'bean' || step.assisted > 0;
 }
