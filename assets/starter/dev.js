@@ -12,7 +12,9 @@ let isStopping = false;
 /** Looking twice a second works alike with every editor, system and container. */
 function snapshot() {
   const paths = WATCHED.flatMap((folder) => readdirSync(folder, { recursive: true }).map((name) => join(folder, name)));
-  return paths.map((path) => `${path} ${statSync(path, { throwIfNoEntry: false })?.mtimeMs}`).join();
+  return [...paths, 'tsconfig.json']
+    .map((path) => `${path} ${statSync(path, { throwIfNoEntry: false })?.mtimeMs}`)
+    .join();
 }
 
 async function stopService() {

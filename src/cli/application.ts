@@ -95,7 +95,7 @@ export async function application(paths: string[], flags: Flags): Promise<Applic
     config: flags.config ?? options.config ?? (dirs.length > 0 && !sources?.wiring ? undefined : rootOfFiles(scan)),
     strict: flags.strict ?? options.strict,
     profiles: flags.profile ?? options.profiles,
-    exclude: [options.exclude ?? [], flags.exclude ?? []].flat(),
+    exclude: [options.exclude ?? [], flags.exclude ?? [], sources?.unscanned ?? []].flat(),
     properties: [options.properties ?? [], Object.fromEntries(defined)].flat(),
   };
   const externals = [...(defaults.external ?? []), ...(flags.external ?? [])].map(
@@ -139,7 +139,7 @@ export async function planned([dirs, externals, options, sources]: Application):
   const stale = sources.stale ? [prepared.exit.problem(sources.stale)] : [];
   const isNew = (problem: Problem): boolean =>
     !prepared.problems.some((other) => other.code === problem.code && byPlace(other, problem) === 0);
-  const further = new Rehearsal(prepared, sources.classes).run().filter(isNew);
+  const further = new Rehearsal(prepared, sources.facts).run().filter(isNew);
   return { ...prepared, problems: [...stale, ...prepared.problems, ...further].sort(byPlace) };
 }
 

@@ -93,7 +93,9 @@ function asLines(verdict: Verdict, show: (problem: Problem, severity: Severity) 
     ...verdict.warnings.map((it) => show(it, 'warning')),
     ...verdict.problems.map((it) => show(it, 'problem')),
   ];
-  return [...lines, summary(verdict)].join('\n');
+  const { unchecked, isStarted } = verdict;
+  const note = unchecked.length > 0 ? [showUnchecked(unchecked, isStarted)] : [];
+  return [...lines, ...note, summary(verdict)].join('\n');
 }
 
 function summary({ beans, problems, warnings }: Verdict): string {

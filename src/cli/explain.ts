@@ -19,7 +19,9 @@ export async function explain([wanted, ...paths]: string[], flags: Flags): Promi
   const { planner, problems, exit } = await planned(await application(paths, flags));
   const { warnings } = exit;
   const all = describeAll(planner);
-  const named = all.filter((bean) => bean.name === wanted || bean.aliases.includes(wanted));
+  const named = all.filter(
+    (bean) => bean.name === wanted || bean.name.startsWith(`${wanted} (wrapped`) || bean.aliases.includes(wanted),
+  );
   const beans =
     named.length > 0
       ? named

@@ -1,5 +1,5 @@
 import { existsSync, readdirSync, watch, type FSWatcher } from 'node:fs';
-import { join } from 'node:path';
+import { basename, join, sep } from 'node:path';
 import { isFolder } from '../discover/folders.js';
 import { upwards } from '../discover/manifests.js';
 
@@ -14,7 +14,7 @@ export interface Watched {
 }
 
 const QUIET_TIME = 100;
-const MATTERS = /\.(?:[cm]?[jt]sx?|json|properties|ya?ml|ini|env)$|^\.env|^[^.]+$/i;
+const FILE_THAT_MATTERS = /\.(?:[cm]?[jt]sx?|json|properties|ya?ml|ini|env)$|^\.env/i;
 
 /** Does a round at once and after each change, until a signal comes. */
 export async function repeatOnChange(watched: () => Watched, round: () => Promise<void>): Promise<void> {
@@ -24,8 +24,7 @@ export async function repeatOnChange(watched: () => Watched, round: () => Promis
   let isQueued = false;
 
   const onChange = (folder: string, name: string | null): void => {
-    const isOwn = name !== null && join(folder, name) === watched().own && existsSync(join(folder, name));
-    if (isQueued || isOwn || (name !== null && !MATTERS.test(name))) return;
+    if (isQueued || (name !== null && !matters(join(folder, name), watched()))) return;
     clearTimeout(timer);
     timer = setTimeout(() => {
       isQueued = true;
@@ -63,4 +62,11 @@ function foldersIn(tree: string): string[] {
     (entry) => entry.isDirectory() && entry.name !== 'node_modules' && !entry.name.startsWith('.'),
   );
   return [tree, ...inner.flatMap(({ name }) => foldersIn(join(tree, name)))];
+}
+
+/** A name without an ending is most likely a folder. Beside the trees, that would be the build's. */
+function matters(path: string, { trees, own }: Watched): boolean {
+  if (path === own) return !existsSync(path);
+  const isOnTree = trees.some((tree) => (path + sep).startsWith(tree + sep) || tree.startsWith(path + sep));
+  return FILE_THAT_MATTERS.test(basename(path)) || (isOnTree && !basename(path).includes('.'));
 }

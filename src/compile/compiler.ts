@@ -4,12 +4,12 @@ import { pathToFileURL } from 'node:url';
 import type * as Ast from 'typescript/ast';
 import type * as Api from 'typescript/sync';
 import { requireFrom } from '../discover/host.js';
-import { nearestManifest } from '../discover/manifests.js';
 import { installedManifest, resolveModule } from '../discover/resolution.js';
 import { DinistiqError, fail } from '../problems/error.js';
 import { alphabetical } from '../problems/places.js';
 import type { Place } from '../problems/positions.js';
 import type { Problem } from '../problems/problem.js';
+import { ES2022, forEmitting, isBuiltByTscAlone, MODULE_KINDS } from './build-options.js';
 import { projectFor } from './projects.js';
 
 export type TsType = Api.Type;
@@ -51,6 +51,8 @@ export interface Compiler {
   SignatureKind: typeof Api.SignatureKind;
   SyntaxKind: typeof Ast.SyntaxKind;
   files(): string[];
+  /** The files that its tsconfig.json names, if nothing but tsc builds them. Then only what tsc does can be counted on. */
+  filesOfPlainBuild: readonly string[] | undefined;
   declarations(symbol: TsSymbol): TsNode[];
   alias(type: TsType): { symbol: TsSymbol; args: readonly TsType[] } | undefined;
   /** The members of a union or intersection. */
@@ -79,26 +81,6 @@ export function nearestConfig(from: string): string {
   return fail('load-failed', 'There is no tsconfig.json in or above this folder. Add one, or name it with --project.', {
     file: from,
   });
-}
-
-const ES2022 = 9;
-const ESNEXT = 99;
-const MODULE_KINDS = { commonjs: 1, module: ESNEXT };
-
-/** A project's options, changed so that it gives JavaScript that Node can run, whoever else builds it. */
-function forEmitting(options: { target?: unknown }, folder: string): object {
-  // tsx reads the same tsconfig.json, but emits no types.
-  const isRunByTsx = /\btsx\b/.test(nearestManifest(folder)?.scripts?.['start'] ?? '');
-  return {
-    ...options,
-    ...(options.target === ESNEXT && { target: ES2022 }),
-    ...(isRunByTsx && { emitDecoratorMetadata: false }),
-    noEmit: false,
-    noEmitOnError: false,
-    emitDeclarationOnly: false,
-    sourceMap: false,
-    inlineSourceMap: true,
-  };
 }
 
 /** Opens a project, with `sources` in it even if its tsconfig.json leaves them out. */
@@ -162,6 +144,7 @@ async function openNative(folder: string, config: string, sources: string[]): Pr
       SignatureKind,
       SyntaxKind,
       files: () => [...program.getSourceFileNames()],
+      filesOfPlainBuild: isBuiltByTscAlone(options, folder) ? fileNames : undefined,
       declarations: (symbol) =>
         symbol.declarations.flatMap((handle) => (handle.resolve(project) as TsNode | undefined) ?? []),
       alias(type) {
@@ -244,6 +227,7 @@ function openClassic(ts: Classic, config: string, sources: string[]): Compiler {
     SignatureKind,
     SyntaxKind,
     files: () => program.getSourceFiles().map((source) => source.fileName),
+    filesOfPlainBuild: isBuiltByTscAlone(options, dirname(config)) ? fileNames : undefined,
     declarations: (symbol) => (symbol.declarations ?? []) as unknown as TsNode[],
     alias: (type) =>
       raw(type).aliasSymbol && { symbol: raw(type).aliasSymbol!, args: raw(type).aliasTypeArguments ?? [] },

@@ -2,6 +2,7 @@ import { resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { canonical } from '../discover/host.js';
 import { isEsmFile } from '../discover/loader.js';
+import { nearestManifest } from '../discover/manifests.js';
 import { TYPESCRIPT } from '../discover/module-files.js';
 import { codeOnly } from '../problems/source-text.js';
 import { ownFiles, type Compiler, type TsNode } from './compiler.js';
@@ -48,7 +49,26 @@ function importsOf(file: string, compiler: Compiler): Record<string, string> {
     const module = moduleSpecifier && compiler.checker.getSymbolAtLocation(moduleSpecifier);
     const [declaration] = module ? compiler.declarations(module) : [];
     const isFileItself = declaration?.kind === compiler.SyntaxKind.SourceFile;
-    return isFileItself ? [[moduleSpecifier?.text, canonical(resolve(declaration.getSourceFile().fileName))]] : [];
+    return isFileItself && isKnownToBuild(moduleSpecifier?.text ?? '', file, compiler)
+      ? [[moduleSpecifier?.text, canonical(resolve(declaration.getSourceFile().fileName))]]
+      : [];
   });
   return Object.fromEntries(pairs);
+}
+
+/** tsc rewrites no path alias, and adds no ending. What Node could not follow in the build must not be followed here. */
+function isKnownToBuild(specifier: string, file: string, { filesOfPlainBuild, folder }: Compiler): boolean {
+  if (!filesOfPlainBuild) return true;
+  if (specifier.startsWith('.')) return !isEsmFile(file) || /\.[cm]?[jt]s$/.test(specifier);
+  const { name, imports } = nearestManifest(folder) ?? {};
+  return specifier.startsWith('#') ? imports !== undefined : `${specifier}/`.startsWith(`${name}/`);
+}
+
+/** The sources that a build leaves out: tsconfig.json does not name them, and none that it names imports them. */
+export function unbuiltFiles(scripts: ReadonlyMap<string, Script>, { filesOfPlainBuild }: Compiler): string[] {
+  const built = new Set(filesOfPlainBuild?.map((file) => canonical(resolve(file))) ?? scripts.keys());
+  for (const file of built) {
+    for (const imported of Object.values(scripts.get(file)?.imports ?? {})) built.add(imported);
+  }
+  return [...scripts.keys()].filter((file) => !built.has(file));
 }

@@ -8,6 +8,7 @@ import { fixedPartOf } from '../discover/scan-roots.js';
 import { takesClass } from '../discover/scope-patterns.js';
 import { Findings } from '../problems/findings.js';
 import { nearestConfig, openCompiler, type Compiler } from './compiler.js';
+import { declaredCalls, type ReadCall } from './declared-calls.js';
 import { declaredModules, readDeclarations, type Declarations } from './declared-modules.js';
 import { ExportIndex } from './exports.js';
 import { classesOf, type UseOfClass } from './file-classes.js';
@@ -24,6 +25,12 @@ export interface SourceOptions {
   project: string | undefined;
   config: string[];
   exclude: string[];
+}
+
+/** What `check` holds a plan against. */
+export interface SourceFacts {
+  classes: readonly ReadClass[];
+  calls: ReadonlyMap<string, ReadCall>;
 }
 
 /** The TypeScript sources under some folders, opened with the project's own compiler. The caller closes that. */
@@ -57,12 +64,13 @@ export class SourceProject {
     return new SourceProject(options, config, compiler, files);
   }
 
-  /** What the source says of each exported class. */
-  classes(findings: Findings): ReadClass[] {
-    return this.#read(this.options.out, findings).classes;
+  /** What the source says of each exported class, and of the functions that declarations call. */
+  facts(findings: Findings): SourceFacts {
+    const { classes, exports, declarations } = this.#read(this.options.out, findings);
+    return { classes, calls: declaredCalls(declarations, this.options.dirs, classes, exports) };
   }
 
-  /** The same, and the text of the module at `out` that tells it to a container. */
+  /** The classes, and the text of the module at `out` that tells it to a container. */
   wiring(out: string, findings: Findings): { classes: ReadClass[]; text: string } {
     const { compiler, config, options } = this;
     const { classes, exports, declarations } = this.#read(out, findings);

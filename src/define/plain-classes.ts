@@ -1,6 +1,5 @@
 import { isAbstract } from '../discover/abstract-classes.js';
 import type { Discovery } from '../discover/discover.js';
-import { TYPESCRIPT } from '../discover/module-files.js';
 import { fitsClass, scopePatterns, takesClass, type ScopePattern } from '../discover/scope-patterns.js';
 import { NONE } from '../model/marks.js';
 import { didYouMean } from '../model/names.js';
@@ -74,11 +73,13 @@ export class PlainClasses {
     return root.package === owner?.package && (root.module === undefined || root.module === owner?.module);
   }
 
-  /** Nobody writes an abstract class without extending it, so only a base class is worth a search for its source. */
+  /** Source maps are large, so one is read only for a class that looks abstract. */
   #isConcrete(found: ScannedClass, pattern: ScopePattern): boolean {
     const isBase = this.#bases.has(found.class);
-    const isCheapToTell = found.source !== undefined || TYPESCRIPT.test(found.file ?? '');
-    const abstract = isBase || isCheapToTell ? isAbstract(found) : false;
+    const abstract = isAbstract(
+      found,
+      isBase || /^(?:Abstract|Base)\p{Lu}/u.test(found.name) ? 'with-maps' : 'without-maps',
+    );
     if (abstract === undefined && isBase && !isExact(pattern)) {
       const message = `${found.name} has subclasses, and becomes a bean, since JavaScript does not show whether it is abstract. Add !${found.name} to this line if it is, and else ${found.name}.`;
       this.#warn(pattern, 'doubtful-value', message);

@@ -11,6 +11,7 @@ export interface Manifest {
   version?: string;
   type?: string;
   exports?: unknown;
+  imports?: unknown;
   scripts?: Record<string, string>;
   dependencies?: Record<string, string>;
   devDependencies?: Record<string, string>;

@@ -7,7 +7,8 @@ import { canonical } from './host.js';
 import { moduleFiles } from './module-files.js';
 import { rootsOf } from './scan-roots.js';
 
-const ENDINGS = ['js', 'mjs', 'cjs', 'ts', 'mts', 'cts', 'jsx', 'tsx'];
+const SCRIPT_ENDINGS = ['js', 'mjs', 'cjs', 'jsx'];
+const SOURCE_ENDINGS = ['ts', 'mts', 'cts', 'tsx'];
 
 /** Whether a declaration names a module under the scan roots, as in `~/infra/clients`. */
 export function isUnderRoots(specifier: string): boolean {
@@ -19,7 +20,21 @@ export function stemOf(specifier: string): string {
   return specifier.replace(/^~\/|\.[cm]?[jt]sx?$/g, '');
 }
 
-/** The file that `~/infra/clients` means. Of a source and its output in one folder, that is the one that the scan takes. */
+/** Each scan root's file for `~/infra/clients`. Of a source and its output in one folder, that is the one that the scan takes. */
+export function filesUnderRoots(specifier: string, dirs: readonly string[], wanted: 'modules' | 'sources'): string[] {
+  const stem = stemOf(specifier);
+  const endings =
+    wanted === 'sources' ? [...SOURCE_ENDINGS, ...SCRIPT_ENDINGS] : [...SCRIPT_ENDINGS, ...SOURCE_ENDINGS];
+  const candidates = [stem, `${stem}/index`].flatMap((path) => endings.map((ending) => `${path}.${ending}`));
+  const files = foldersOf(dirs).flatMap((folder) => candidates.map((path) => join(folder, path)).find(isFile) ?? []);
+  return [...new Set(files.map(canonical))];
+}
+
+function foldersOf(dirs: readonly string[]): string[] {
+  return [...new Set(dirs.flatMap(rootsOf).map(({ folder }) => folder))];
+}
+
+/** The one file that `~/infra/clients` means. */
 export function locateUnderRoots(
   specifier: string,
   dirs: readonly string[],
@@ -28,12 +43,8 @@ export function locateUnderRoots(
   const stem = stemOf(specifier);
   if (stem.split(/[/\\]/).includes('..'))
     fail('unknown-class', `${specifier} leads out of the scan roots. Write a path that starts with ./ or ../.`);
-  const folders = [...new Set(dirs.flatMap(rootsOf).map(({ folder }) => folder))];
-  const endings =
-    wanted === 'sources' ? ENDINGS.toSorted((a, b) => Number(b.includes('ts')) - Number(a.includes('ts'))) : ENDINGS;
-  const candidates = [stem, `${stem}/index`].flatMap((path) => endings.map((ending) => `${path}.${ending}`));
-  const files = folders.flatMap((folder) => candidates.map((path) => join(folder, path)).find(isFile) ?? []);
-  const [file, rival] = new Set(files.map(canonical));
+  const folders = foldersOf(dirs);
+  const [file, rival] = filesUnderRoots(specifier, dirs, wanted);
   if (file !== undefined && rival === undefined) return file;
   if (file !== undefined) {
     fail(

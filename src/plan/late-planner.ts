@@ -1,7 +1,7 @@
 import type { Intercept } from '../model/actions.js';
 import type { Blueprint, TransientRequest } from '../model/blueprint.js';
-import { isReplaceable, localName, type BeanDefinition, type Shape } from '../model/definitions.js';
-import { NONE, ownMark, type Marked } from '../model/marks.js';
+import { at, isReplaceable, localName, type BeanDefinition, type Member, type Shape } from '../model/definitions.js';
+import { findMark, markOf, NONE, ownMark, type Marked } from '../model/marks.js';
 import { capitalised } from '../model/names.js';
 import type { Filter, LatePlanning } from '../model/plan.js';
 import type { PlannedBean } from '../model/steps.js';
@@ -66,6 +66,12 @@ export class LatePlanner implements LatePlanning {
     return this.#catalog.inSight().flatMap((bean) => {
       const step = this.steps.of(bean);
       const type = (bean.recipe.kind === 'call' ? classOfBean(step) : undefined) ?? bean.class;
+      const isLost = (member: Member): boolean =>
+        member.isStatic && !markOf(member.marks, 'bean') && findMark(member.marks, wanted) !== undefined;
+      for (const { name } of type ? this.shapeOf(type).allMembers.filter(isLost) : NONE) {
+        const message = `@${wanted.name} on the static member ${String(name)} of ${type?.name} is not found, since it is no member of the bean. Make it one of the instance.`;
+        this.exit.warn({ code: 'unused-decorator', message, ...at(bean) });
+      }
       return usesOf(wanted, bean, type, this.blueprint.classes).map((use) => ({ ...use, step }));
     });
   }

@@ -4,7 +4,7 @@ import { NONE } from '../model/marks.js';
 import type { WiringPlan } from '../model/plan.js';
 import type { PlannedBean } from '../model/steps.js';
 import type { Type } from '../model/types.js';
-import { outermost, settingsOf } from '../model/wrapping.js';
+import { needsOwnName, outermost, settingsOf } from '../model/wrapping.js';
 import { Exit } from '../problems/exit.js';
 import { Findings } from '../problems/findings.js';
 import { complaint } from '../properties/complaints.js';
@@ -53,6 +53,7 @@ export class Planner implements WiringPlan {
   readonly #points: Points;
   readonly #statics: StaticMembers;
   readonly #assembler: Assembler;
+  readonly #parentsSettings: Blueprint['settings'] | undefined;
   /** The settings whose `@` keys have been read, until their beans are assembled. */
   readonly #openSettings = new Map<BeanDefinition, BeanSettings>();
 
@@ -67,6 +68,7 @@ export class Planner implements WiringPlan {
     const extensions = new ExtensionRules(blueprint.extensions, classes, findings);
     const values = new Values(findings, extensions.converters);
     this.catalog = catalog;
+    this.#parentsSettings = parent?.blueprint.settings;
     this.#chooser = new Chooser(catalog);
     this.#explanations = new Explanations(catalog, classes, () => findings.problemCount + this.#points.unfilled.length);
     this.#steps = new BeanSteps(parent && parent.#steps);
@@ -143,6 +145,11 @@ export class Planner implements WiringPlan {
     const byKey = settingsOf(bean, this.blueprint.settings);
     if (!byKey || bean.origin.kind === 'built-in') return undefined;
     const settings = new BeanSettings(bean, byKey);
+    // What a child inherits is meant for the parent's bean, and its wrapper of that need not take it.
+    const inherited = needsOwnName(bean, bean.name) ? this.#parentsSettings?.get(bean.name) : undefined;
+    for (const [key, { entry }] of inherited ?? NONE) {
+      if (byKey.get(key)?.entry === entry) settings.referredTo.add(key);
+    }
     concealSettings(settings, this.exit.secrets);
     return settings;
   }

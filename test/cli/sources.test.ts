@@ -1,4 +1,4 @@
-import { existsSync, readdirSync, renameSync, rmSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync, renameSync, rmSync } from 'node:fs';
 import { join, relative } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { cli, dinistiq, node, start, write } from '../support/project.ts';
@@ -163,6 +163,73 @@ describe('check of the sources', () => {
 
   test('refuses an interface where the start will not know it', () => {
     expect(checked(sourceProject({ 'src/a.ts': TYPED }), 'src')).toEqual(['src/a.ts:5 unknown-type']);
+  });
+
+  const BEAN = `import { Singleton } from 'dinistiq'; @Singleton export class A {}`;
+  const user = (path) =>
+    `import { Singleton } from 'dinistiq'; import { A } from '${path}'; @Singleton export class B { constructor(a: A) {} }`;
+
+  test.each([
+    ['an import in a comment', { 'src/a.ts': TYPED, 'src/main.ts': `// ${MAIN}` }, {}, 'unknown-type'],
+    [
+      'a path alias that nothing rewrites',
+      { 'src/a.ts': BEAN, 'src/b.ts': user('@/a.js') },
+      { paths: { '@/*': ['./src/*'] } },
+      'load-failed',
+    ],
+    ['an import without its ending', { 'src/a.ts': BEAN, 'src/b.ts': user('./a') }, {}, 'load-failed'],
+    [
+      'a path into the sources',
+      { 'src/a.ts': BEAN, 'config/dinistiq/a.properties': 'x=../../src/a.js#A' },
+      {},
+      'unknown-class',
+    ],
+  ])('does not count on %s', (_, files, options, code) => {
+    expect(checked(sourceProject(files, options), 'src')).toEqual([expect.stringContaining(code)]);
+  });
+
+  test('follows aliases where a bundler builds, and scans neither the main module nor what tsc leaves out', () => {
+    const aliased = sourceProject(
+      { 'src/a.ts': BEAN, 'src/b.ts': user('@/a.js') },
+      { paths: { '@/*': ['./src/*'] }, noEmit: true },
+    );
+    expect(checked(aliased, 'src')).toEqual([]);
+    const root = sourceProject({
+      'src/main.ts': `import { Dinistiq } from 'dinistiq'; class StartError extends Error {} new Dinistiq('dist');`,
+      'src/b.ts': 'export class B {}',
+      'src/old/a.ts': BEAN,
+      'config/dinistiq/a.properties': 'x=B(${a})',
+    });
+    write(root, {
+      'tsconfig.json': JSON.stringify({
+        ...JSON.parse(readFileSync(join(root, 'tsconfig.json'))),
+        exclude: ['src/old'],
+      }),
+    });
+    expect(checked(root, 'src')).toEqual(['config/dinistiq/a.properties:1 unresolved-reference']);
+  });
+
+  test('knows what functions take and give, and what will arrive as another type', () => {
+    const root = sourceProject({
+      'src/a.ts': `import { Bean, Factory, Singleton } from 'dinistiq';
+        export class Conn { port = 1; static open(url: string) { return new Conn(); } }
+        export const make = async (port: number) => new Conn();
+        @Factory export class Makers { @Bean made(): Conn { return new Conn(); } }
+        @Singleton export class Shop { zip?: string; size = 1; }`,
+      'config/dinistiq/a.properties': 'a=~/a#make(x)\nb=Conn.open()\nc=${shop.sise}',
+      'config/beans/a.properties': 'prot=1',
+      'config/beans/made.properties': 'prot=1',
+      'config/beans/shop.properties': 'zip=12345\nsize=${makers}',
+    });
+    expect(checked(root, 'src', '--strict').filter((line) => !line.startsWith('unchecked'))).toEqual([
+      'config/beans/a.properties:1 unknown-property',
+      'config/beans/made.properties:1 unknown-property',
+      'config/beans/shop.properties:1 doubtful-value',
+      'config/beans/shop.properties:2 bad-value',
+      'config/dinistiq/a.properties:1 bad-value',
+      'config/dinistiq/a.properties:2 missing-setting',
+      'config/dinistiq/a.properties:3 unresolved-reference',
+    ]);
   });
 
   test('does not count on emitted types where tsx starts the application', () => {

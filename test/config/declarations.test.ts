@@ -13,7 +13,7 @@ import {
   token,
 } from 'dinistiq';
 import { describe, expect, test } from 'vitest';
-import { declare, plan, problem, wire } from '../support/containers.ts';
+import { declare, plan, problem, setUp, wire } from '../support/containers.ts';
 import { project } from '../support/project.ts';
 
 const warningsOf = async (text, options = {}) =>
@@ -206,6 +206,14 @@ describe('wrapping', () => {
     await declare(`smtp=${root}/lib/wrap.js#wrap(\${smtp})`, { classes }).close();
     await declare('smtp=Retrying(${smtp})', { classes, overrides: [[Mailer, {}]] }).close();
     expect(events).toEqual(['open', 'close']);
+  });
+
+  test("a child wraps its parent's bean, which keeps its settings", async () => {
+    const parent = declare('', { classes: [Smtp], files: settings });
+    const child = await parent.createChild(
+      ...setUp([Retrying], { files: { 'dinistiq/a.properties': 'smtp=Retrying(${smtp})' } }),
+    );
+    expect(child.getBean('smtp').send()).toBe('retry(mail)');
   });
 
   test('a list grows', () => {

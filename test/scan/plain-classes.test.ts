@@ -68,6 +68,11 @@ describe('@singletons and @prototypes', () => {
     expect(await planned('@singletons=*Service', { ...base, ...files })).toEqual({ names: 'realService', said: [] });
   });
 
+  test('an abstract class is left out even if nothing extends it', async () => {
+    const files = { 'dist/a.js': 'export class OldService {}', 'src/a.ts': 'export abstract class OldService {}' };
+    expect(await planned('@singletons=*Service', files)).toEqual({ names: '', said: [] });
+  });
+
   test('a base class of which nothing tells gets a warning, until it is named', async () => {
     expect((await planned('@singletons=*Service', base)).said).toEqual([expect.stringContaining('Add !BaseService')]);
     expect(await planned('@singletons=BaseService, *Service', base)).toEqual({

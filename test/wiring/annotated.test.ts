@@ -124,3 +124,13 @@ test('the beans of a token are also those of the types that it extends', async (
   expect(container.findNames(Resource)).toEqual(['cache', 'disk', 'index']);
   await problem(() => token('Broken', { extends: [undefined] }), 'bad-argument');
 });
+
+test('findAnnotated warns of a static method, which it cannot give', () => {
+  @Singleton
+  class Jobs {
+    @On('x') static run() {}
+  }
+  const warnings = [];
+  expect(uses(wire([Jobs], { onWarning: ({ code }) => warnings.push(code) }))).toEqual([]);
+  expect(warnings).toEqual(['unused-decorator']);
+});

@@ -1,5 +1,5 @@
 import Module from 'node:module';
-import { join, relative } from 'node:path';
+import { join, relative, resolve, sep } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import type { Compiler } from '../../compile/compiler.js';
 import { sourceOf } from '../../compile/declared-modules.js';
@@ -19,12 +19,9 @@ type Compilable = NodeJS.Module & { _compile(text: string, file: string): void }
 const SYNCHRONOUS_HOOKS = 25;
 
 /** Lets `import`, `require` and the scan load these sources, also where a path names the file that a build would write. */
-export async function loadFromMemory(
-  scripts: ReadonlyMap<string, Script>,
-  options: Compiler['options'],
-): Promise<void> {
+export async function loadFromMemory(scripts: ReadonlyMap<string, Script>, compiler: Compiler): Promise<void> {
   const sources = new Map(
-    [...scripts.keys()].flatMap((file) => spellingsOf(file, options).map((path) => [path, file])),
+    [...scripts.keys()].flatMap((file) => spellingsOf(file, compiler).map((path) => [path, file])),
   );
   const data = { scripts, sources };
   const url = pathToFileURL(join(self.folder, 'assets/source-hooks.js'));
@@ -39,7 +36,11 @@ export async function loadFromMemory(
     extendRequire(scripts, hooks);
   }
 
-  runner.sourceOf = (file) => sources.get(file) ?? sourceOf(file, options);
+  const { options, filesOfPlainBuild } = compiler;
+  const isBesideSource = (file: string): boolean =>
+    options.outDir !== undefined && !file.startsWith(resolve(options.outDir) + sep);
+  runner.sourceOf = (file) =>
+    filesOfPlainBuild && isBesideSource(file) ? undefined : (sources.get(file) ?? sourceOf(file, options));
   for (const [file, { format }] of scripts) {
     // A project for a bundler has ES modules, whatever its package.json says.
     if (format === 'module' && !isEsmFile(file))
@@ -47,10 +48,11 @@ export async function loadFromMemory(
   }
 }
 
-function spellingsOf(file: string, { outDir, rootDir }: Compiler['options']): string[] {
+function spellingsOf(file: string, { options: { outDir, rootDir }, filesOfPlainBuild }: Compiler): string[] {
   const script = file.replace(/tsx?$/, 'js');
   const built = outDir !== undefined && rootDir !== undefined ? [join(outDir, relative(rootDir, script))] : [];
-  return [file, script, file.replace(/(?:[\\/]index)?\.tsx?$/, ''), ...built];
+  const withoutEnding = filesOfPlainBuild && isEsmFile(file) ? [] : [file.replace(/(?:[\\/]index)?\.tsx?$/, '')];
+  return [file, script, ...withoutEnding, ...built];
 }
 
 function extendRequire(scripts: ReadonlyMap<string, Script>, hooks: Hooks): void {

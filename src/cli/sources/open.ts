@@ -3,9 +3,8 @@ import Module from 'node:module';
 import { basename, dirname, relative, resolve, sep } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { presentWiring } from '../../compile/compile.js';
-import type { ReadClass } from '../../compile/reader.js';
-import { scriptsOf, type Script } from '../../compile/scripts.js';
-import { SourceProject, type SourceOptions } from '../../compile/source-project.js';
+import { scriptsOf, unbuiltFiles, type Script } from '../../compile/scripts.js';
+import { SourceProject, type SourceFacts, type SourceOptions } from '../../compile/source-project.js';
 import { HEADER } from '../../compile/writer.js';
 import type { ClassResolver } from '../../discover/class-resolver.js';
 import { loadError } from '../../discover/load-errors.js';
@@ -15,14 +14,17 @@ import { NONE } from '../../model/marks.js';
 import { DinistiqError } from '../../problems/error.js';
 import { Findings } from '../../problems/findings.js';
 import type { Finding } from '../../problems/problem.js';
+import { codeOnly } from '../../problems/source-text.js';
+import { makesContainer } from '../../vite/virtual-modules.js';
 import { loadFromMemory } from './hooks.js';
 
 /** What the command knows of an application whose sources it has been given. */
 export interface Sources {
   /** Fresh wiring, if the application starts from compiled wiring. */
   wiring: ClassResolver | undefined;
-  /** What the source says of the classes, if the start will not know that. */
-  classes: readonly ReadClass[];
+  facts: SourceFacts;
+  /** The files that a start would not scan: its main module, and what the build leaves out. */
+  unscanned: string[];
   /** The problem that a start from the present wiring would have. */
   stale: Finding | undefined;
 }
@@ -56,22 +58,39 @@ export async function openSources(paths: SourcePaths): Promise<Sources> {
     refuseProblems(findings);
     const scripts = scriptsOf(compiler);
     const out = dirs.length > 0 ? wiringInUse([...scripts.keys()], compiler.folder) : undefined;
+    // What dinistiq compile would refuse does not concern an application that is scanned.
+    const facts = project.facts(new Findings());
     if (out === undefined) {
-      // What dinistiq compile would refuse does not concern an application that is scanned.
-      const classes = project.classes(new Findings());
-      await loadFromMemory(scripts, compiler.options);
-      return { wiring: undefined, classes, stale: undefined };
+      await loadFromMemory(scripts, compiler);
+      const unbuilt = unbuiltFiles(scripts, compiler).filter((file) => scanned.includes(file));
+      const unscanned = [
+        ...(unbuilt.length < scanned.length ? unbuilt : NONE),
+        ...scanned.filter((file) => isMainModule(file, scripts)),
+      ];
+      return { wiring: undefined, facts, unscanned, stale: undefined };
     }
 
     const { text } = project.wiring(out, findings);
     refuseProblems(findings);
     const format = scripts.get(out)?.format ?? [...scripts.values()][0]?.format ?? 'module';
     scripts.set(out, { text: compiler.transpile(text, format), format, imports: {} });
-    await loadFromMemory(scripts, compiler.options);
-    return { wiring: await loadWiring(out, format), classes: NONE, stale: staleness(out, text, compiler.folder) };
+    await loadFromMemory(scripts, compiler);
+    return {
+      wiring: await loadWiring(out, format),
+      facts,
+      unscanned: [],
+      stale: staleness(out, text, compiler.folder),
+    };
   } finally {
     compiler.close();
   }
+}
+
+/** A bean in the main module is a mistake, which the scan reports if it is left to look. */
+function isMainModule(file: string, scripts: ReadonlyMap<string, Script>): boolean {
+  const text = readFileSync(file, 'utf8');
+  if (!makesContainer(text) || /@(?:Singleton|Prototype|RequestScoped|Factory)\b/.test(codeOnly(text))) return false;
+  return ![...scripts.values()].some(({ imports }) => Object.values(imports).includes(file));
 }
 
 function refuseProblems(findings: Findings): void {
@@ -85,7 +104,10 @@ function wiringInUse(files: readonly string[], folder: string): string | undefin
     presentWiring(path)?.startsWith(HEADER) ??
     (basename(path) === 'wiring.gen.ts' || (outOfScript !== undefined && path === resolve(folder, outOfScript)));
   for (const file of files.filter((it) => !TEST_FILE.test(sep + relative(folder, it)))) {
-    for (const [, specifier = ''] of readFileSync(file, 'utf8').matchAll(RELATIVE_IMPORT)) {
+    const text = readFileSync(file, 'utf8');
+    const code = codeOnly(text);
+    for (const { 1: specifier = '', index } of text.matchAll(RELATIVE_IMPORT)) {
+      if (code[index] === ' ') continue;
       const path = resolve(dirname(file), specifier.replace(/(?:\.([cm]?)[jt]s)?$/, '.$1ts'));
       if (isWiring(path)) return path;
     }

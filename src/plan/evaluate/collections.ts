@@ -38,7 +38,11 @@ export function collectionValue(
 /** A bean is one item on purpose, and so is a literal. */
 function hasCommas(value: PlannedValue | undefined): boolean {
   if (!value || value.step.kind === 'bean' || value.form === 'literal') return false;
-  return typeof value.known?.value === 'string' && value.known.value.includes(',');
+  const text = value.known?.value;
+  if (typeof text !== 'string' || !text.includes(',')) return false;
+  // A comma in quotes or brackets, as in JSON, separates no items.
+  const outside = text.slice(0, 10_000).replace(/"[^"]*"|\([^()]*\)|\[[^[\]]*\]|\{[^{}]*\}/g, '');
+  return outside.includes(',') && !/[()[\]{}]/.test(outside);
 }
 
 /** The beans in sight whose names fit a pattern. The bean that asks is never among them. */
