@@ -1,4 +1,4 @@
-// npm run bench [-- start lookup create configured init scope web beans keys] [--rounds 5]
+// npm run bench [-- start lookup create configured init scope web beans conditions keys] [--rounds 5]
 import { execSync } from 'node:child_process';
 import { existsSync, readFileSync } from 'node:fs';
 import { cpus } from 'node:os';
@@ -6,13 +6,13 @@ import { join } from 'node:path';
 import { parseArgs } from 'node:util';
 import { configured, init } from './configured.js';
 import { here, resetWork } from './harness.js';
-import { beans, keys } from './scale.js';
+import { beans, conditions, keys } from './scale.js';
 import { scope } from './scope.js';
 import { start } from './start.js';
 import { web } from './web.js';
 import { create, lookup } from './wiring.js';
 
-const WORKS = { start, lookup, create, configured, init, scope, web, beans, keys };
+const WORKS = { start, lookup, create, configured, init, scope, web, beans, conditions, keys };
 const { values, positionals } = parseArgs({
   options: { rounds: { type: 'string', default: '7' } },
   allowPositionals: true,

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { Dinistiq, Inject, Singleton } from '../dist/index.js';
+import { Dinistiq, Inject, RequiresBean, Singleton } from '../dist/index.js';
 import { graphOf } from './wiring.js';
 
 const [kind, size] = [process.argv[2], Number(process.argv[3])];
@@ -23,6 +23,18 @@ const CASES = {
       classes.set(name, type);
     }
     return [{ classes: [...classes.values()] }, (container) => assert.equal(container.getAllBeanNames().length, count)];
+  },
+  conditions(count) {
+    const classes = [];
+    // Each asks about the next, so that none can be decided in the order of the list.
+    for (let index = 0; index < count; index++) {
+      const name = `Link${index}`;
+      const type = { [name]: class {} }[name];
+      if (index < count - 1) RequiresBean(`link${index + 1}`)(type);
+      Singleton(type);
+      classes.push(type);
+    }
+    return [{ classes }, (container) => assert.equal(container.getAllBeanNames().length, count)];
   },
   keys(count) {
     const config = join(import.meta.dirname, `.work/keys-${count}`);

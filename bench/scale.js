@@ -19,4 +19,5 @@ async function growth(kind, title, rounds) {
 }
 
 export const beans = (rounds) => growth('beans', 'Plan and start, without loading', rounds);
+export const conditions = (rounds) => growth('conditions', 'Plan and start a chain of @RequiresBean', rounds);
 export const keys = (rounds) => growth('keys', 'Read and evaluate the settings of one bean', rounds);

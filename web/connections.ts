@@ -1,6 +1,8 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Http2Session } from 'node:http2';
 import type { Server, Socket } from 'node:net';
+import { prepareForMeetings } from './open-requests.js';
+import { read } from './quick-reads.js';
 
 interface Connection {
   /** The response to its latest request. */
@@ -98,6 +100,7 @@ export class Connections {
     const connection = this.#open.get(socket);
     if (!connection || connection.latest === res) return true;
     if (connection.isEnding) return false;
+    prepareForMeetings(req);
     connection.latest = res;
     connection.hasUnreadBody = false;
     res.on('finish', () => noteAnswered(connection, req, socket));
@@ -113,7 +116,7 @@ function keepWhileOpen<T extends NodeJS.EventEmitter>(set: Set<T>, item: T): voi
 
 function noteAnswered(connection: Connection, req: IncomingMessage, socket: Socket): void {
   connection.bytesWhenIdle = socket.bytesRead;
-  if (req.complete || connection.latest?.req !== req) return;
+  if (read(req, 'complete') || connection.latest?.req !== req) return;
   connection.hasUnreadBody = true;
   req.once('end', () => {
     connection.hasUnreadBody = false;

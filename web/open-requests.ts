@@ -1,6 +1,7 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Socket } from 'node:net';
 import { RequestScoped, token, type Dinistiq, type OpenScope, type Token } from 'dinistiq';
+import { read } from './quick-reads.js';
 
 /** One token for all installed copies, so that a package's beans get the application's request. */
 function sharedToken(name: string): Token {
@@ -40,12 +41,12 @@ export class OpenRequest {
       [RESPONSE, res],
     ]);
     siblings.add(this);
-    if (res.closed || req.socket.destroyed) this.abort();
-    else res.on('close', () => this.#onResponseClosed());
-    const { headers } = req;
+    if (read(res, 'closed') || read(req, 'socket').destroyed) this.abort();
+    else read(res, 'on').call(res, 'close', () => this.#onResponseClosed());
+    const headers = read(req, 'headers');
     const hasBody = (headers['content-length'] ?? headers['transfer-encoding']) !== undefined;
     if (hasBody && !req.readableEnded) this.#emitInside(req);
-    if (!res.socket) this.#emitInside(res);
+    if (!read(res, 'socket')) this.#emitInside(res);
   }
 
   hold(): this {
@@ -112,12 +113,22 @@ export interface Meeting {
   readonly earlier: Meeting | undefined;
 }
 
-/** A request that goes on after its scope has closed meets that scope again, and not an empty new one. */
-const meetings = new WeakMap<object, Meeting>();
+/**
+ * Where a request keeps its meetings. One that goes on after its scope has closed meets that scope again, and not an empty
+ * new one. A `WeakMap` would keep each request until a full garbage collection, since its scope refers back to it.
+ */
+const MEETING = Symbol('dinistiq');
+
+type Met = { [MEETING]?: Meeting | undefined };
+
+/** Makes room for the meetings while a request still has the shape of all others, which is quicker than later. */
+export function prepareForMeetings(req: IncomingMessage): void {
+  (req as Met)[MEETING] ??= undefined;
+}
 
 /** What a request has with a container; without one, with the container that it met last. */
 export function meetingOf(req: object, container?: Dinistiq): Meeting | undefined {
-  let meeting = meetings.get(req);
+  let meeting = read(Object(req) as Met, MEETING);
   while (container && meeting && meeting.container !== container) meeting = meeting.earlier;
   return meeting;
 }
@@ -131,23 +142,25 @@ class RequestScopes {
   /** Holds a request's scope open until `release`. Gives nothing if no bean needs one. */
   hold(req: IncomingMessage, res: ServerResponse): OpenRequest | undefined {
     const { container } = this;
-    const known = meetingOf(req, container);
+    const latest = read(req as Met, MEETING);
+    const known = latest && meetingOf(req, container);
     // A class that createBean has planned since may be the first to need a scope.
     if (known && (known.scope || !container.usesScope(RequestScoped))) return known.scope?.hold();
     const scope = container.usesScope(RequestScoped)
       ? new OpenRequest(container, req, res, this.#openOn(req))
       : undefined;
-    meetings.set(req, { container, scope, earlier: meetings.get(req) });
+    (req as Met)[MEETING] = { container, scope, earlier: latest };
     return scope?.hold();
   }
 
-  #openOn({ socket, httpVersionMajor }: IncomingMessage): Set<OpenRequest> {
+  #openOn(req: IncomingMessage): Set<OpenRequest> {
+    const socket = read(req, 'socket');
     const known = this.#bySocket.get(socket);
     if (known) return known;
     const open = new Set<OpenRequest>();
     this.#bySocket.set(socket, open);
     // Under HTTP/2 each request has a stand-in for the socket, which knows only `on`.
-    const event = httpVersionMajor === 2 ? 'on' : 'prependListener';
+    const event = req.httpVersionMajor === 2 ? 'on' : 'prependListener';
     socket[event]('close', () => open.forEach((request) => request.abort()));
     return open;
   }

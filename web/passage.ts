@@ -1,4 +1,5 @@
 import type { NextFunction, Request, Response } from 'express';
+import { pathOf, read } from './quick-reads.js';
 import { badRequest, decodeParams, type Matcher, type RawParams } from './patterns.js';
 import type { Handler } from './registry.js';
 import { Routes, type Route } from './routes.js';
@@ -29,7 +30,7 @@ export class Passage {
     readonly res: Response,
     readonly done: NextFunction,
   ) {
-    this.#outerParams = req.params;
+    this.#outerParams = read(req, 'params');
   }
 
   /** Express's `next`: it goes on, or leaves the servlets at `'router'`, or takes an error. */
@@ -47,7 +48,8 @@ export class Passage {
     const { req, res } = this;
     const { routes } = this.variant;
     // Read anew, since a servlet may have rewritten the URL.
-    const { path, method } = req;
+    const path = pathOf(req);
+    const method = read(req, 'method');
     if (path !== this.#checkedPath && routes.skipsFilter(path))
       throw badRequest('The path is spelt in a way that has two readings.');
     this.#checkedPath = path;

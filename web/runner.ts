@@ -3,6 +3,7 @@ import type { NextFunction, Request, Response } from 'express';
 import { activityOf } from './activity.js';
 import { requestScopesOf, type Outcome } from './open-requests.js';
 import type { Handler } from './registry.js';
+import { read } from './quick-reads.js';
 
 /** Runs one servlet. `next` takes what the servlet passes on, and what it throws. */
 export type Runner = (handler: Handler, req: Request, res: Response, next: NextFunction) => void;
@@ -44,7 +45,7 @@ export function runner(container: Dinistiq): Runner {
       }
       // One that has returned without answering is still at work, in a callback.
       if (typeof result?.then === 'function') result.then(() => end('dealt-with'), fail);
-      else end(scope && res.writableEnded ? 'dealt-with' : 'may-go-on');
+      else end(scope && read(res, 'writableEnded') ? 'dealt-with' : 'may-go-on');
     };
     activity.running++;
     if (scope) scope.beans.run(call);

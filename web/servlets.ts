@@ -1,6 +1,7 @@
 import type { Dinistiq } from 'dinistiq';
 import type { ErrorRequestHandler, NextFunction, Request, RequestHandler, Response } from 'express';
 import { Passage, type Variant } from './passage.js';
+import { read } from './quick-reads.js';
 import { registerServlets } from './registry.js';
 import { Routes } from './routes.js';
 import { runner } from './runner.js';
@@ -23,8 +24,7 @@ export function middlewareOf(container: Dinistiq): {
   const offered = new WeakSet<Request>();
 
   const begin = (req: Request, res: Response, done: NextFunction): Passage => {
-    // Express swaps the prototypes of a request and its response, which makes each read of them slow.
-    const { app } = req;
+    const app = read(req, 'app');
     const sensitive = app.enabled('case sensitive routing');
     const strict = app.enabled('strict routing');
     const index = Number(sensitive) + 2 * Number(strict);
