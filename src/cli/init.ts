@@ -12,7 +12,7 @@ const SCRIPTS = {
   build: `${CLEAN}tsc`,
   start: `${CLEAN}tsc && node dist/src/main.js`,
   dev: 'node dev.js',
-  test: `${CLEAN}tsc && dinistiq check src --strict && node --test dist/test/greeter.test.js`,
+  test: `${CLEAN}tsc && dinistiq check src --strict && cd dist/test && node --test`,
 };
 const TOOLS = ['typescript', '@types/node', '@types/express'];
 

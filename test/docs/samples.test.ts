@@ -1,8 +1,8 @@
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { checkout, cli, dinistiq, link, node, project, write } from '../support/project.ts';
-import { filesOf, replay, sectionsOf, transcriptOf } from '../support/samples.ts';
+import { checkout, cli, link, node, project, write } from '../support/project.ts';
+import { filesOf, FIRST_PROGRAM, replay, sectionsOf, transcriptOf } from '../support/samples.ts';
 
 const PAGES = [
   'README.md',
@@ -13,16 +13,16 @@ const PAGES = [
 ];
 const read = (page) => readFileSync(join(checkout, page), 'utf8');
 const TSC = join(checkout, 'node_modules/typescript/bin/tsc');
-const { 'tsconfig.json': tsconfig } = filesOf(sectionsOf('README.md')[0].blocks);
+const { 'tsconfig.json': tsconfig } = filesOf(FIRST_PROGRAM);
 
 // The system tests run these pages and the shell blocks, which install packages.
-const RUN_BY_SYSTEM_TESTS = ['docs/deployment.md', 'docs/toolchains.md'];
+const RUN_BY_SYSTEM_TESTS = ['README.md', 'docs/deployment.md', 'docs/guide.md', 'docs/toolchains.md'];
 const samples = PAGES.filter((page) => !RUN_BY_SYSTEM_TESTS.includes(page)).flatMap((page) =>
   sectionsOf(page)
     .map(({ title, blocks }) => [
       page,
       title,
-      blocks.filter(({ language }) => language !== 'sh' && language !== 'mermaid'),
+      blocks.filter(({ language }) => language !== 'sh'),
     ])
     // test/system/other-servers.test.ts runs that section.
     .filter(([, title, blocks]) => blocks.length > 0 && title !== 'Other servers'),
@@ -51,9 +51,7 @@ test.each(samples)('%s, %s', async (_page, _title, blocks) => {
 });
 
 describe('the docs', () => {
-  test("show the example's graph as it is", () => {
-    expect(read('README.md')).toContain(`\`\`\`mermaid\n${dinistiq(checkout, 'graph', 'example/dist').stdout}\`\`\``);
-  });
+  
 
   test('have a fix for each problem code', () => {
     const declared = /type ProblemCode =([^;]*)/.exec(read('dist/types/src/problems/codes.d.ts'))[1].match(/[\w-]+/g);

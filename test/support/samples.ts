@@ -35,11 +35,16 @@ export async function freePort() {
 }
 
 /** Runs each `$ command` of a console block, and compares its output. A line `...` stands for any lines. */
-export async function replay(root, transcript) {
-  const env = { NO_COLOR: '1', PORT: String(await freePort()) };
+export async function replay(root, transcript, variables = {}) {
+  const env = { NO_COLOR: '1', PORT: String(await freePort()), ...variables };
+  let background;
   for (const [, command, expected] of transcript.matchAll(/^\$ (.*)\n((?:(?!\$ ).*\n)*)/gm)) {
     if (command.endsWith(' &')) {
-      await start(root, ['-c', `exec ${command.slice(0, -2)}`], /\n/, env, 'bash');
+      background = await start(root, ['-c', `exec env ${command.slice(0, -2)}`], /\n/, env, 'bash');
+      continue;
+    }
+    if (command === 'kill $!') {
+      expect(await background.stop(), background.output).toBe(0);
       continue;
     }
     const { output, status } = run(root, 'bash', ['-c', command.replace(':3000', `:${env.PORT}`)], {
@@ -54,3 +59,6 @@ export async function replay(root, transcript) {
     if (!command.includes('dinistiq check')) expect(status, `${command}\n${output}`).toBe(0);
   }
 }
+
+/** The code blocks of the README's first program. */
+export const FIRST_PROGRAM = sectionsOf('README.md').find(({ title }) => title === 'A first program').blocks;

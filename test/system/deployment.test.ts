@@ -8,11 +8,11 @@ import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { npm, packed } from '../support/installed.ts';
 import { buildImage, preparePod, prepareUnit } from '../support/platforms.ts';
 import { cli, folder, link, project, run, start, succeed, write } from '../support/project.ts';
-import { filesOf, freePort, replay, sectionsOf, transcriptOf } from '../support/samples.ts';
+import { filesOf, FIRST_PROGRAM, freePort, replay, sectionsOf, transcriptOf } from '../support/samples.ts';
 
 const [service, ...sections] = sectionsOf('docs/deployment.md');
 const filesIn = (title) => filesOf(sections.find((it) => it.title === title).blocks);
-const { 'tsconfig.json': tsconfig } = filesOf(sectionsOf('README.md')[0].blocks);
+const { 'tsconfig.json': tsconfig } = filesOf(FIRST_PROGRAM);
 const RECIPES = ['A container image', 'Kubernetes', 'systemd'];
 
 /** Tells the tests what the running service has got. */

@@ -4,7 +4,7 @@ import { pathToFileURL } from 'node:url';
 import { describe, expect, test } from 'vitest';
 import { npm, packed } from '../support/installed.ts';
 import { checkout, compiled, folder, link, node, run, start, succeed, write } from '../support/project.ts';
-import { filesOf, replay, sectionsOf, transcriptOf } from '../support/samples.ts';
+import { filesOf, FIRST_PROGRAM, replay, sectionsOf, transcriptOf } from '../support/samples.ts';
 
 const pack = packed();
 const bash = (root, script) => succeed(root, 'bash', ['-ec', script]);
@@ -53,12 +53,25 @@ test("import 'dinistiq' loads nothing of the command, and no package that it can
   expect(stdout).not.toMatch(/cli\.js|web\.js|vite\.js/);
 });
 
-test("the README's first program works in an empty folder", async () => {
+test("the README's first lines give a tested service from a fresh clone", async () => {
+  const clone = folder('clone');
+  succeed(clone, 'git', ['clone', '--quiet', checkout, '.']);
   const [{ blocks }] = sectionsOf('README.md');
+  const lines = blocks[0].text.trim().split('\n');
+  expect(lines.pop()).toMatch(/^npm start/);
+  expect(bash(clone, lines.join('\n'))).toMatch(/pass 1\b/);
+  const { match } = await start(join(clone, '../my-service'), ['start'], /Listening on (\S+)\n/, { PORT: '0' }, 'npm');
+  expect(await (await fetch(match[1])).text()).toBe('Hello, world!');
+});
+
+test("the README's first program works in an empty folder, and then as CommonJS with Jest", async () => {
   const root = folder('first');
-  bash(root, blocks[0].text.replace('install dinistiq', `install ${pack.tarball}`));
-  write(root, filesOf(blocks));
-  await replay(root, transcriptOf(blocks));
+  bash(root, FIRST_PROGRAM[0].text.replace(/path\/to\/\S+/, pack.tarball));
+  write(root, filesOf(FIRST_PROGRAM));
+  await replay(root, transcriptOf(FIRST_PROGRAM));
+  const { blocks } = sectionsOf('README.md').find(({ title }) => title === 'With CommonJS and Jest');
+  await replay(write(root, filesOf(blocks)), transcriptOf(blocks));
+  await replay(root, FIRST_PROGRAM.find(({ language }) => language === 'console').text);
 });
 
 test.each([

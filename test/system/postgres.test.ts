@@ -5,13 +5,14 @@ import { connect, createServer } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import pg from 'pg';
-import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
+import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import { WebSocket } from 'ws';
 import { balancer } from '../support/balancer.ts';
 import { tick } from '../support/containers.ts';
 import { describeExample, startExample } from '../support/example.ts';
-import { folder, succeed } from '../support/project.ts';
-import { freePort } from '../support/samples.ts';
+import { npm, packed } from '../support/installed.ts';
+import { folder, succeed, write } from '../support/project.ts';
+import { filesOf, freePort, replay, sectionsOf, transcriptOf } from '../support/samples.ts';
 import { get } from '../support/web.ts';
 
 const DEBIAN = '/usr/lib/postgresql';
@@ -187,4 +188,17 @@ test('a rolling restart behind a balancer loses no request, no link and no line 
   expect(log.match(/POST \/api\/links 201/g)).toHaveLength(confirmed.length);
   const stored = new Set((await query('select code from links')).rows.map(({ code }) => code));
   expect(confirmed.filter((code) => !stored.has(code))).toEqual([]);
+});
+
+describe('the guide', () => {
+  const pack = packed();
+
+  test('leads from init to a tested service on a real database', async () => {
+    const root = folder('notes');
+    succeed(root, 'npx', ['--yes', '--package', pack.tarball, 'dinistiq', 'init']);
+    npm(root, 'install');
+    for (const { blocks } of sectionsOf('docs/guide.md')) {
+      await replay(write(root, filesOf(blocks)), transcriptOf(blocks), { DATABASE_URL: onPostgres().DATABASE_URL });
+    }
+  });
 });
