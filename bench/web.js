@@ -7,7 +7,8 @@ import { build, interleaved, printRatios } from './harness.js';
 
 const ROUTES = [...Array(50).keys()];
 const CONNECTIONS = 50;
-const REQUESTS = 10_000;
+/** Short rounds lie close together in time, so that a change in the machine's load hits all servers alike. */
+const REQUESTS = 2000;
 const each = (line) => ROUTES.map(line).join('\n');
 const READY = 'console.log(server.address().port);';
 const scoped = (decorator) => `${decorator} class First { zero = 0; } ${decorator} class Second { zero = 0; }
@@ -84,8 +85,8 @@ export async function web(rounds) {
       const port = Number(await once(child.stdout, 'data', { signal: AbortSignal.timeout(30_000) }));
       measures[name] = () => load(port);
     }
-    await interleaved(2, measures);
-    printRatios('Express with 50 routes', 'requests/s', await interleaved(2 * rounds + 1, measures));
+    await interleaved(10, measures);
+    printRatios('Express with 50 routes', 'requests/s', await interleaved(14 * rounds + 1, measures));
   } finally {
     for (const child of children) child.kill();
   }
