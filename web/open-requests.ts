@@ -34,13 +34,13 @@ export class OpenRequest {
     readonly req: IncomingMessage,
     readonly res: ServerResponse,
     /** The open requests of its connection, which it leaves when it closes. */
-    readonly siblings: Set<OpenRequest>,
+    readonly siblings: OpenRequest[],
   ) {
     this.beans = container.openScope(RequestScoped, [
       [REQUEST, req],
       [RESPONSE, res],
     ]);
-    siblings.add(this);
+    siblings.push(this);
     if (read(res, 'closed') || read(req, 'socket').destroyed) this.abort();
     else read(res, 'on').call(res, 'close', () => this.#onResponseClosed());
     const headers = read(req, 'headers');
@@ -90,7 +90,8 @@ export class OpenRequest {
     // The listeners that come after ours, and error handlers, may still use the beans in this turn.
     setImmediate(() => {
       if (this.#holds > 0) return;
-      this.siblings.delete(this);
+      const position = this.siblings.indexOf(this);
+      if (position >= 0) this.siblings.splice(position, 1);
       void this.beans.closeOrWarn();
     });
   }
@@ -135,7 +136,7 @@ export function meetingOf(req: object, container?: Dinistiq): Meeting | undefine
 
 /** Finds and opens the scopes of one container's requests. */
 class RequestScopes {
-  readonly #bySocket = new WeakMap<Socket, Set<OpenRequest>>();
+  readonly #bySocket = new WeakMap<Socket, OpenRequest[]>();
 
   constructor(readonly container: Dinistiq) {}
 
@@ -153,11 +154,11 @@ class RequestScopes {
     return scope?.hold();
   }
 
-  #openOn(req: IncomingMessage): Set<OpenRequest> {
+  #openOn(req: IncomingMessage): OpenRequest[] {
     const socket = read(req, 'socket');
     const known = this.#bySocket.get(socket);
     if (known) return known;
-    const open = new Set<OpenRequest>();
+    const open: OpenRequest[] = [];
     this.#bySocket.set(socket, open);
     // Under HTTP/2 each request has a stand-in for the socket, which knows only `on`.
     const event = req.httpVersionMajor === 2 ? 'on' : 'prependListener';

@@ -19,11 +19,7 @@ const { 'tsconfig.json': tsconfig } = filesOf(FIRST_PROGRAM);
 const RUN_BY_SYSTEM_TESTS = ['README.md', 'docs/deployment.md', 'docs/guide.md', 'docs/toolchains.md'];
 const samples = PAGES.filter((page) => !RUN_BY_SYSTEM_TESTS.includes(page)).flatMap((page) =>
   sectionsOf(page)
-    .map(({ title, blocks }) => [
-      page,
-      title,
-      blocks.filter(({ language }) => language !== 'sh'),
-    ])
+    .map(({ title, blocks }) => [page, title, blocks.filter(({ language }) => language !== 'sh')])
     // test/system/other-servers.test.ts runs that section.
     .filter(([, title, blocks]) => blocks.length > 0 && title !== 'Other servers'),
 );
@@ -51,8 +47,6 @@ test.each(samples)('%s, %s', async (_page, _title, blocks) => {
 });
 
 describe('the docs', () => {
-  
-
   test('have a fix for each problem code', () => {
     const declared = /type ProblemCode =([^;]*)/.exec(read('dist/types/src/problems/codes.d.ts'))[1].match(/[\w-]+/g);
     expect(
