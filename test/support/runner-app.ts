@@ -127,7 +127,7 @@ export function runnerTests(mocker) {
       test('error', async () => {
         const start = () => new Dinistiq('src', {}, { config: [] });
         expect(start).toThrow(DinistiqError);
-        expect(start).toThrow(/src.clock\\.ts:3 {2}missing-bean\\n.*log/);
+        expect(start).toThrow(/src.clock\\.ts:4 {2}missing-bean\\n.*log/);
         await expect(Dinistiq.create('src', {}, { config: [] })).rejects.toBeInstanceOf(DinistiqError);
       });`,
   };
