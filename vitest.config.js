@@ -13,6 +13,14 @@ const standardDecorators = {
 
 const legacyDecorators = { decorator: { legacy: true, emitDecoratorMetadata: true } };
 
+/** Tests outside test/system that compile whole projects or start many processes. They run with the system tests. */
+const SLOW = [
+  'test/{cli,compile,example}/*.test.ts',
+  'test/docs/samples.test.ts',
+  'test/scan/{resolution,scanning}.test.ts',
+  'test/web/{listen,request-scope,shutdown}.test.ts',
+];
+
 function project(name, include, options) {
   // The tests load the built package as users do, and not through Vite.
   const server = { deps: { external: [/\/dist\//] } };
@@ -21,6 +29,7 @@ function project(name, include, options) {
     test: {
       name,
       include,
+      exclude: SLOW,
       server,
       testTimeout: 60_000,
       hookTimeout: 120_000,
@@ -32,13 +41,15 @@ function project(name, include, options) {
 
 export default defineConfig({
   test: {
+    // Vitest would leave one core free, which on two cores means one file at a time.
+    maxWorkers: '100%',
     projects: [
       project('core', ['test/{wiring,emitted,config,scan,web}/*.test.ts'], { oxc: legacyDecorators }),
       project('standard', ['test/{wiring,standard}/*.test.ts'], { plugins: [standardDecorators] }),
-      project('tools', ['test/{cli,compile,example,docs}/*.test.ts'], { oxc: legacyDecorators }),
-      project('system', ['test/system/*.test.ts'], {
+      project('tools', ['test/docs/*.test.ts'], { oxc: legacyDecorators }),
+      project('system', ['test/system/*.test.ts', ...SLOW], {
         oxc: legacyDecorators,
-        test: { testTimeout: 600_000, hookTimeout: 600_000 },
+        test: { exclude: [], testTimeout: 600_000, hookTimeout: 600_000 },
       }),
     ],
   },
