@@ -31,6 +31,7 @@ function project(name, include, options) {
       include,
       exclude: SLOW,
       server,
+      setupFiles: process.env.NODE_V8_COVERAGE ? ['test/support/coverage.ts'] : [],
       testTimeout: 60_000,
       hookTimeout: 120_000,
       expect: { poll: { timeout: 10_000 } },

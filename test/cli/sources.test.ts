@@ -1,7 +1,7 @@
 import { existsSync, readdirSync, readFileSync, renameSync, rmSync } from 'node:fs';
 import { join, relative } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { cli, dinistiq, node, start, write } from '../support/project.ts';
+import { cli, dinistiq, node, run, start, write } from '../support/project.ts';
 import { sourceProject, TSC } from '../support/sources.ts';
 
 /** Each problem as `file:line code`. */
@@ -80,7 +80,8 @@ describe('positions are those of the source', () => {
       { sourceMap: true },
     );
     node(root, TSC);
-    const { output } = node(root, 'main.js');
+    // Node itself reads the maps while it records coverage.
+    const { output } = run(root, process.execPath, ['main.js'], { env: { NODE_V8_COVERAGE: undefined } });
     expect([output.includes('dist/a.js'), output.includes('.map')]).toEqual([true, false]);
   });
 });
