@@ -1,5 +1,5 @@
 // oxlint-disable no-unused-private-class-members -- the container calls them
-import { Inject, Named, PostConstruct, PreDestroy, Property, Singleton } from 'dinistiq';
+import { Inject, Live, Named, PostConstruct, PreDestroy, Property, Singleton } from 'dinistiq';
 import { expect, test } from 'vitest';
 import { problem, wire } from '../support/containers.ts';
 
@@ -32,6 +32,16 @@ test('#private fields, methods, accessors, statics and hooks work, also under on
   }
   await wire([Clock, Report], { externals: { title: 'T' }, files: { 'beans/report.properties': 'limit=007' } }).close();
   expect(log).toEqual([['method', true], ['base', true], ['own', true, 'T', 7], 'close']);
+});
+
+test('@Live refuses a #private field', async () => {
+  @Singleton
+  class Report {
+    @Live @Inject(Clock) #clock;
+  }
+  expect((await problem(() => wire([Clock, Report]), 'bad-decorator')).message).toContain(
+    '@Live cannot watch the private field #clock',
+  );
 });
 
 test('without emitted types nothing is guessed', async () => {

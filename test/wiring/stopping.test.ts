@@ -226,3 +226,30 @@ test('a singleton that is first built in a scope does not keep that scope', asyn
     expect(container.getBean(Visitor)).toBeInstanceOf(Visitor);
   });
 });
+
+test("a stream of the web's kind is closed, unless a writer holds it", async () => {
+  const closed = [];
+  const [free, held] = ['free', 'held'].map((name) =>
+    holding(() => new WritableStream({ close: () => tick().then(() => void closed.push(name)) })),
+  );
+  held.getBean('made').getWriter();
+  await Promise.all([free.close(), held.close()]);
+  expect(closed).toEqual(['free']);
+});
+
+test('a closing that can never end is reported before the process exits', () => {
+  const root = project({
+    'config/dinistiq/app.properties': 'client=Client\nsink=Sink',
+    'config/beans/client.properties': '@destroy=quit',
+    'main.js': `import { Writable } from 'node:stream';
+      import { Dinistiq } from 'dinistiq';
+      class Client { quit(callback) {} }
+      class Sink extends Writable { _final() {} }
+      const container = await Dinistiq.create([], {}, { classes: [Client, Sink] });
+      await container.close().catch((error) => console.log(error.message));`,
+  });
+  const { status, stdout } = node(root, 'main.js');
+  expect(status).toBe(0);
+  expect(stdout).toContain('quit() has never called its callback.');
+  expect(stdout).toContain('What was written to it is never flushed.');
+});
