@@ -103,3 +103,17 @@ test("a mistake that dinistiq finds while a package's module loads keeps its cod
     file: join(root, 'node_modules/audit/dist/log.js'),
   });
 });
+
+test('on a host that cannot require an ES module, a declaration gets what a package exports to import', () => {
+  const root = project({
+    'node_modules/dual/package.json': JSON.stringify({
+      name: 'dual',
+      exports: { './client': { import: './a.mjs', require: './a.cjs' } },
+    }),
+    'node_modules/dual/a.mjs': "export class Client { half = 'import'; }",
+    'node_modules/dual/a.cjs': "exports.Client = class Client { half = 'require'; };",
+    'config/dinistiq/app.properties': 'client=dual/client#Client',
+    'main.js': "import { Dinistiq } from 'dinistiq'; console.log((await Dinistiq.create([])).getBean('client').half);",
+  });
+  expect(node(root, '--no-experimental-require-module', 'main.js').output).toBe('import\n');
+});
