@@ -125,10 +125,14 @@ function loadEnvFiles(files: string[]): void {
   for (const { key, value } of entries.toReversed()) process.env[key] ??= value;
 }
 
+/** The folder of what the command line names: a module, a folder or a glob. */
+export function folderOfArgument(path: string): string {
+  return isFile(path) ? dirname(path) : fixedPartOf(path);
+}
+
 /** Where no folder is scanned, the modules that the command is given stand for the application. */
 function rootOfFiles(scan: string[]): string[] {
-  const folderOf = (path: string): string => (isFile(path) ? dirname(path) : fixedPartOf(path));
-  const folders = scan.length > 0 ? resolvePaths(scan).map(folderOf) : [process.cwd()];
+  const folders = scan.length > 0 ? resolvePaths(scan).map(folderOfArgument) : [process.cwd()];
   return defaultRoot(folders, (warning) => complain([warning], 'warning'));
 }
 

@@ -3,17 +3,15 @@ import { once } from 'node:events';
 import { dirname } from 'node:path';
 import { defaultRoot } from '../discover/default-root.js';
 import { pathsIn } from '../discover/environment.js';
-import { isFile } from '../discover/folders.js';
 import { nearestManifest } from '../discover/manifests.js';
-import { fixedPartOf } from '../discover/scan-roots.js';
 import { resolvePaths } from '../model/paths.js';
-import type { Step } from '../model/steps.js';
+import { memberReadsIn, type Step } from '../model/steps.js';
 import { Planner } from '../plan/planner.js';
 import { problemsOf } from '../problems/error.js';
 import { showPlace } from '../problems/places.js';
 import type { Place } from '../problems/positions.js';
 import { counted, type Problem } from '../problems/problem.js';
-import { application, planned, projectDefaults } from './application.js';
+import { application, folderOfArgument, planned, projectDefaults } from './application.js';
 import { divertOutput, print, showProblem, styled, type Severity } from './output.js';
 import { LINE_FORMATS } from './problem-lines.js';
 import { showTiming, type Timing } from './timing.js';
@@ -79,9 +77,9 @@ async function examine(paths: string[], flags: Flags): Promise<Verdict> {
 }
 
 function asText(verdict: Verdict, flags: Flags): string {
-  const { problems, warnings, unchecked, timing } = verdict;
+  const { problems, warnings, unchecked, isStarted, timing } = verdict;
   const blocks = [...warnings.map((it) => showProblem(it, 'warning')), ...problems.map((it) => showProblem(it))];
-  const { isStarted } = verdict;
+
   if (flags.start && !isStarted) blocks.push('The start was not tried, because of these problems.');
   else if (unchecked.length > 0) blocks.push(showUnchecked(unchecked, isStarted));
   if (timing) blocks.push(showTiming(timing));
@@ -135,20 +133,14 @@ function uncheckedKeys({ beans, eager }: Planner, isStarted: boolean): Unchecked
 }
 
 function readsUncheckedMember(start: Step): boolean {
-  const steps = new Set([start]);
-  for (const step of steps) {
-    if (step.kind !== 'computed') continue;
-    if (step.operation.kind === 'member' && !step.operation.isChecked) return true;
-    for (const input of step.inputs) steps.add(input);
-  }
-  return false;
+  return memberReadsIn(start).some(({ operation }) => !operation.isChecked);
 }
 
 /** Node loads a module only once, so each round is a process of its own. */
 async function checkAtEachChange(paths: string[], flags: Flags): Promise<number> {
   const defaults = projectDefaults();
   const scan = resolvePaths(paths.length > 0 ? paths : defaults.scan);
-  const dirs = scan.map((path) => (isFile(path) ? dirname(path) : fixedPartOf(path)));
+  const dirs = scan.map(folderOfArgument);
   const roots = resolvePaths(flags.config ?? defaults.config ?? ['config', ...defaultRoot(dirs, () => {})]);
   const outside = pathsIn('DINISTIQ_CONFIG', process.env, () => {});
   const project = nearestManifest(dirs[0] ?? process.cwd())?.folder ?? process.cwd();

@@ -9,6 +9,7 @@ import { DinistiqError, fail } from '../problems/error.js';
 import { alphabetical } from '../problems/places.js';
 import type { Place } from '../problems/positions.js';
 import type { Problem } from '../problems/problem.js';
+import { lineAt } from '../problems/source-text.js';
 import { ES2022, forEmitting, isBuiltByTscAlone, MODULE_KINDS } from './build-options.js';
 import { projectFor } from './projects.js';
 
@@ -114,7 +115,7 @@ function syntaxError(file: string, position: number, text: string): Problem {
     code: 'load-failed',
     message: `The source does not parse: ${text}`,
     file,
-    line: readFileSync(file, 'utf8').slice(0, position).split('\n').length,
+    line: lineAt(readFileSync(file, 'utf8'), position),
   };
 }
 

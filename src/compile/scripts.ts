@@ -3,8 +3,7 @@ import { pathToFileURL } from 'node:url';
 import { canonical } from '../discover/host.js';
 import { isEsmFile } from '../discover/loader.js';
 import { nearestManifest } from '../discover/manifests.js';
-import { TYPESCRIPT } from '../discover/module-files.js';
-import { codeOnly } from '../problems/source-text.js';
+import { codeOnly, TYPESCRIPT } from '../problems/source-text.js';
 import { ownFiles, type Compiler, type TsNode } from './compiler.js';
 
 /** A source file as Node can run it. */

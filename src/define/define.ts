@@ -82,8 +82,10 @@ export function* define(
   new DecoratorAccount(discovery, definitions, findings).settle();
   // The bean that a file is meant for may stand in a module that did not load.
   const isScanIncomplete = findings.problems.some(({ code }) => code === 'load-failed' || code === 'async-required');
-  if (!isScanIncomplete) plainClasses.warnOfUnusedPatterns();
-  if (!isScanIncomplete) warnOfUnusedFiles(discovery, definitions, beanOf, warn);
+  if (!isScanIncomplete) {
+    plainClasses.warnOfUnusedPatterns();
+    warnOfUnusedFiles(discovery, definitions, beanOf, warn);
+  }
   if (!parent) warnOfUnusedProfiles(discovery, definitions, warn);
   if (!parent && findings.problemCount === 0) warnOfNoBeans(discovery, definitions, warn);
 

@@ -1,6 +1,7 @@
 import { withRequired, type Module } from '../discover/modules.js';
 import { localName, type BeanDefinition } from '../model/definitions.js';
 import { append } from '../model/maps.js';
+import { marksOfPlace } from '../model/marks.js';
 import { defaultName, didYouMean } from '../model/names.js';
 import type { Type } from '../model/types.js';
 import type { Report } from '../problems/problem.js';
@@ -66,10 +67,7 @@ function replace(replacement: BeanDefinition, originals: BeanDefinition[], repor
   replacement.types = [
     ...new Set([...replacement.types, ...(original.origin.kind === 'binding' ? [] : original.types)]),
   ];
-  replacement.marks = [
-    ...replacement.marks,
-    ...original.marks.filter(({ role }) => ['qualifier', 'secondary', 'priority'].includes(role)),
-  ];
+  replacement.marks = [...replacement.marks, ...marksOfPlace(original.marks)];
   replacement.primary ||= original.primary;
   replacement.name = original.name;
   replacement.isPrivate = original.isPrivate;

@@ -11,7 +11,7 @@ import { hasScope } from './class-beans.js';
 /** Decides which scanned classes `@singletons` and `@prototypes` make beans of. */
 export class PlainClasses {
   readonly #patterns: readonly ScopePattern[];
-  readonly #used = new Set<ScopePattern>();
+
   /** The classes that another scanned class extends. */
   readonly #bases = new Set<unknown>();
 
@@ -31,7 +31,7 @@ export class PlainClasses {
     let rival: ScopePattern | undefined;
     for (const pattern of this.#patterns) {
       if (!takesClass(pattern, found) || !this.#reaches(pattern, found)) continue;
-      this.#used.add(pattern);
+
       // A class's very name goes before a wildcard, and otherwise the later line wins.
       if (winner && isExact(winner) && !isExact(pattern)) continue;
       rival = winner && isExact(winner) === isExact(pattern) ? winner : undefined;
@@ -45,14 +45,12 @@ export class PlainClasses {
     return winner.scope;
   }
 
-  /** To be called when every class has been asked about. */
+  /** Warns of each pattern and exception that fits no class. */
   warnOfUnusedPatterns(): void {
     const classes = this.#patterns.length > 0 ? [...this.discovery.classes.values()] : [];
     for (const pattern of this.#patterns) {
       const idle = pattern.exceptions.filter((exception) => !classes.some((found) => fitsClass(exception, found)));
-      const isIdle =
-        !this.#used.has(pattern) &&
-        !classes.some((found) => fitsClass(pattern.text, found) && this.#reaches(pattern, found));
+      const isIdle = !classes.some((found) => fitsClass(pattern.text, found) && this.#reaches(pattern, found));
       for (const text of isIdle ? [pattern.text, ...idle] : idle) {
         const advice = didYouMean(
           text,

@@ -3,9 +3,8 @@ import { sep } from 'node:path';
 import { NONE } from '../model/marks.js';
 import type { ScannedClass } from '../model/source-types.js';
 import { mappedFile } from '../problems/source-maps.js';
-import { codeOnly } from '../problems/source-text.js';
+import { codeOnly, TYPESCRIPT } from '../problems/source-text.js';
 import { isFile } from './folders.js';
-import { TYPESCRIPT } from './module-files.js';
 
 /**
  * Whether a class is declared `abstract`; `undefined` if nothing tells. JavaScript has no trace of that word, so this

@@ -4,8 +4,8 @@ import { IMPORT_CYCLE_ADVICE } from '../decorators/points.js';
 import { isObject } from '../model/types.js';
 import { amended, DinistiqError } from '../problems/error.js';
 import { messageOf, type Finding } from '../problems/problem.js';
+import { TYPESCRIPT } from '../problems/source-text.js';
 import { asHostSpells, isJest } from './host.js';
-import { TYPESCRIPT } from './module-files.js';
 
 /** The problem with a module that waits for the container that is loading it. */
 export function neverLoads(file: string | undefined): DinistiqError {

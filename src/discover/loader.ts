@@ -5,6 +5,7 @@ import { remembered } from '../model/maps.js';
 import { unlessStalled } from '../model/stall.js';
 import { isObject } from '../model/types.js';
 import { fail } from '../problems/error.js';
+import { TYPESCRIPT } from '../problems/source-text.js';
 import {
   asHostSpells,
   canonical,
@@ -18,7 +19,6 @@ import {
 } from './host.js';
 import { loadError, neverLoads } from './load-errors.js';
 import { nearestManifest } from './manifests.js';
-import { TYPESCRIPT } from './module-files.js';
 import { loads, starterError, type Load } from './starters.js';
 
 /** A top-level await that lasts this long is taken for one that never ends, even though timers keep the process alive. */

@@ -3,6 +3,7 @@ import { isAbsolute, relative, resolve, sep } from 'node:path';
 
 import { alphabetical } from '../problems/places.js';
 import { messageOf, type Report } from '../problems/problem.js';
+import { TYPESCRIPT } from '../problems/source-text.js';
 import { isFolder } from './folders.js';
 import { canonical } from './host.js';
 import { upwards } from './manifests.js';
@@ -16,7 +17,6 @@ export interface ModuleFile {
   folders: string[];
 }
 
-export const TYPESCRIPT = /\.[cm]?tsx?$/;
 const JAVASCRIPT = /\.[cm]?jsx?$/;
 const SKIPPED = /^\.|^(?:node_modules|__tests__|__mocks__)$|\.d\.[cm]?ts$|\.(?:test|spec)\.\w+$/;
 

@@ -2,6 +2,7 @@ import { isUtf8 } from 'node:buffer';
 import { readFileSync, statSync } from 'node:fs';
 import { fail } from '../problems/error.js';
 import { messageOf, type Report } from '../problems/problem.js';
+import { lineAt } from '../problems/source-text.js';
 import { MAX_FILE } from '../properties/limits.js';
 import { looksForeign } from './code-pages.js';
 
@@ -16,7 +17,7 @@ export function readText(file: string, warn: Report): string {
   const zero = text.indexOf('\0');
   if (zero >= 0) {
     const message = 'The file holds zero bytes, as UTF-16 without a byte-order mark and UTF-32 do. Save it as UTF-8.';
-    fail('bad-file', message, { file, line: text.slice(0, zero).split('\n').length });
+    fail('bad-file', message, { file, line: lineAt(text, zero) });
   }
   return text;
 }

@@ -225,6 +225,11 @@ export function parametersOf({ recipe }: Pick<BeanDefinition, 'recipe'>): readon
   return recipe.kind === 'construct' || recipe.kind === 'call' ? recipe.points : NONE;
 }
 
+/** The parameters, and then the points of the injected members. */
+export function pointsOf(bean: Pick<BeanDefinition, 'recipe' | 'shape'>): Point[] {
+  return [...parametersOf(bean), ...(bean.shape?.injections.flatMap(({ points }) => points) ?? NONE)];
+}
+
 /** A declared literal or reference, or an external value that is no object. */
 export function isLiteral({ recipe }: BeanDefinition): boolean {
   return recipe.kind === 'expression' || (recipe.kind === 'value' && !isObject(recipe.value));

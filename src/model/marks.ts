@@ -63,3 +63,8 @@ export function scopeName(scope: Marked): string {
 export function isHookRole(role: Role): boolean {
   return role === 'init' || role === 'stop' || role === 'destroy';
 }
+
+/** The marks that a bean hands to the one that takes its place, since they say how it is chosen and ordered. */
+export function marksOfPlace(marks: readonly Mark[]): Mark[] {
+  return marks.filter(({ role }) => role === 'qualifier' || role === 'secondary' || role === 'priority');
+}

@@ -257,3 +257,15 @@ export function beansIn(start: Step): Map<PlannedBean, boolean> {
 export function dependenciesOf(bean: PlannedBean): Set<PlannedBean> {
   return new Set(bean.inputs.flatMap((input) => [...beansIn(input).keys()]));
 }
+
+/** The steps within a value that read a member of a bean. */
+export function memberReadsIn(start: Step): (Computed & { readonly operation: ReadMember })[] {
+  const steps = new Set([start]);
+  for (const step of steps) {
+    if (step.kind === 'computed') step.inputs.forEach((input) => steps.add(input));
+  }
+  return [...steps].filter(
+    (step): step is Computed & { operation: ReadMember } =>
+      step.kind === 'computed' && step.operation.kind === 'member',
+  );
+}

@@ -1,7 +1,7 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { offsetOfMember } from './member-text.js';
 import { mappedFile, type Source } from './source-maps.js';
-import { codeOnly, lineAt, startOfLine } from './source-text.js';
+import { codeOnly, lineAt, startOfLine, TYPESCRIPT } from './source-text.js';
 
 /** A place in a file. */
 export interface Place {
@@ -24,7 +24,6 @@ export interface PlaceInClass extends Place {
   within?: MemberPlace | undefined;
 }
 
-const TYPESCRIPT_FILE = /\.[cm]?tsx?$/;
 const CLASS_NAME = /([\w$]+)\s*=\s*(?:[\w$]+\s*=\s*)?class\b|\bclass\s+(?!extends\b)([\p{ID_Continue}$]+)/gu;
 
 /** The place in the source. That of a generated file is found through its source map, if it has one. */
@@ -68,7 +67,7 @@ function placeOfMember({ owner, memberName, parameter }: MemberPlace): Place | u
   const search = (text: string, line = 1): number | undefined =>
     offsetOfMember(codeOnly(text), startOfLine(text, line), memberName, parameter);
 
-  const isSource = TYPESCRIPT_FILE.test(owner.file) && existsSync(owner.file);
+  const isSource = TYPESCRIPT.test(owner.file) && existsSync(owner.file);
   const written = isSource ? { ...owner, source: { text: readFileSync(owner.file, 'utf8') } } : mappedPlace(owner);
   if (!written) return undefined;
   const offset = search(written.source.text, written.line);

@@ -51,3 +51,6 @@ export function startOfLine(text: string, line: number): number {
   for (let passed = 1; passed < line; passed++) start = text.indexOf('\n', start) + 1 || text.length;
   return start;
 }
+
+/** The endings of TypeScript files. */
+export const TYPESCRIPT = /\.[cm]?tsx?$/;

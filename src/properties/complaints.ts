@@ -1,4 +1,4 @@
-import { parametersOf, type BeanDefinition } from '../model/definitions.js';
+import { pointsOf, type BeanDefinition } from '../model/definitions.js';
 import { capitalised, didYouMean, nearest, setterKey } from '../model/names.js';
 import type { PlannedValue } from '../model/steps.js';
 import { classNameOf, compiledTarget, keysOf, membersFor, methodsOf, targetOf } from '../model/targets.js';
@@ -113,8 +113,8 @@ export function statedKeys(bean: Pick<BeanDefinition, 'shape' | 'recipe'>): stri
   const compiled = Object.keys(shape.sourceMembers ?? {})
     .map((name) => setterKey(name) ?? name)
     .filter((key) => compiledTarget(shape, membersFor(key)));
-  const points = [...parametersOf(bean), ...shape.injections.flatMap((injection) => injection.points)];
-  return [...shape.properties.keys(), ...compiled, ...points.flatMap((point) => point.name ?? point.key ?? [])];
+
+  return [...shape.properties.keys(), ...compiled, ...pointsOf(bean).flatMap((point) => point.name ?? point.key ?? [])];
 }
 
 /** `@init` or `@destroy` names a method that is not there. */

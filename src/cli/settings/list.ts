@@ -1,6 +1,6 @@
 import type { Prepared } from '../../dinistiq.js';
 import { readText } from '../../discover/text-file.js';
-import { isLiteral, parametersOf, type BeanDefinition } from '../../model/definitions.js';
+import { isLiteral, pointsOf, type BeanDefinition } from '../../model/definitions.js';
 import { remembered } from '../../model/maps.js';
 import { markOf, NONE } from '../../model/marks.js';
 import { beansIn, type PlannedBean, type PlannedValue } from '../../model/steps.js';
@@ -65,12 +65,12 @@ export class SettingList {
     const { definition } = bean;
     const { recipe, declaration } = definition;
     const { name } = outermost(definition);
+    const literal = entriesLiteral(definition);
     // A variable sets a literal as a whole, and the keys of the bean inside any wrappers.
-    const isWhole = recipe.kind === 'expression' && !entriesLiteral(definition);
+    const isWhole = recipe.kind === 'expression' && !literal;
     if (isWhole ? definition.wrapper : definition.wraps) return [];
     if (recipe.kind === 'expression' && recipe.expression.kind === 'beans') return [];
-    const literal = entriesLiteral(definition);
-    if (recipe.kind === 'expression' && !literal) {
+    if (isWhole) {
       return declaration ? [this.#describe(name, undefined, {}, declaration, bean.reasons[0]?.value)] : [];
     }
     const keys = this.#keysOfClass(definition);
@@ -121,7 +121,7 @@ export class SettingList {
       if (markOf(member.marks, 'property'))
         add(key, { type: valueType(stated ?? inferred), isRequired: required, isSecret: secret });
     }
-    for (const point of [...parametersOf(bean), ...shape.injections.flatMap((injection) => injection.points)]) {
+    for (const point of pointsOf(bean)) {
       const key = point.name ?? point.key;
       const isPlain = point.type ? isBuiltIn(point.type) : point.name !== undefined || point.valueType !== undefined;
       const ofMember = point.key === undefined ? undefined : keys.get(point.key);

@@ -1,6 +1,6 @@
 import type { Prepared } from '../../dinistiq.js';
 import { originOf } from '../../model/blueprint.js';
-import { parametersOf, type BeanDefinition } from '../../model/definitions.js';
+import { pointsOf, type BeanDefinition } from '../../model/definitions.js';
 import { remembered } from '../../model/maps.js';
 import type { Expression } from '../../model/values.js';
 import { outermost, settingsOf } from '../../model/wrapping.js';
@@ -80,7 +80,7 @@ export function referredVariables({ planner, exit }: Prepared): VariableDescript
         add(name, key === undefined ? bean.name : `${bean.name}.${key}`, use);
       }
     }
-    for (const point of [...parametersOf(bean), ...(bean.shape?.injections.flatMap(({ points }) => points) ?? [])]) {
+    for (const point of pointsOf(bean)) {
       const isSet = point.key !== undefined && planner.blueprint.settings.get(bean.name)?.has(point.key);
       if (point.name === undefined || isSet || !isOutsideName(point.name, bean.name, planner)) continue;
       const isSecret = Boolean(bean.shape?.properties.get(point.key ?? '')?.secret) || looksSecret(point.key ?? '');

@@ -9,12 +9,12 @@ import { HEADER } from '../../compile/writer.js';
 import type { ClassResolver } from '../../discover/class-resolver.js';
 import { loadError } from '../../discover/load-errors.js';
 import { nearestManifest } from '../../discover/manifests.js';
-import { moduleFiles, TYPESCRIPT } from '../../discover/module-files.js';
+import { moduleFiles } from '../../discover/module-files.js';
 import { NONE } from '../../model/marks.js';
 import { DinistiqError } from '../../problems/error.js';
 import { Findings } from '../../problems/findings.js';
 import type { Finding } from '../../problems/problem.js';
-import { codeOnly } from '../../problems/source-text.js';
+import { codeOnly, TYPESCRIPT } from '../../problems/source-text.js';
 import { makesContainer } from '../../vite/virtual-modules.js';
 import { loadFromMemory } from './hooks.js';
 

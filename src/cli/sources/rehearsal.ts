@@ -6,7 +6,7 @@ import type { Prepared } from '../../dinistiq.js';
 import { canonical } from '../../discover/host.js';
 import { at, type BeanDefinition } from '../../model/definitions.js';
 import { NONE } from '../../model/marks.js';
-import type { PlannedBean, Step } from '../../model/steps.js';
+import { memberReadsIn, type PlannedBean, type Step } from '../../model/steps.js';
 import type { AbstractClass } from '../../model/types.js';
 import type { Problem } from '../../problems/problem.js';
 import { complaint, refusal } from '../../properties/complaints.js';
@@ -88,20 +88,14 @@ export class Rehearsal {
 
   /** Looks at the first member in a reference like `${conf.db.url}`. */
   #checkReferences(start: Step): void {
-    const steps = new Set([start]);
-    for (const step of steps) {
-      if (step.kind !== 'computed') continue;
-      for (const input of step.inputs) steps.add(input);
-      const {
-        operation,
-        inputs: [owner],
-      } = step;
-      const subject = operation.kind === 'member' && owner?.kind === 'bean' ? this.#subjectOf(owner) : undefined;
-      if (!subject || operation.kind !== 'member') continue;
+    for (const { operation, inputs, source } of memberReadsIn(start)) {
+      const [owner] = inputs;
+      const subject = owner?.kind === 'bean' ? this.#subjectOf(owner) : undefined;
+      if (!subject) continue;
       const [name = ''] = operation.path;
       const names = [...subject.read.members.keys(), ...subject.fields.keys()];
       if (!names.includes(name) && !(name in subject.type.prototype)) {
-        this.#members.report(refusal(step.source, noSuchMember(operation.bean, name, names), false));
+        this.#members.report(refusal(source, noSuchMember(operation.bean, name, names), false));
       }
     }
   }

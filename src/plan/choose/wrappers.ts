@@ -1,10 +1,7 @@
 import { asksAboutBeans, describeOrigin, localName, type BeanDefinition } from '../../model/definitions.js';
-import { markOf, type Role } from '../../model/marks.js';
+import { markOf, marksOfPlace } from '../../model/marks.js';
 import { needsOwnName } from '../../model/wrapping.js';
 import type { LeftOut } from './catalog.js';
-
-/** What a wrapper takes over, since it says how a bean is found. */
-const OUTWARD = new Set<Role>(['qualifier', 'secondary', 'priority']);
 
 /**
  * Lets `mailer=Retrying(${mailer})` wrap the bean that it would otherwise replace. `ranked` are the beans of that name,
@@ -43,7 +40,7 @@ function handOver(bean: BeanDefinition, name: string): void {
   // Whoever wraps a bean wants it, and the wrapper would count as the other bean that it asks about.
   bean.conditions = bean.conditions.filter((condition) => !asksAboutBeans(condition));
   if (wrapper.recipe.kind !== 'expression') wrapper.types = [...new Set([...wrapper.types, ...bean.types])];
-  wrapper.marks = [...wrapper.marks, ...bean.marks.filter(({ role }) => OUTWARD.has(role))];
+  wrapper.marks = [...wrapper.marks, ...marksOfPlace(bean.marks)];
   bean.marks = bean.marks.filter(({ role }) => role !== 'qualifier');
 }
 
