@@ -29,7 +29,7 @@ copyFileSync('dist/types/src/vite/index.d.ts', 'dist/vite.d.ts');
 // all the rest. It does not search a required file, and a bundler follows both.
 const REFLECT = 'reflect-metadata/lite';
 const ON_DEMAND = './packages-on-demand.cjs';
-writeFileSync(`dist/${ON_DEMAND}`, `require('${REFLECT}');\n${readFileSync(`src/discover/${ON_DEMAND}`, 'utf8')}`);
+writeFileSync(`dist/${ON_DEMAND}`, `require('${REFLECT}');\n${readFileSync(`src/on-demand/${ON_DEMAND}`, 'utf8')}`);
 
 const BUILT_IN_IMPORT = /^import (\{[^}]*\}) from "(node:(?:fs|util|buffer|os|async_hooks))";$/gm;
 

@@ -4,7 +4,7 @@ import type { Valued } from './decorators/decorators.js';
 import { containerTypes, define } from './define/define.js';
 import { discover, type Discovery } from './discover/discover.js';
 import { checkOptions, type Dirs, type ExternalBeans, type Options } from './discover/options.js';
-import { starterInScan } from './discover/starters.js';
+import { starterInScan } from './discover/host/nested-containers.js';
 import type { BeanDefinition } from './model/definitions.js';
 import type { Provider } from './model/dependencies.js';
 import { remembered } from './model/maps.js';

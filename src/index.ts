@@ -35,7 +35,7 @@ export {
   type Valued,
 } from './decorators/decorators.js';
 export type { Binder, Binding, ScopedBinding } from './model/bindings.js';
-export { defineModule, override, type Module, type ModuleOptions } from './discover/modules.js';
+export { defineModule, override, type Module, type ModuleOptions } from './discover/modules/modules.js';
 export type { Dirs, ExternalBeans, Options } from './discover/options.js';
 export {
   all,
@@ -61,5 +61,5 @@ export type { PropertyOptions, SettingType } from './model/values.js';
 export type { BeanInfo, Plan } from './plan/report.js';
 export type { Annotated } from './run/annotated.js';
 export type { OpenScope } from './run/scopes.js';
-export { SimpleClassResolver, type ClassResolver, type ScanContext } from './discover/class-resolver.js';
-export { defineWiring } from './discover/wiring.js';
+export { SimpleClassResolver, type ClassResolver, type ScanContext } from './discover/scan/class-resolver.js';
+export { defineWiring } from './discover/scan/wiring.js';

@@ -1,9 +1,9 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { dirname } from 'node:path';
-import { defaultRoot } from '../discover/default-root.js';
-import { pathsIn } from '../discover/environment.js';
-import { nearestManifest } from '../discover/manifests.js';
+import { defaultRoot } from '../discover/roots/default-root.js';
+import { pathsIn } from '../discover/flat/environment.js';
+import { nearestManifest } from '../discover/host/manifests.js';
 import { resolvePaths } from '../model/paths.js';
 import { memberReadsIn, type Step } from '../model/steps.js';
 import { Planner } from '../plan/planner.js';

@@ -1,7 +1,7 @@
 import { join, resolve } from 'node:path';
 import { compileWiring, type Compiled, type CompileOptions } from '../compile/compile.js';
-import { defaultRoot } from '../discover/default-root.js';
-import { fixedPartOf } from '../discover/scan-roots.js';
+import { defaultRoot } from '../discover/roots/default-root.js';
+import { fixedPartOf } from '../discover/scan/scan-roots.js';
 import { problemsOf } from '../problems/error.js';
 import { shortPath } from '../problems/places.js';
 import { counted } from '../problems/problem.js';

@@ -1,6 +1,6 @@
 import { existsSync, mkdirSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { basename, dirname, join, resolve, sep } from 'node:path';
-import { nearestManifest } from '../discover/manifests.js';
+import { nearestManifest } from '../discover/host/manifests.js';
 import { fail } from '../problems/error.js';
 import { messageOf } from '../problems/problem.js';
 import { print, printJson } from './output.js';

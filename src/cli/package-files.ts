@@ -1,6 +1,6 @@
 import { dirname } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { nearestManifest } from '../discover/manifests.js';
+import { nearestManifest } from '../discover/host/manifests.js';
 
 /** The package.json of dinistiq itself. Its folder also holds `assets/`. */
 export const self = nearestManifest(dirname(fileURLToPath(import.meta.url)))! as {

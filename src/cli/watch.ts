@@ -1,7 +1,7 @@
 import { existsSync, readdirSync, watch, type FSWatcher } from 'node:fs';
 import { basename, join, sep } from 'node:path';
 import { isFolder } from '../discover/folders.js';
-import { upwards } from '../discover/manifests.js';
+import { upwards } from '../discover/host/manifests.js';
 
 /** What to watch until the next round. */
 export interface Watched {

@@ -1,4 +1,4 @@
-import { nearestManifest } from '../discover/manifests.js';
+import { nearestManifest } from '../discover/host/manifests.js';
 
 /** The compiler's numbers for a target and for kinds of module. They are the same in all versions. */
 export const ES2022 = 9;

@@ -1,6 +1,6 @@
 import { existsSync, mkdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
-import { canonical } from '../discover/host.js';
+import { canonical } from '../discover/host/host.js';
 import { fail } from '../problems/error.js';
 import { Findings } from '../problems/findings.js';
 import { publish } from '../problems/masking.js';

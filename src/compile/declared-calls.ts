@@ -1,6 +1,6 @@
 import { dirname, resolve } from 'node:path';
-import { isPath } from '../discover/class-references.js';
-import { filesUnderRoots, isUnderRoots } from '../discover/rooted-paths.js';
+import { isPath } from '../discover/scan/class-references.js';
+import { filesUnderRoots, isUnderRoots } from '../discover/scan/rooted-paths.js';
 import type { Compiler, TsSymbol } from './compiler.js';
 import { sourceOf, type Declarations } from './declared-modules.js';
 import { ExportIndex } from './exports.js';

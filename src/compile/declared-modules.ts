@@ -7,11 +7,11 @@ import {
   locatePackage,
   splitDeclaration,
   splitReference,
-} from '../discover/class-references.js';
-import { readLayers } from '../discover/layers.js';
-import { resolveModule } from '../discover/resolution.js';
-import { isUnderRoots, locateUnderRoots } from '../discover/rooted-paths.js';
-import { SCOPE_KEYS, scopePatterns, type ScopePattern } from '../discover/scope-patterns.js';
+} from '../discover/scan/class-references.js';
+import { readLayers } from '../discover/roots/config-files.js';
+import { resolveModule } from '../discover/host/resolution.js';
+import { isUnderRoots, locateUnderRoots } from '../discover/scan/rooted-paths.js';
+import { SCOPE_KEYS, scopePatterns, type ScopePattern } from '../discover/scan/scope-patterns.js';
 import { problemsOf } from '../problems/error.js';
 import type { Findings } from '../problems/findings.js';
 import { showPlace, type Entry } from '../problems/places.js';

@@ -1,5 +1,5 @@
 import { dirname, resolve } from 'node:path';
-import { nearestManifest, owningManifest } from '../discover/manifests.js';
+import { nearestManifest, owningManifest } from '../discover/host/manifests.js';
 import { alphabetical } from '../problems/places.js';
 import { ownFiles, type Compiler, type TsNode, type TsSymbol } from './compiler.js';
 

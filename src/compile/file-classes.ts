@@ -1,5 +1,5 @@
 import { dirname, resolve } from 'node:path';
-import type { ModuleFile } from '../discover/module-files.js';
+import type { ModuleFile } from '../discover/scan/module-files.js';
 import { Findings } from '../problems/findings.js';
 import { placeOf, type Compiler, type TsNode } from './compiler.js';
 import { SourceReader, type ReadClass } from './reader.js';

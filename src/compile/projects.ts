@@ -1,6 +1,6 @@
 import { resolve } from 'node:path';
 import { isFile, isFolder } from '../discover/folders.js';
-import { canonical } from '../discover/host.js';
+import { canonical } from '../discover/host/host.js';
 
 /** A tsconfig.json, as a compiler has read it. */
 export interface Project<Options = unknown> {

@@ -1,8 +1,8 @@
 import { resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { canonical } from '../discover/host.js';
-import { isEsmFile } from '../discover/loader.js';
-import { nearestManifest } from '../discover/manifests.js';
+import { canonical } from '../discover/host/host.js';
+import { isEsmFile } from '../discover/host/loader.js';
+import { nearestManifest } from '../discover/host/manifests.js';
 import { codeOnly, TYPESCRIPT } from '../problems/source-text.js';
 import { ownFiles, type Compiler, type TsNode } from './compiler.js';
 

@@ -1,11 +1,11 @@
 import { readFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { classesIn } from '../discover/class-text.js';
-import { canonical } from '../discover/host.js';
-import { nearestManifest } from '../discover/manifests.js';
-import { moduleFiles, type ModuleFile } from '../discover/module-files.js';
-import { fixedPartOf } from '../discover/scan-roots.js';
-import { takesClass } from '../discover/scope-patterns.js';
+import { canonical } from '../discover/host/host.js';
+import { nearestManifest } from '../discover/host/manifests.js';
+import { moduleFiles, type ModuleFile } from '../discover/scan/module-files.js';
+import { fixedPartOf } from '../discover/scan/scan-roots.js';
+import { takesClass } from '../discover/scan/scope-patterns.js';
 import { Findings } from '../problems/findings.js';
 import { nearestConfig, openCompiler, type Compiler } from './compiler.js';
 import { declaredCalls, type ReadCall } from './declared-calls.js';

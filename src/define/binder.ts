@@ -1,7 +1,7 @@
 import type { ClassReader } from '../decorators/class-reader.js';
 import { parameterPoints } from '../decorators/points.js';
-import { callerPlace } from '../discover/caller.js';
-import type { Module } from '../discover/modules.js';
+import { callerPlace } from '../discover/modules/caller.js';
+import type { Module } from '../discover/modules/modules.js';
 import type { Binder, Binding } from '../model/bindings.js';
 import { definition, isAsyncFunction, type BeanDefinition, type Origin } from '../model/definitions.js';
 import type { Dependency } from '../model/dependencies.js';

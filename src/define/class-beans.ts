@@ -3,7 +3,7 @@ import { emittedType } from '../decorators/emitted.js';
 import { typeFrom } from '../decorators/points.js';
 import { classMarks, givesScope } from '../decorators/records.js';
 import { sourceName } from '../decorators/replacements.js';
-import { isMock } from '../discover/mocked-classes.js';
+import { isMock } from '../discover/scan/mocked-classes.js';
 import { definition, isAsyncFunction, type BeanDefinition, type Origin } from '../model/definitions.js';
 import { markOf, marksOf, NONE, type Mark } from '../model/marks.js';
 import { defaultName } from '../model/names.js';

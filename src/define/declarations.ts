@@ -7,9 +7,9 @@ import {
   isPath,
   splitDeclaration,
   type DeclaringFile,
-} from '../discover/class-references.js';
-import type { ConfigFile, Root } from '../discover/layers.js';
-import { SCOPE_KEYS } from '../discover/scope-patterns.js';
+} from '../discover/scan/class-references.js';
+import type { ConfigFile, Root } from '../discover/roots/config-files.js';
+import { SCOPE_KEYS } from '../discover/scan/scope-patterns.js';
 import type { FlatLookup } from '../model/blueprint.js';
 import { definition, isAsyncFunction, type BeanDefinition, type Call, type Origin } from '../model/definitions.js';
 import { remembered } from '../model/maps.js';

@@ -1,4 +1,4 @@
-import { withRequired, type Module } from '../discover/modules.js';
+import { withRequired, type Module } from '../discover/modules/modules.js';
 import { localName, type BeanDefinition } from '../model/definitions.js';
 import { append } from '../model/maps.js';
 import { marksOfPlace } from '../model/marks.js';

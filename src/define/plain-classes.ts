@@ -1,6 +1,6 @@
 import { isAbstract } from '../discover/abstract-classes.js';
 import type { Discovery } from '../discover/discover.js';
-import { fitsClass, scopePatterns, takesClass, type ScopePattern } from '../discover/scope-patterns.js';
+import { fitsClass, scopePatterns, takesClass, type ScopePattern } from '../discover/scan/scope-patterns.js';
 import { NONE } from '../model/marks.js';
 import { didYouMean } from '../model/names.js';
 import type { ScannedClass } from '../model/source-types.js';

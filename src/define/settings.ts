@@ -1,4 +1,4 @@
-import type { ConfigFile } from '../discover/layers.js';
+import type { ConfigFile } from '../discover/roots/config-files.js';
 import { append } from '../model/maps.js';
 import { NONE } from '../model/marks.js';
 import type { Setting } from '../model/values.js';

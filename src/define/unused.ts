@@ -1,6 +1,6 @@
 import type { Discovery } from '../discover/discover.js';
-import type { ConfigFile } from '../discover/layers.js';
-import { whereItBelongs } from '../discover/unread-files.js';
+import type { ConfigFile } from '../discover/roots/config-files.js';
+import { whereItBelongs } from '../discover/roots/unread-files.js';
 import type { BeanDefinition } from '../model/definitions.js';
 import { didYouMean, nearest, whyRenamed } from '../model/names.js';
 import { shortPath } from '../problems/places.js';

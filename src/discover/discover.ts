@@ -9,7 +9,7 @@ import { isClass, standsAlone, type AbstractClass } from '../model/types.js';
 import { DinistiqError, fail } from '../problems/error.js';
 import type { Findings } from '../problems/findings.js';
 import { messageOf, type Report } from '../problems/problem.js';
-import { Application } from './application.js';
+import { Application } from './host/application.js';
 import {
   filesScannedFor,
   isClassResolver,
@@ -17,16 +17,16 @@ import {
   type ClassResolver,
   type ScanContext,
   type ScannedFile,
-} from './class-resolver.js';
-import { defaultRoot } from './default-root.js';
-import { pathsIn, settingVariables, variableOf } from './environment.js';
+} from './scan/class-resolver.js';
+import { defaultRoot } from './roots/default-root.js';
+import { pathsIn, settingVariables, variableOf } from './flat/environment.js';
 import { FlatValues } from './flat/values.js';
-import { applicationFolder } from './host.js';
-import { readLayers, type Layers, type Root } from './layers.js';
-import { withRequired, type Module } from './modules.js';
+import { applicationFolder } from './host/host.js';
+import { readLayers, type Layers, type Root } from './roots/config-files.js';
+import { withRequired, type Module } from './modules/modules.js';
 import type { Dirs, Options } from './options.js';
-import { findPackages } from './packages.js';
-import { fixedPartOf } from './scan-roots.js';
+import { findPackages } from './modules/packages.js';
+import { fixedPartOf } from './scan/scan-roots.js';
 
 /** The module or package that brought something; neither for the application's own. */
 export type Owner = Omit<Root, 'folder'>;

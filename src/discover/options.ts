@@ -4,10 +4,10 @@ import type { PathLike } from '../model/paths.js';
 import { isClass, isType, type AbstractClass, type Type } from '../model/types.js';
 import { fail } from '../problems/error.js';
 import type { Problem } from '../problems/problem.js';
-import type { ClassResolver } from './class-resolver.js';
-import type { Environment } from './environment.js';
+import type { ClassResolver } from './scan/class-resolver.js';
+import type { Environment } from './flat/environment.js';
 import type { PropertySource } from './flat/sources.js';
-import { isModule, type Module } from './modules.js';
+import { isModule, type Module } from './modules/modules.js';
 
 /** Where classes come from: one directory, several, or a `ClassResolver`. */
 export type Dirs = PathLike | Iterable<PathLike> | ClassResolver;

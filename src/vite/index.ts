@@ -1,10 +1,10 @@
 import { readFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { isFolder, propertiesBelow } from '../discover/folders.js';
-import { isInstalled } from '../discover/host.js';
-import { owningManifest } from '../discover/manifests.js';
-import { beanPackage } from '../discover/packages.js';
-import { installedManifest } from '../discover/resolution.js';
+import { isInstalled } from '../discover/host/host.js';
+import { owningManifest } from '../discover/host/manifests.js';
+import { beanPackage } from '../discover/modules/packages.js';
+import { installedManifest } from '../discover/host/resolution.js';
 import { makesContainer, mockModule, sourcesModule } from './virtual-modules.js';
 
 /** The options of the plugin. Paths start at Vite's root. */

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { sep } from 'node:path';
 import { classesIn } from '../discover/class-text.js';
-import { moduleFiles } from '../discover/module-files.js';
+import { moduleFiles } from '../discover/scan/module-files.js';
 import { DinistiqError } from '../problems/error.js';
 import { codeOnly } from '../problems/source-text.js';
 

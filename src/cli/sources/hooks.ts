@@ -4,8 +4,8 @@ import { pathToFileURL } from 'node:url';
 import type { Compiler } from '../../compile/compiler.js';
 import { sourceOf } from '../../compile/declared-modules.js';
 import type { Script } from '../../compile/scripts.js';
-import { requireFrom, runner, runnerModules } from '../../discover/host.js';
-import { isEsmFile } from '../../discover/loader.js';
+import { requireFrom, runner, runnerModules } from '../../discover/host/host.js';
+import { isEsmFile } from '../../discover/host/loader.js';
 import { self } from '../package-files.js';
 
 interface Hooks {

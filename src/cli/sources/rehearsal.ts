@@ -3,7 +3,7 @@ import type { ReadClass, ReadType } from '../../compile/reader.js';
 import type { SourceFacts } from '../../compile/source-project.js';
 import { sourceName } from '../../decorators/replacements.js';
 import type { Prepared } from '../../dinistiq.js';
-import { canonical } from '../../discover/host.js';
+import { canonical } from '../../discover/host/host.js';
 import { at, type BeanDefinition } from '../../model/definitions.js';
 import { NONE } from '../../model/marks.js';
 import { memberReadsIn, type PlannedBean, type Step } from '../../model/steps.js';

@@ -1,9 +1,9 @@
 import { basename } from 'node:path';
 import { Findings } from '../../problems/findings.js';
 import type { Place } from '../../problems/positions.js';
-import { readEntries } from '../entries.js';
+import { readEntries } from '../roots/entries.js';
 import { isFolder } from '../folders.js';
-import { onDemand } from '../on-demand.js';
+import { onDemand } from '../../on-demand/on-demand.js';
 import { readText } from '../text-file.js';
 import { readEnvFile } from './env-file.js';
 import { readSecretFolder } from './secret-folder.js';

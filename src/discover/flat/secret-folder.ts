@@ -6,7 +6,7 @@ import { Findings } from '../../problems/findings.js';
 import type { Place } from '../../problems/positions.js';
 import { messageOf } from '../../problems/problem.js';
 import { visibleNames } from '../folders.js';
-import { canonical } from '../host.js';
+import { canonical } from '../host/host.js';
 import { decodeUtf16, readBytes } from '../text-file.js';
 
 interface SecretFile {

@@ -6,7 +6,7 @@ import { classOf, lineage } from '../../model/types.js';
 import { fail } from '../../problems/error.js';
 import { Findings } from '../../problems/findings.js';
 import { MAX_NESTING } from '../../properties/limits.js';
-import { onDemand } from '../on-demand.js';
+import { onDemand } from '../../on-demand/on-demand.js';
 import { valuesOfPath, type NamedValue } from './files.js';
 
 /** Flat values: an object, a `.properties`, `.env`, `.json`, `.yaml` or `.ini` file, a folder of secrets, or a properties-reader `Reader`. */

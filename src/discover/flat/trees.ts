@@ -5,7 +5,7 @@ import type { Place } from '../../problems/positions.js';
 import { messageOf, type Report } from '../../problems/problem.js';
 import { lineAt } from '../../problems/source-text.js';
 import { MAX_NESTING } from '../../properties/limits.js';
-import { onDemand } from '../on-demand.js';
+import { onDemand } from '../../on-demand/on-demand.js';
 import { readText } from '../text-file.js';
 
 /** A string, or a number. */

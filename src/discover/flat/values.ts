@@ -8,7 +8,7 @@ import { problemsOf } from '../../problems/error.js';
 import { Findings } from '../../problems/findings.js';
 import { MAX_NESTING } from '../../properties/limits.js';
 import { parseUrl, URL_PARTS, urlPart } from '../../properties/urls.js';
-import { variableOf, type Environment } from '../environment.js';
+import { variableOf, type Environment } from './environment.js';
 import { isGroup, newReader, valuesOf, type PropertySource } from './sources.js';
 
 const BUILT_IN = new Map<string, () => string>([

@@ -1,11 +1,11 @@
 import { join, resolve } from 'node:path';
-import { components } from '../model/graph.js';
-import { remembered } from '../model/maps.js';
-import { alphabetical } from '../problems/places.js';
-import type { Report } from '../problems/problem.js';
-import { isFolder } from './folders.js';
-import { owningManifest, type Manifest } from './manifests.js';
-import { installedManifest } from './resolution.js';
+import { components } from '../../model/graph.js';
+import { remembered } from '../../model/maps.js';
+import { alphabetical } from '../../problems/places.js';
+import type { Report } from '../../problems/problem.js';
+import { isFolder } from '../folders.js';
+import { owningManifest, type Manifest } from '../host/manifests.js';
+import { installedManifest } from '../host/resolution.js';
 
 /** An npm package that ships beans. */
 export interface BeanPackage {

@@ -1,10 +1,10 @@
 import { readdirSync, readFileSync, realpathSync } from 'node:fs';
 import { join, relative, resolve } from 'node:path';
-import type { Report } from '../problems/problem.js';
-import { isFolder, propertiesBelow } from './folders.js';
-import { applicationFolder } from './host.js';
-import { isLayerFolder } from './layers.js';
-import { owningManifest } from './manifests.js';
+import type { Report } from '../../problems/problem.js';
+import { isFolder, propertiesBelow } from '../folders.js';
+import { applicationFolder } from '../host/host.js';
+import { isLayerFolder } from './config-files.js';
+import { owningManifest } from '../host/manifests.js';
 
 /**
  * The configuration root of an application that names none: `./config`, or else `config` in the application's package,

@@ -1,12 +1,12 @@
 import { existsSync, readdirSync, realpathSync, statSync } from 'node:fs';
 import { isAbsolute, relative, resolve, sep } from 'node:path';
 
-import { alphabetical } from '../problems/places.js';
-import { messageOf, type Report } from '../problems/problem.js';
-import { TYPESCRIPT } from '../problems/source-text.js';
-import { isFolder } from './folders.js';
-import { canonical } from './host.js';
-import { upwards } from './manifests.js';
+import { alphabetical } from '../../problems/places.js';
+import { messageOf, type Report } from '../../problems/problem.js';
+import { TYPESCRIPT } from '../../problems/source-text.js';
+import { isFolder } from '../folders.js';
+import { canonical } from '../host/host.js';
+import { upwards } from '../host/manifests.js';
 import { fixedPartOf, globbed, isGlob, isPattern, rootsOf } from './scan-roots.js';
 
 /** A module under a scan root. */

@@ -1,14 +1,14 @@
 import { readFileSync } from 'node:fs';
 import { isProxy } from 'node:util/types';
-import { implemented } from '../decorators/class-reader.js';
-import { classMarks, marksOn } from '../decorators/records.js';
-import { followReplacements } from '../decorators/replacements.js';
-import { remembered } from '../model/maps.js';
-import { findMark, ownMark, type Mark, type Marked } from '../model/marks.js';
-import { resolvePaths, type PathLike } from '../model/paths.js';
-import type { FoundClass } from '../model/source-types.js';
-import { descriptorOf, hasMethod } from '../model/targets.js';
-import { perform, runAwaiting, runNow, type Task } from '../model/task.js';
+import { implemented } from '../../decorators/class-reader.js';
+import { classMarks, marksOn } from '../../decorators/records.js';
+import { followReplacements } from '../../decorators/replacements.js';
+import { remembered } from '../../model/maps.js';
+import { findMark, ownMark, type Mark, type Marked } from '../../model/marks.js';
+import { resolvePaths, type PathLike } from '../../model/paths.js';
+import type { FoundClass } from '../../model/source-types.js';
+import { descriptorOf, hasMethod } from '../../model/targets.js';
+import { perform, runAwaiting, runNow, type Task } from '../../model/task.js';
 import {
   ancestry,
   isClass,
@@ -18,14 +18,14 @@ import {
   type AbstractClass,
   type Class,
   type Type,
-} from '../model/types.js';
-import { DinistiqError, fail } from '../problems/error.js';
-import { messageOf, type Problem, type Report } from '../problems/problem.js';
-import { isAbstract } from './abstract-classes.js';
-import { classesIn } from './class-text.js';
-import { canonical, entryModule, type LoadingStyle } from './host.js';
-import { neverLoads } from './load-errors.js';
-import { Loader } from './loader.js';
+} from '../../model/types.js';
+import { DinistiqError, fail } from '../../problems/error.js';
+import { messageOf, type Problem, type Report } from '../../problems/problem.js';
+import { isAbstract } from '../abstract-classes.js';
+import { classesIn } from '../class-text.js';
+import { canonical, entryModule, type LoadingStyle } from '../host/host.js';
+import { neverLoads } from '../host/load-errors.js';
+import { Loader } from '../host/loader.js';
 import { adoptMocks, isMock } from './mocked-classes.js';
 import { moduleFiles } from './module-files.js';
 

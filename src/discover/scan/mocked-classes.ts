@@ -1,11 +1,11 @@
 import { readFileSync } from 'node:fs';
-import { Prototype, RequestScoped, Singleton } from '../decorators/decorators.js';
-import { classMarks, decorate, decoratedClasses, givesScope, marksOn, recordOf } from '../decorators/records.js';
-import { filesOf } from '../model/call-stack.js';
-import { NONE, type Mark, type Marked, type Role } from '../model/marks.js';
-import { ancestry, isClass, isToken, type AbstractClass } from '../model/types.js';
-import { codeOnly } from '../problems/source-text.js';
-import { canonical, isJest, runner, type Exports } from './host.js';
+import { Prototype, RequestScoped, Singleton } from '../../decorators/decorators.js';
+import { classMarks, decorate, decoratedClasses, givesScope, marksOn, recordOf } from '../../decorators/records.js';
+import { filesOf } from '../../model/call-stack.js';
+import { NONE, type Mark, type Marked, type Role } from '../../model/marks.js';
+import { ancestry, isClass, isToken, type AbstractClass } from '../../model/types.js';
+import { codeOnly } from '../../problems/source-text.js';
+import { canonical, isJest, runner, type Exports } from '../host/host.js';
 
 /** One of our scopes, further decorators, and the class that they stand on. */
 const SCOPED_CLASS = /@(Singleton|Prototype|RequestScoped)\b(?:(?!\bclass\b)[^;])*\bclass\s+([\w$]+)/g;

@@ -1,8 +1,8 @@
 import { existsSync, readFileSync, realpathSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { fail } from '../problems/error.js';
-import { messageOf } from '../problems/problem.js';
-import { isFolder } from './folders.js';
+import { fail } from '../../problems/error.js';
+import { messageOf } from '../../problems/problem.js';
+import { isFolder } from '../folders.js';
 
 /** What is read of a package.json. */
 export interface Manifest {

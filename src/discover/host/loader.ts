@@ -1,11 +1,11 @@
 import { dirname, isAbsolute, join, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { isModuleNamespaceObject } from 'node:util/types';
-import { remembered } from '../model/maps.js';
-import { unlessStalled } from '../model/stall.js';
-import { isObject } from '../model/types.js';
-import { fail } from '../problems/error.js';
-import { TYPESCRIPT } from '../problems/source-text.js';
+import { remembered } from '../../model/maps.js';
+import { unlessStalled } from '../../model/stall.js';
+import { isObject } from '../../model/types.js';
+import { fail } from '../../problems/error.js';
+import { TYPESCRIPT } from '../../problems/source-text.js';
 import {
   asHostSpells,
   canonical,
@@ -19,7 +19,7 @@ import {
 } from './host.js';
 import { loadError, neverLoads } from './load-errors.js';
 import { nearestManifest } from './manifests.js';
-import { loads, starterError, type Load } from './starters.js';
+import { loads, starterError, type Load } from './nested-containers.js';
 
 /** A top-level await that lasts this long is taken for one that never ends, even though timers keep the process alive. */
 const PATIENCE = 60_000;

@@ -1,16 +1,16 @@
-import type { Binder } from '../model/bindings.js';
-import { components, cycleIn, showChain } from '../model/graph.js';
-import { NONE } from '../model/marks.js';
-import { didYouMean } from '../model/names.js';
-import type { PathLike } from '../model/paths.js';
-import { descriptorOf } from '../model/targets.js';
-import { isClass, isObject, type AbstractClass, type Type } from '../model/types.js';
-import { fail } from '../problems/error.js';
-import { alphabetical, showPlace } from '../problems/places.js';
-import type { Place } from '../problems/positions.js';
-import type { Report } from '../problems/problem.js';
+import type { Binder } from '../../model/bindings.js';
+import { components, cycleIn, showChain } from '../../model/graph.js';
+import { NONE } from '../../model/marks.js';
+import { didYouMean } from '../../model/names.js';
+import type { PathLike } from '../../model/paths.js';
+import { descriptorOf } from '../../model/targets.js';
+import { isClass, isObject, type AbstractClass, type Type } from '../../model/types.js';
+import { fail } from '../../problems/error.js';
+import { alphabetical, showPlace } from '../../problems/places.js';
+import type { Place } from '../../problems/positions.js';
+import type { Report } from '../../problems/problem.js';
 import { callerPlace } from './caller.js';
-import type { ClassResolver } from './class-resolver.js';
+import type { ClassResolver } from '../scan/class-resolver.js';
 
 /** A part of an application: its classes, its configuration and its bindings. */
 export interface ModuleOptions {

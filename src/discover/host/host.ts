@@ -1,7 +1,7 @@
 import { existsSync, realpathSync } from 'node:fs';
 import { basename, dirname, resolve, sep } from 'node:path';
 import Module from 'node:module';
-import { shared } from '../model/shared.js';
+import { shared } from '../../model/shared.js';
 import { nearestManifest, upwards } from './manifests.js';
 
 /** A module's exports by name, with `default` for the whole of a CommonJS module. */

@@ -1,9 +1,9 @@
 import { basename, join, sep } from 'node:path';
-import { Findings } from '../problems/findings.js';
-import type { Entry } from '../problems/places.js';
-import { messageOf } from '../problems/problem.js';
+import { Findings } from '../../problems/findings.js';
+import type { Entry } from '../../problems/places.js';
+import { messageOf } from '../../problems/problem.js';
 import { readEntries } from './entries.js';
-import { isFolder, visibleNames } from './folders.js';
+import { isFolder, visibleNames } from '../folders.js';
 
 /** A configuration root, and the module or package that brought it. */
 export interface Root {

@@ -1,10 +1,10 @@
 import { existsSync, readdirSync, realpathSync } from 'node:fs';
 import { dirname, relative, resolve, sep } from 'node:path';
 import type FastGlob from 'fast-glob';
-import { alphabetical } from '../problems/places.js';
-import { isFolder } from './folders.js';
-import { upwards } from './manifests.js';
-import { onDemand } from './on-demand.js';
+import { alphabetical } from '../../problems/places.js';
+import { isFolder } from '../folders.js';
+import { upwards } from '../host/manifests.js';
+import { onDemand } from '../../on-demand/on-demand.js';
 /** A folder that is scanned. */
 export interface ScanRoot {
   folder: string;

@@ -1,6 +1,6 @@
 import { pathToFileURL } from 'node:url';
-import { shared } from '../model/shared.js';
-import { DinistiqError } from '../problems/error.js';
+import { shared } from '../../model/shared.js';
+import { DinistiqError } from '../../problems/error.js';
 import { asHostSpells } from './host.js';
 
 /** Modules that a scan is loading now. `interrupt` ends the wait for them; a synchronous load has none. */

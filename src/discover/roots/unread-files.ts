@@ -1,10 +1,10 @@
 import { basename, dirname, extname, relative, sep } from 'node:path';
-import { defaultName, nearest } from '../model/names.js';
-import { Findings } from '../problems/findings.js';
-import { literalName } from '../properties/grammar.js';
+import { defaultName, nearest } from '../../model/names.js';
+import { Findings } from '../../problems/findings.js';
+import { literalName } from '../../properties/grammar.js';
 import { readEntries } from './entries.js';
-import { isFolder, propertiesBelow } from './folders.js';
-import { isLayerFolder, LAYER_FOLDERS, type UnreadPath } from './layers.js';
+import { isFolder, propertiesBelow } from '../folders.js';
+import { isLayerFolder, LAYER_FOLDERS, type UnreadPath } from './config-files.js';
 
 const PROPERTIES = /\.properties$/i;
 const MISNAMED = /\.(?:properties\.txt|prop\w*)$/i;

@@ -1,10 +1,10 @@
-import { NONE } from '../model/marks.js';
-import { fitsPattern, isNamePattern } from '../model/name-patterns.js';
-import type { ScannedClass } from '../model/source-types.js';
-import type { Entry } from '../problems/places.js';
-import type { Report } from '../problems/problem.js';
-import { splitAtCommas } from '../properties/conversion.js';
-import type { ConfigFile, Root } from './layers.js';
+import { NONE } from '../../model/marks.js';
+import { fitsPattern, isNamePattern } from '../../model/name-patterns.js';
+import type { ScannedClass } from '../../model/source-types.js';
+import type { Entry } from '../../problems/places.js';
+import type { Report } from '../../problems/problem.js';
+import { splitAtCommas } from '../../properties/conversion.js';
+import type { ConfigFile, Root } from '../roots/config-files.js';
 
 /** One pattern of `@singletons` or `@prototypes`. */
 export interface ScopePattern {

@@ -1,5 +1,4 @@
 import Module from 'node:module';
-import { remembered } from '../model/maps.js';
 import * as packages from './packages-on-demand.cjs';
 
 type Packages = typeof packages;
@@ -8,7 +7,8 @@ const loaded = new Map<string, unknown>();
 
 /** Loads a package at its first use. */
 export function onDemand<Name extends Exclude<keyof Packages, 'default'>>(name: Name): ReturnType<Packages[Name]> {
-  return remembered(loaded, name, () => load(name)) as ReturnType<Packages[Name]>;
+  if (!loaded.has(name)) loaded.set(name, load(name));
+  return loaded.get(name) as ReturnType<Packages[Name]>;
 }
 
 function load(name: Exclude<keyof Packages, 'default'>): unknown {

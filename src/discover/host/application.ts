@@ -1,4 +1,4 @@
-import type { ScannedFile } from './class-resolver.js';
+import type { ScannedFile } from '../scan/class-resolver.js';
 import {
   applicationEntry,
   applicationFolder,

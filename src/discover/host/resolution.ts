@@ -3,10 +3,10 @@ import { join, sep } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import Module, { isBuiltin } from 'node:module';
 
-import { isFile } from './folders.js';
+import { isFile } from '../folders.js';
 import { isJest, requireFrom, type LoadingStyle } from './host.js';
 import { nearestManifest, readManifest, upwards, type Manifest } from './manifests.js';
-import { onDemand } from './on-demand.js';
+import { onDemand } from '../../on-demand/on-demand.js';
 
 const NOT_THERE = new Set<unknown>(['MODULE_NOT_FOUND', 'ERR_MODULE_NOT_FOUND', 'ERR_PACKAGE_IMPORT_NOT_DEFINED']);
 

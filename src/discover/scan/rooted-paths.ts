@@ -1,9 +1,9 @@
 import { basename, join } from 'node:path';
-import { nearest } from '../model/names.js';
-import { fail } from '../problems/error.js';
-import { shortPath } from '../problems/places.js';
-import { isFile } from './folders.js';
-import { canonical } from './host.js';
+import { nearest } from '../../model/names.js';
+import { fail } from '../../problems/error.js';
+import { shortPath } from '../../problems/places.js';
+import { isFile } from '../folders.js';
+import { canonical } from '../host/host.js';
 import { moduleFiles } from './module-files.js';
 import { rootsOf } from './scan-roots.js';
 

@@ -1,7 +1,7 @@
 import { basename, join, resolve, sep } from 'node:path';
-import type { SourceClass } from '../model/source-types.js';
-import type { AbstractClass } from '../model/types.js';
-import { fail } from '../problems/error.js';
+import type { SourceClass } from '../../model/source-types.js';
+import type { AbstractClass } from '../../model/types.js';
+import { fail } from '../../problems/error.js';
 import type { ClassResolver } from './class-resolver.js';
 import { isUnderRoots, stemOf } from './rooted-paths.js';
 

@@ -1,11 +1,11 @@
 import type { Pair } from 'dot-properties';
-import { problemsOf } from '../problems/error.js';
-import type { Findings } from '../problems/findings.js';
-import { printable } from '../problems/masking.js';
-import type { Entry } from '../problems/places.js';
-import { looksSecret } from '../problems/secrets.js';
-import { onDemand } from './on-demand.js';
-import { readText } from './text-file.js';
+import { problemsOf } from '../../problems/error.js';
+import type { Findings } from '../../problems/findings.js';
+import { printable } from '../../problems/masking.js';
+import type { Entry } from '../../problems/places.js';
+import { looksSecret } from '../../problems/secrets.js';
+import { onDemand } from '../../on-demand/on-demand.js';
+import { readText } from '../text-file.js';
 
 const DOUBLE_IT = 'A backslash starts an escape: double it (C:\\\\temp), or use forward slashes.';
 

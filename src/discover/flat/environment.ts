@@ -1,10 +1,10 @@
 import { existsSync } from 'node:fs';
 import { delimiter, resolve } from 'node:path';
-import { didYouMean } from '../model/names.js';
-import { isObject } from '../model/types.js';
-import { SETTING_PREFIX } from '../model/variables.js';
-import { alphabetical } from '../problems/places.js';
-import type { Report } from '../problems/problem.js';
+import { didYouMean } from '../../model/names.js';
+import { isObject } from '../../model/types.js';
+import { SETTING_PREFIX } from '../../model/variables.js';
+import { alphabetical } from '../../problems/places.js';
+import type { Report } from '../../problems/problem.js';
 
 /** Variables by name, as in `process.env`. */
 export type Environment = Readonly<Record<string, string | undefined>>;

@@ -1,6 +1,6 @@
 import { isAbsolute } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import type { Place } from '../problems/positions.js';
+import type { Place } from '../../problems/positions.js';
 
 /** The line that called a function, so that a problem with a module or binding can point at it. */
 export function callerPlace(callee: (...args: never[]) => unknown): Place {
