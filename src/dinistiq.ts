@@ -4,7 +4,7 @@ import type { Valued } from './decorators/decorators.js';
 import { containerTypes, define } from './define/define.js';
 import { discover, type Discovery } from './discover/discover.js';
 import { checkOptions, type Dirs, type ExternalBeans, type Options } from './discover/options.js';
-import { starterInScan } from './discover/host/nested-containers.js';
+import { refuseNestedContainer } from './discover/host/nested-containers.js';
 import type { BeanDefinition } from './model/definitions.js';
 import type { Provider } from './model/dependencies.js';
 import { remembered } from './model/maps.js';
@@ -16,7 +16,7 @@ import { runAwaiting, runNow, type Task } from './model/task.js';
 import { classOf, isObject, type AbstractClass, type Class, type Instance, type LookupType } from './model/types.js';
 import { Planner } from './plan/planner.js';
 import { describeBeans, type Plan } from './plan/report.js';
-import { emitWarning, Exit } from './problems/exit.js';
+import { emitWarning, Reporter } from './problems/reporter.js';
 import { Findings } from './problems/findings.js';
 import { alphabetical } from './problems/places.js';
 import type { Problem } from './problems/problem.js';
@@ -32,7 +32,7 @@ import { Transients } from './run/transients.js';
 export interface Prepared {
   discovery: Discovery;
   planner: Planner;
-  exit: Exit;
+  reporter: Reporter;
   problems: Problem[];
 }
 
@@ -45,16 +45,17 @@ export function* prepare(
 ): Task<Prepared> {
   const options = checkOptions(given);
   const findings = new Findings();
-  const { onWarning = parent?.exit.onWarning ?? emitWarning, strict = parent?.exit.isStrict ?? false } = options;
-  const exit = new Exit(new Secrets(parent?.exit.secrets), onWarning, strict);
+  const { onWarning = parent?.reporter.onWarning ?? emitWarning, strict = parent?.reporter.isStrict ?? false } =
+    options;
+  const reporter = new Reporter(new Secrets(parent?.reporter.secrets), onWarning, strict);
 
   const discovery = yield* discover(dirs, options, findings, parent?.discovery);
   const unread = findings.problems;
-  exit.secrets.addSource(() => discovery.flat.entries());
+  reporter.secrets.addSource(() => discovery.flat.entries());
   const blueprint = yield* define(discovery, externals, options, findings, parent?.planner.blueprint);
-  const planner = new Planner(blueprint, findings, exit, parent?.planner);
+  const planner = new Planner(blueprint, findings, reporter, parent?.planner);
 
-  return { discovery, planner, exit, problems: exit.conclude(findings, unread) };
+  return { discovery, planner, reporter, problems: reporter.conclude(findings, unread) };
 }
 
 const sharedContainers = new Map<string, Promise<Dinistiq>>();
@@ -79,15 +80,15 @@ export class Dinistiq {
   constructor(dirs?: Dirs, externalBeans?: ExternalBeans | null, options?: Options) {
     const awaited = Dinistiq.#awaited;
     Dinistiq.#awaited = undefined;
-    const intrusion = awaited ? undefined : starterInScan();
+    const intrusion = awaited ? undefined : refuseNestedContainer();
     if (intrusion) throw intrusion;
     this.#prepared = awaited?.prepared ?? runNow(prepare(dirs, externalBeans, options));
-    const { planner, problems, exit } = this.#prepared;
-    if (problems.length > 0) throw exit.error(problems);
+    const { planner, problems, reporter } = this.#prepared;
+    if (problems.length > 0) throw reporter.error(problems);
 
     const parent = awaited?.parent;
     this.#parent = parent;
-    this.#engine = new Engine(planner, exit, parent && parent.#engine);
+    this.#engine = new Engine(planner, reporter, parent && parent.#engine);
 
     this.#lookups = new Lookups(this.#engine, planner.late);
     this.#singletons = this.#lookups.singletons;
@@ -100,14 +101,16 @@ export class Dinistiq {
   /** Scans, wires and starts, awaiting modules, factories and hooks. Beans that do not need each other start concurrently. */
   static create(dirs?: Dirs, externalBeans?: ExternalBeans | null, options?: Options): Promise<Dinistiq> {
     // The scan that is loading the caller reports this. Whatever the caller would do next, such as listening, must not happen.
-    if (starterInScan()) return new Promise(() => {});
+    if (refuseNestedContainer()) return new Promise(() => {});
     return Dinistiq.#start(prepare(dirs, externalBeans, options));
   }
 
   /** Finds every problem that can be found without constructing a bean. */
   static async plan(dirs?: Dirs, externalBeans?: ExternalBeans | null, options?: Options): Promise<Plan> {
-    const { problems, exit, planner } = await runAwaiting(prepare(dirs, externalBeans, { onWarning() {}, ...options }));
-    return { problems, warnings: exit.warnings, beans: describeBeans(planner.beans, planner.catalog) };
+    const { problems, reporter, planner } = await runAwaiting(
+      prepare(dirs, externalBeans, { onWarning() {}, ...options }),
+    );
+    return { problems, warnings: reporter.warnings, beans: describeBeans(planner.beans, planner.catalog) };
   }
 
   /** One container for each set of directories, until it is closed. */
@@ -142,8 +145,12 @@ export class Dinistiq {
 
   /** The beans of this container, and the warnings so far. */
   get plan(): Plan {
-    const { planner, exit } = this.#prepared;
-    this.#plan ??= { problems: NONE, warnings: exit.warnings, beans: describeBeans(planner.beans, planner.catalog) };
+    const { planner, reporter } = this.#prepared;
+    this.#plan ??= {
+      problems: NONE,
+      warnings: reporter.warnings,
+      beans: describeBeans(planner.beans, planner.catalog),
+    };
     return this.#plan;
   }
 
@@ -291,7 +298,7 @@ export class Dinistiq {
   openScope(scope: Marked, values?: ScopeValues): OpenScope {
     const engine = this.#engine;
     engine.checkOpen();
-    return engine.scopes.open(scopeName(scope), values, engine.exit);
+    return engine.scopes.open(scopeName(scope), values, engine.reporter);
   }
 
   /** Whether any bean has this scope, or asks for a token of it. If none does, there is no need to open it. */
@@ -302,7 +309,7 @@ export class Dinistiq {
   /** A container that also sees this one's beans, and is closed before it. */
   async createChild(dirs?: Dirs, externalBeans?: ExternalBeans | null, options?: Options): Promise<Dinistiq> {
     if (this.#lifecycle.isEnding)
-      this.#engine.exit.fail('closed', 'The container is closed, and can have no more children.');
+      this.#engine.reporter.fail('closed', 'The container is closed, and can have no more children.');
     return this.#lifecycle.awaitChild(Dinistiq.#start(prepare(dirs, externalBeans, options, this.#prepared), this));
   }
 
@@ -313,7 +320,7 @@ export class Dinistiq {
 
   /** Hands a problem that no caller can take to `onWarning`, with this container's secrets masked. */
   warn(problem: Problem): void {
-    this.#engine.exit.warnOfFailures([problem]);
+    this.#engine.reporter.warnOfFailures([problem]);
   }
 
   /** Stops, and closes the children and then the beans, those of open scopes too, dependents first. It goes on past failures, and then throws them all. */

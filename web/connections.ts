@@ -1,7 +1,7 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Http2Session } from 'node:http2';
 import type { Server, Socket } from 'node:net';
-import { prepareForMeetings } from './open-requests.js';
+import { reserveScopeLink } from './open-requests.js';
 import { read } from './quick-reads.js';
 
 interface Connection {
@@ -100,7 +100,7 @@ export class Connections {
     const connection = this.#open.get(socket);
     if (!connection || connection.latest === res) return true;
     if (connection.isEnding) return false;
-    prepareForMeetings(req);
+    reserveScopeLink(req);
     connection.latest = res;
     connection.hasUnreadBody = false;
     res.on('finish', () => noteAnswered(connection, req, socket));

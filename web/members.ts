@@ -2,8 +2,8 @@ import type { BeanInfo, Dinistiq } from 'dinistiq';
 
 /** Looks for a member without reading it. A proxy may throw when it is asked for one, or answer to any. */
 export function hasMember(value: unknown, name: string | symbol): boolean {
-  for (let layer = value; Object(layer) === layer; layer = Object.getPrototypeOf(layer)) {
-    if (Object.hasOwn(layer as object, name)) return true;
+  for (let holder = value; Object(holder) === holder; holder = Object.getPrototypeOf(holder)) {
+    if (Object.hasOwn(holder as object, name)) return true;
   }
   return false;
 }

@@ -107,31 +107,31 @@ export class OpenRequest {
 }
 
 /** A container that a request has met, and its scope there if any bean needs one. */
-export interface Meeting {
+export interface ScopeLink {
   readonly container: Dinistiq;
   readonly scope: OpenRequest | undefined;
   /** The container that it met before. */
-  readonly earlier: Meeting | undefined;
+  readonly earlier: ScopeLink | undefined;
 }
 
 /**
- * Where a request keeps its meetings. One that goes on after its scope has closed meets that scope again, and not an empty
+ * Where a request keeps its links. One that goes on after its scope has closed meets that scope again, and not an empty
  * new one. A `WeakMap` would keep each request until a full garbage collection, since its scope refers back to it.
  */
-const MEETING = Symbol('dinistiq');
+const SCOPE_LINK = Symbol('dinistiq');
 
-type Met = { [MEETING]?: Meeting | undefined };
+type Linked = { [SCOPE_LINK]?: ScopeLink | undefined };
 
-/** Makes room for the meetings while a request still has the shape of all others, which is quicker than later. */
-export function prepareForMeetings(req: IncomingMessage): void {
-  (req as Met)[MEETING] ??= undefined;
+/** Makes room for the links while a request still has the shape of all others, which is quicker than later. */
+export function reserveScopeLink(req: IncomingMessage): void {
+  (req as Linked)[SCOPE_LINK] ??= undefined;
 }
 
 /** What a request has with a container; without one, with the container that it met last. */
-export function meetingOf(req: object, container?: Dinistiq): Meeting | undefined {
-  let meeting = read(Object(req) as Met, MEETING);
-  while (container && meeting && meeting.container !== container) meeting = meeting.earlier;
-  return meeting;
+export function scopeLinkOf(req: object, container?: Dinistiq): ScopeLink | undefined {
+  let link = read(Object(req) as Linked, SCOPE_LINK);
+  while (container && link && link.container !== container) link = link.earlier;
+  return link;
 }
 
 /** Finds and opens the scopes of one container's requests. */
@@ -143,14 +143,14 @@ class RequestScopes {
   /** Holds a request's scope open until `release`. Gives nothing if no bean needs one. */
   hold(req: IncomingMessage, res: ServerResponse): OpenRequest | undefined {
     const { container } = this;
-    const latest = read(req as Met, MEETING);
-    const known = latest && meetingOf(req, container);
+    const latest = read(req as Linked, SCOPE_LINK);
+    const known = latest && scopeLinkOf(req, container);
     // A class that createBean has planned since may be the first to need a scope.
     if (known && (known.scope || !container.usesScope(RequestScoped))) return known.scope?.hold();
     const scope = container.usesScope(RequestScoped)
       ? new OpenRequest(container, req, res, this.#openOn(req))
       : undefined;
-    (req as Met)[MEETING] = { container, scope, earlier: latest };
+    (req as Linked)[SCOPE_LINK] = { container, scope, earlier: latest };
     return scope?.hold();
   }
 

@@ -4,7 +4,7 @@ import { isPromise } from 'node:util/types';
 import { DinistiqError, type Dinistiq, type Token } from 'dinistiq';
 import type { Request, Response } from 'express';
 import { activityOf } from './activity.js';
-import { meetingOf, REQUEST, requestScopesOf, RESPONSE } from './open-requests.js';
+import { scopeLinkOf, REQUEST, requestScopesOf, RESPONSE } from './open-requests.js';
 
 /** The current request, for a request-scoped bean or through a provider. */
 export const HttpRequest = REQUEST as Token<Request>;
@@ -68,16 +68,16 @@ export interface RequestBeans extends Pick<
  * several; by default it is the last.
  */
 export function beansOf(req: IncomingMessage | Http2ServerRequest, container?: Dinistiq): RequestBeans {
-  const meeting = meetingOf(req, container);
-  if (!meeting) {
+  const link = scopeLinkOf(req, container);
+  if (!link) {
     const message =
       "beansOf takes Node's request, once it has reached a servlet or requestScope(container). Put requestScope before this handler. In Fastify the request is request.raw, and in Koa ctx.req.";
     throw new DinistiqError([{ code: 'scope-mismatch', message }]);
   }
-  const run = <T>(work: () => T): T => (meeting.scope ? meeting.scope.beans.run(work) : work());
+  const run = <T>(work: () => T): T => (link.scope ? link.scope.beans.run(work) : work());
   const bound = LOOKUPS.map((name) => [
     name,
-    (...args: unknown[]) => run(() => Reflect.apply(meeting.container[name], meeting.container, args)),
+    (...args: unknown[]) => run(() => Reflect.apply(link.container[name], link.container, args)),
   ]);
   return { ...Object.fromEntries(bound), run };
 }

@@ -1,6 +1,6 @@
 import type { Dinistiq } from 'dinistiq';
 import type { ErrorRequestHandler, NextFunction, Request, RequestHandler, Response } from 'express';
-import { Passage, type Variant } from './passage.js';
+import { ServletChain, type Variant } from './servlet-chain.js';
 import { read } from './quick-reads.js';
 import { registerServlets } from './registry.js';
 import { Routes } from './routes.js';
@@ -23,7 +23,7 @@ export function middlewareOf(container: Dinistiq): {
   /** The requests whose error the handlers have been offered. */
   const offered = new WeakSet<Request>();
 
-  const begin = (req: Request, res: Response, done: NextFunction): Passage => {
+  const begin = (req: Request, res: Response, done: NextFunction): ServletChain => {
     const app = read(req, 'app');
     const sensitive = app.enabled('case sensitive routing');
     const strict = app.enabled('strict routing');
@@ -37,7 +37,7 @@ export function middlewareOf(container: Dinistiq): {
       offered,
       run,
     };
-    return new Passage(variants[index], req, res, done);
+    return new ServletChain(variants[index], req, res, done);
   };
   const onError: ErrorRequestHandler = (error, req, res, done) =>
     offered.has(req) ? done(error) : begin(req, res, done).next(error);

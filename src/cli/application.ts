@@ -24,7 +24,7 @@ import { byPlace } from '../problems/places.js';
 import type { Problem } from '../problems/problem.js';
 import { complain } from './output.js';
 import { needsCompiler, openSources, type SourcePaths, type Sources } from './sources/open.js';
-import { Rehearsal } from './sources/rehearsal.js';
+import { SourceCheck } from './sources/source-check.js';
 import { UsageError, type Flags } from './usage.js';
 
 /** The arguments of a container, as the command line and package.json give them. */
@@ -140,10 +140,10 @@ function rootOfFiles(scan: string[]): string[] {
 export async function planned([dirs, externals, options, sources]: Application): Promise<Prepared> {
   const prepared = await runAwaiting(prepare(dirs, externals, { ...options, onWarning() {} }));
   if (!sources) return prepared;
-  const stale = sources.stale ? [prepared.exit.problem(sources.stale)] : [];
+  const stale = sources.stale ? [prepared.reporter.problem(sources.stale)] : [];
   const isNew = (problem: Problem): boolean =>
     !prepared.problems.some((other) => other.code === problem.code && byPlace(other, problem) === 0);
-  const further = new Rehearsal(prepared, sources.facts).run().filter(isNew);
+  const further = new SourceCheck(prepared, sources.facts).run().filter(isNew);
   return { ...prepared, problems: [...stale, ...prepared.problems, ...further].sort(byPlace) };
 }
 

@@ -62,14 +62,14 @@ export async function check(paths: string[], flags: Flags): Promise<number> {
 
 async function examine(paths: string[], flags: Flags): Promise<Verdict> {
   const app = await application(paths, flags);
-  const { planner, problems, exit } = await planned(app);
+  const { planner, problems, reporter } = await planned(app);
   const start = flags.start && problems.length === 0 ? await tryStart(app) : undefined;
   const found = start?.problems ?? problems;
   return {
     ok: found.length === 0,
     beans: planner.beans.length,
     problems: found,
-    warnings: start?.warnings ?? exit.warnings,
+    warnings: start?.warnings ?? reporter.warnings,
     unchecked: uncheckedKeys(planner, start !== undefined),
     isStarted: start !== undefined,
     timing: start && flags.timing ? start.timing : undefined,

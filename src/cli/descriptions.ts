@@ -7,7 +7,7 @@ import { classOf, isObject } from '../model/types.js';
 import type { Setting } from '../model/values.js';
 import { settingsOf } from '../model/wrapping.js';
 import type { Planner } from '../plan/planner.js';
-import { Exit } from '../problems/exit.js';
+import { Reporter } from '../problems/reporter.js';
 import { MASK } from '../problems/masking.js';
 import { showPlace, type Entry } from '../problems/places.js';
 
@@ -86,9 +86,9 @@ export function describeLeftOut({ catalog }: Planner) {
 
 function describeBean(bean: PlannedBean, aliases: string[], planner: Planner): BeanDescription {
   const { definition } = bean;
-  const { exit } = planner;
+  const { reporter } = planner;
   const { name, origin, declaration, marks } = definition;
-  const inputs = bean.reasons.map((why, index) => ({ why, input: describeInput(bean, index, exit) }));
+  const inputs = bean.reasons.map((why, index) => ({ why, input: describeInput(bean, index, reporter) }));
   const shown = new Set(inputs.map(({ why }) => why.setting));
   const directives = [...(settingsOf(definition, planner.blueprint.settings)?.values() ?? [])].filter(
     (it) => !shown.has(it) && it.entry.key.startsWith('@'),
@@ -117,8 +117,8 @@ function describeBean(bean: PlannedBean, aliases: string[], planner: Planner): B
       module: origin.module,
       package: origin.package,
     },
-    declaration: declaration && lineOf(declaration.entry, exit),
-    beaten: declaration ? beatenBy(declaration, exit) : [],
+    declaration: declaration && lineOf(declaration.entry, reporter),
+    beaten: declaration ? beatenBy(declaration, reporter) : [],
     value: own?.input.value,
     dependencies: inputs
       .filter(
@@ -129,7 +129,7 @@ function describeBean(bean: PlannedBean, aliases: string[], planner: Planner): B
     settings: [
       ...inputs.filter(({ why }) => why.setting).map((it) => it.input),
       ...directives.map((setting) =>
-        describeReason({ label: setting.entry.key, reason: 'a setting gives it', setting }, [], exit),
+        describeReason({ label: setting.entry.key, reason: 'a setting gives it', setting }, [], reporter),
       ),
     ],
     dependents: [],
@@ -148,54 +148,58 @@ function roleOf(definition: BeanDefinition): BeanDescription['role'] {
 
 /** Looks for the method without reading it, since a proxy may throw or answer to any name. */
 function hasUrlPatterns(value: unknown): boolean {
-  for (let layer = value; isObject(layer); layer = Object.getPrototypeOf(layer)) {
-    if (Object.hasOwn(layer, 'getUrlPatterns')) return true;
+  for (let holder = value; isObject(holder); holder = Object.getPrototypeOf(holder)) {
+    if (Object.hasOwn(holder, 'getUrlPatterns')) return true;
   }
   return false;
 }
 
-function describeInput(bean: PlannedBean, index: number, exit: Exit): InputDescription {
+function describeInput(bean: PlannedBean, index: number, reporter: Reporter): InputDescription {
   const beans = [...beansIn(bean.inputs[index]!)].map(([{ definition }, viaProvider]) => ({
     name: definition.name,
     viaProvider,
   }));
-  return describeReason(bean.reasons[index]!, beans, exit);
+  return describeReason(bean.reasons[index]!, beans, reporter);
 }
 
-function describeReason(why: InputReason, beans: InputDescription['beans'], exit: Exit): InputDescription {
+function describeReason(why: InputReason, beans: InputDescription['beans'], reporter: Reporter): InputDescription {
   const { label, reason, setting, value, needsObject, among = [] } = why;
   return {
     label,
     reason,
     beans,
     passedOver: among.map((it) => it.name).filter((name) => name !== beans[0]?.name),
-    value: value && showValue(value, exit, setting?.entry ?? (why.place as Entry | undefined)),
+    value: value && showValue(value, reporter, setting?.entry ?? (why.place as Entry | undefined)),
     sources: [...(value?.sources ?? [])],
-    line: setting && lineOf(setting.entry, exit),
-    beaten: setting ? beatenBy(setting, exit) : [],
+    line: setting && lineOf(setting.entry, reporter),
+    beaten: setting ? beatenBy(setting, reporter) : [],
     checkedAtStart: Boolean(needsObject),
   };
 }
 
-function lineOf(entry: Entry, exit: Exit): Line {
-  return { place: entry.variable === undefined ? showPlace(entry) : 'the environment', text: exit.line(entry) };
+function lineOf(entry: Entry, reporter: Reporter): Line {
+  return { place: entry.variable === undefined ? showPlace(entry) : 'the environment', text: reporter.line(entry) };
 }
 
 /** The latest first. What a secret line beat is as secret. */
-function beatenBy({ entry, beaten }: Setting, exit: Exit): Line[] {
-  if (exit.secrets.isSecret(entry)) for (const other of beaten) exit.secrets.conceal(other);
-  return beaten.toReversed().map((other) => lineOf(other, exit));
+function beatenBy({ entry, beaten }: Setting, reporter: Reporter): Line[] {
+  if (reporter.secrets.isSecret(entry)) for (const other of beaten) reporter.secrets.conceal(other);
+  return beaten.toReversed().map((other) => lineOf(other, reporter));
 }
 
 /** A value as far as planning knows it, on one line and with secrets masked. */
-export function showValue({ known, isSecret }: PlannedValue, exit: Exit, entry: Entry | undefined): string | undefined {
+export function showValue(
+  { known, isSecret }: PlannedValue,
+  reporter: Reporter,
+  entry: Entry | undefined,
+): string | undefined {
   if (!known) return undefined;
-  if (isSecret || (entry?.key !== undefined && exit.secrets.isSecret(entry))) return MASK;
+  if (isSecret || (entry?.key !== undefined && reporter.secrets.isSecret(entry))) return MASK;
   const show = (value: unknown): string => {
-    if (typeof value === 'string') return `"${exit.value(value)}"`;
+    if (typeof value === 'string') return `"${reporter.value(value)}"`;
     if (Array.isArray(value) || value instanceof Set)
       return `[${[...value].slice(0, 20).map(show).join(', ')}${[...value].length > 20 ? ', ...' : ''}]`;
-    return isObject(value) && !(value instanceof URL) ? `(${classOf(value).name})` : exit.value(String(value));
+    return isObject(value) && !(value instanceof URL) ? `(${classOf(value).name})` : reporter.value(String(value));
   };
   return show(known.value);
 }

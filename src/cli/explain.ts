@@ -16,8 +16,8 @@ import { UsageError, type Flags } from './usage.js';
 export async function explain([wanted, ...paths]: string[], flags: Flags): Promise<number> {
   if (wanted === undefined) throw new UsageError('Name the bean to explain.');
   divertOutput();
-  const { planner, problems, exit } = await planned(await application(paths, flags));
-  const { warnings } = exit;
+  const { planner, problems, reporter } = await planned(await application(paths, flags));
+  const { warnings } = reporter;
   const all = describeAll(planner);
   const named = all.filter(
     (bean) => bean.name === wanted || bean.name.startsWith(`${wanted} (wrapped`) || bean.aliases.includes(wanted),

@@ -25,7 +25,7 @@ export async function graph(paths: string[], flags: Flags): Promise<number> {
   const app = await application(paths, flags);
   const prepared = await planned(app);
   const start = flags.start && prepared.problems.length === 0 ? await tryStart(app) : undefined;
-  const found = start ?? { problems: prepared.problems, warnings: prepared.exit.warnings, timing: undefined };
+  const found = start ?? { problems: prepared.problems, warnings: prepared.reporter.warnings, timing: undefined };
   print(format(graphOf(prepared.planner, found)));
   complain(found.warnings, 'warning');
   complain(found.problems);

@@ -8,7 +8,7 @@ import {
   splitDeclaration,
   splitReference,
 } from '../discover/scan/class-references.js';
-import { readLayers } from '../discover/roots/config-files.js';
+import { readConfigFiles } from '../discover/roots/config-files.js';
 import { resolveModule } from '../discover/host/resolution.js';
 import { isUnderRoots, locateUnderRoots } from '../discover/scan/rooted-paths.js';
 import { SCOPE_KEYS, scopePatterns, type ScopePattern } from '../discover/scan/scope-patterns.js';
@@ -30,7 +30,7 @@ export interface Declarations {
 export function readDeclarations(roots: readonly string[], findings: Findings): Declarations {
   const folders = roots.map((root) => join(root, 'profiles')).filter(existsSync);
   const profiles = [...new Set(folders.flatMap((folder) => readdirSync(folder)))].sort();
-  const files = readLayers(
+  const files = readConfigFiles(
     roots.map((folder) => ({ folder })),
     profiles,
     findings,

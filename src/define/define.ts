@@ -20,7 +20,7 @@ import type { Report } from '../problems/problem.js';
 import { boundBeans } from './binder.js';
 import { beanName, classBean, factoryBeans, hasScope, objectBean } from './class-beans.js';
 import { declaredBeans } from './declarations.js';
-import { DecoratorAccount } from './decorator-account.js';
+import { DecoratorChecks } from './decorator-checks.js';
 import { applyModuleRules } from './module-rules.js';
 import { PlainClasses } from './plain-classes.js';
 import { settingsByBean } from './settings.js';
@@ -42,7 +42,7 @@ export function* define(
   findings: Findings,
   parent: Blueprint | undefined,
 ): Task<Blueprint> {
-  const { classes, owners, modules, layers, resolvers } = discovery;
+  const { classes, owners, modules, configFiles, resolvers } = discovery;
   const { report, warn } = findings;
   const reader = new ClassReader((type) => discovery.found(type));
   const bound = modules.flatMap((module) => boundBeans(module, reader, report));
@@ -50,9 +50,9 @@ export function* define(
   const sourced = [
     ...scannedBeans(discovery, plainClasses, reader, report),
     ...bound.map(({ bean }) => bean),
-    ...(yield* declaredBeans(layers.declarations, {
+    ...(yield* declaredBeans(configFiles.declarations, {
       references: new ClassReferences(
-        layers.declarations.length > 0 ? classes.values() : [],
+        configFiles.declarations.length > 0 ? classes.values() : [],
         resolvers,
         discovery.application,
         discovery.dirsOf,
@@ -75,11 +75,11 @@ export function* define(
   const hidden = new Set(definitions.filter((bean) => bean.isPrivate).map((bean) => bean.name));
   const beanOf = ({ name, root }: ConfigFile): string =>
     hidden.has(`${root.module}.${name}`) ? `${root.module}.${name}` : name;
-  const settings = settingsByBean([...layers.defaults, ...layers.beans], beanOf, report, parent?.settings);
+  const settings = settingsByBean([...configFiles.defaults, ...configFiles.beans], beanOf, report, parent?.settings);
   const plain = bound.filter(({ isPlain }) => isPlain).map(({ bean }) => bean);
   shareBindings(plain, definitions, settings, reader);
 
-  new DecoratorAccount(discovery, definitions, findings).settle();
+  new DecoratorChecks(discovery, definitions, findings).run();
   // The bean that a file is meant for may stand in a module that did not load.
   const isScanIncomplete = findings.problems.some(({ code }) => code === 'load-failed' || code === 'async-required');
   if (!isScanIncomplete) {

@@ -16,10 +16,10 @@ export class PlainClasses {
   readonly #bases = new Set<unknown>();
 
   constructor(
-    readonly discovery: Pick<Discovery, 'classes' | 'owners' | 'layers'>,
+    readonly discovery: Pick<Discovery, 'classes' | 'owners' | 'configFiles'>,
     readonly findings: Findings,
   ) {
-    this.#patterns = scopePatterns(discovery.layers.declarations, findings.report);
+    this.#patterns = scopePatterns(discovery.configFiles.declarations, findings.report);
     if (this.#patterns.length === 0) return;
     discovery.classes.forEach((_, type) => this.#bases.add(Object.getPrototypeOf(type)));
   }

@@ -9,12 +9,12 @@ import { beanName } from './class-beans.js';
 
 /** Warns of settings for no bean, and of files that lie beside the folders that are read. */
 export function warnOfUnusedFiles(
-  { layers, classes, flat }: Discovery,
+  { configFiles, classes, flat }: Discovery,
   definitions: readonly BeanDefinition[],
   beanOf: (file: ConfigFile) => string,
   warn: Report,
 ): void {
-  if (layers.beans.length + layers.defaults.length + layers.unread.length === 0) return;
+  if (configFiles.beans.length + configFiles.defaults.length + configFiles.unread.length === 0) return;
   const names = new Set([
     ...definitions.map((bean) => bean.name),
     ...definitions.flatMap((bean) => bean.factory?.name ?? []),
@@ -22,18 +22,18 @@ export function warnOfUnusedFiles(
   ]);
   // Only classes that no scan has found can come from a bundle.
   const listedNames = [...classes.values()].filter(({ file }) => file === undefined).map(({ name }) => name);
-  for (const unread of layers.unread) {
+  for (const unread of configFiles.unread) {
     const advice = flat.reads(unread.path) ? undefined : whereItBelongs(unread, (name) => names.has(name));
     if (advice) warn({ code: 'unused-file', message: `This is not read. ${advice}`, file: unread.path });
   }
-  for (const file of layers.beans) {
+  for (const file of configFiles.beans) {
     if (names.has(beanOf(file))) continue;
     const advice = whyRenamed(file.name, listedNames) || didYouMean(file.name, names);
     const message = `No bean or scanned class is named ${file.name}, so these settings are not used.${advice}`;
     warn({ code: 'unused-file', message, file: file.file });
   }
   // Defaults may be for a name that is given to createBean, so only a slip is worth a word.
-  for (const file of layers.defaults) {
+  for (const file of configFiles.defaults) {
     const isOwn = file.root.module === undefined && file.root.package === undefined;
     if (!isOwn || names.has(beanOf(file))) continue;
     const meant = nearest(file.name, names);
@@ -47,12 +47,12 @@ export function warnOfUnusedFiles(
 
 /** Warns of an active profile that nothing knows. */
 export function warnOfUnusedProfiles(
-  { profiles, optionalProfiles, layers }: Discovery,
+  { profiles, optionalProfiles, configFiles }: Discovery,
   definitions: readonly BeanDefinition[],
   warn: Report,
 ): void {
   if (profiles.length === 0) return;
-  const known = new Set(layers.profiles);
+  const known = new Set(configFiles.profiles);
   for (const condition of definitions.flatMap((bean) => bean.conditions)) {
     if (condition.kind !== 'profile') continue;
     for (const name of condition.profiles) known.add(name.replace(/^!/, ''));

@@ -22,7 +22,7 @@ import { defaultRoot } from './roots/default-root.js';
 import { pathsIn, settingVariables, variableOf } from './flat/environment.js';
 import { FlatValues } from './flat/values.js';
 import { applicationFolder } from './host/host.js';
-import { readLayers, type Layers, type Root } from './roots/config-files.js';
+import { readConfigFiles, type ConfigFiles, type Root } from './roots/config-files.js';
 import { withRequired, type Module } from './modules/modules.js';
 import type { Dirs, Options } from './options.js';
 import { findPackages } from './modules/packages.js';
@@ -43,7 +43,7 @@ export interface Discovery {
   /** The directories that are scanned for a module, a package or the application. */
   dirsOf(owner: Owner): readonly string[];
   modules: Module[];
-  layers: Layers;
+  configFiles: ConfigFiles;
   flat: FlatValues;
   /** The `DINISTIQ__` variables, by name. */
   variables: ReadonlyMap<string, string>;
@@ -120,7 +120,7 @@ export function* discover(
   roots.push(...fromEnvironment('DINISTIQ_CONFIG').map((folder) => ({ folder, isOutside: true })));
   const scanned = resolvers.flatMap(dirsOf);
   const places = [...scanned, ...roots.map((root) => root.folder)];
-  const layers = readLayers(roots, profiles, findings);
+  const configFiles = readConfigFiles(roots, profiles, findings);
   const byLayer = derived.length > 0 ? new Map(classes) : classes;
   for (const scannedClass of derived) {
     for (const layer of layersOf(scannedClass.class).slice(1)) byLayer.set(layer, classes.get(layer) ?? scannedClass);
@@ -143,7 +143,7 @@ export function* discover(
       return found.length > 0 ? found : (parent?.dirsOf(wanted) ?? NONE);
     },
     modules,
-    layers,
+    configFiles,
     flat,
     variables,
     profiles,

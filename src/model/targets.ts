@@ -23,14 +23,14 @@ export function membersFor(key: string): KeyMembers {
 }
 
 /** The language's own prototypes end a search, since no setting may touch them. */
-function isUsersLayer(layer: object | null): layer is object {
-  return layer !== null && layer !== Object.prototype && layer !== Function.prototype;
+function isUsersOwn(holder: object | null): holder is object {
+  return holder !== null && holder !== Object.prototype && holder !== Function.prototype;
 }
 
 /** Describes a member of an object or its prototypes without reading it. */
 export function descriptorOf(object: object, name: string | symbol): PropertyDescriptor | undefined {
-  for (let layer: object | null = object; isUsersLayer(layer); layer = Object.getPrototypeOf(layer)) {
-    const descriptor = Object.getOwnPropertyDescriptor(layer, name);
+  for (let holder: object | null = object; isUsersOwn(holder); holder = Object.getPrototypeOf(holder)) {
+    const descriptor = Object.getOwnPropertyDescriptor(holder, name);
     if (descriptor) return descriptor;
   }
   return undefined;
@@ -73,8 +73,8 @@ export function classNameOf(object: object): string {
 
 function memberNames(object: object): string[] {
   const names: string[] = [];
-  for (let layer: object | null = object; isUsersLayer(layer); layer = Object.getPrototypeOf(layer)) {
-    names.push(...Object.getOwnPropertyNames(layer));
+  for (let holder: object | null = object; isUsersOwn(holder); holder = Object.getPrototypeOf(holder)) {
+    names.push(...Object.getOwnPropertyNames(holder));
   }
   return names;
 }

@@ -6,7 +6,7 @@ import { capitalised } from '../model/names.js';
 import type { Filter, LatePlanning } from '../model/plan.js';
 import type { PlannedBean } from '../model/steps.js';
 import { isBuiltIn, isType, type AbstractClass, type LookupType, type Type } from '../model/types.js';
-import { Exit } from '../problems/exit.js';
+import { Reporter } from '../problems/reporter.js';
 import { usesOf, type AnnotationUse } from './annotations.js';
 import { ExtensionRules } from './assemble/extension-rules.js';
 import { BeanSteps } from './choose/bean-steps.js';
@@ -24,7 +24,7 @@ export class LatePlanner implements LatePlanning {
     readonly explanations: Explanations,
     readonly steps: BeanSteps,
     readonly extensions: ExtensionRules,
-    readonly exit: Exit,
+    readonly reporter: Reporter,
     /** Fills in and checks the new steps. */
     readonly complete: () => void,
   ) {
@@ -36,7 +36,7 @@ export class LatePlanner implements LatePlanning {
     if (name !== undefined) {
       const bean = this.#catalog.named(name);
       if (bean) return this.#stepOf(bean);
-      return this.exit.fail('missing-bean', capitalised(this.explanations.unknownBean(name)), { bean: name });
+      return this.reporter.fail('missing-bean', capitalised(this.explanations.unknownBean(name)), { bean: name });
     }
     const query = this.#queryOf(key, filter);
     return this.#chosen(query) ?? this.#refuse(query, NONE);
@@ -70,7 +70,7 @@ export class LatePlanner implements LatePlanning {
         member.isStatic && !markOf(member.marks, 'bean') && findMark(member.marks, wanted) !== undefined;
       for (const { name } of type ? this.shapeOf(type).allMembers.filter(isLost) : NONE) {
         const message = `@${wanted.name} on the static member ${String(name)} of ${type?.name} is not found, since it is no member of the bean. Make it one of the instance.`;
-        this.exit.warn({ code: 'unused-decorator', message, ...at(bean) });
+        this.reporter.warn({ code: 'unused-decorator', message, ...at(bean) });
       }
       return usesOf(wanted, bean, type, this.blueprint.classes).map((use) => ({ ...use, step }));
     });
@@ -83,14 +83,14 @@ export class LatePlanner implements LatePlanning {
 
   /** The step of the bean that `replaceBean` is to give a value. */
   replaceable(name: string, value: unknown): PlannedBean {
-    const { exit } = this;
-    if (typeof name !== 'string') exit.fail('bad-argument', 'replaceBean takes the name of an external bean.');
+    const { reporter } = this;
+    if (typeof name !== 'string') reporter.fail('bad-argument', 'replaceBean takes the name of an external bean.');
     const step = this.get(name, undefined);
     if (!isReplaceable(step.definition)) {
       const message = `Only an external bean can be replaced, and ${name} is none. Pass it in the second argument of the container.`;
-      exit.fail('bad-argument', message, { bean: name });
+      reporter.fail('bad-argument', message, { bean: name });
     }
-    if (value === undefined) exit.fail('bad-argument', `The new value of ${name} is undefined.`, { bean: name });
+    if (value === undefined) reporter.fail('bad-argument', `The new value of ${name} is undefined.`, { bean: name });
     return step;
   }
 
@@ -103,7 +103,7 @@ export class LatePlanner implements LatePlanning {
     const { settings } = this.blueprint;
     if (name == null) return this.#ownName(type);
     if (typeof name !== 'string')
-      this.exit.fail('bad-argument', 'The second argument names the settings to use, or is null.');
+      this.reporter.fail('bad-argument', 'The second argument names the settings to use, or is null.');
     if (settings.has(name)) return name;
     const own = this.#ownName(type);
     return settings.has(own) ? `${own} (no settings)` : own;
@@ -142,7 +142,7 @@ export class LatePlanner implements LatePlanning {
   #checkedType(type: unknown): Type {
     if (isType(type)) return type;
     const message = `A lookup takes a class, a token or a name, and got ${String(type)}. If it is undefined, look for an import cycle.`;
-    return this.exit.fail('bad-argument', message);
+    return this.reporter.fail('bad-argument', message);
   }
 
   #chosen(query: Query): PlannedBean | undefined {
@@ -154,7 +154,7 @@ export class LatePlanner implements LatePlanning {
 
   #refuse(query: Query, candidates: readonly BeanDefinition[]): never {
     const { code, message } = this.explanations.unmet(query, candidates);
-    return this.exit.fail(code, `The lookup ${message}`);
+    return this.reporter.fail(code, `The lookup ${message}`);
   }
 
   #stepOf(bean: BeanDefinition): PlannedBean {
@@ -162,7 +162,7 @@ export class LatePlanner implements LatePlanning {
     this.complete();
     if (step.assisted === 0) return step;
     const message = `${bean.name} has assisted() parameters. Use createBean, and pass them.`;
-    return this.exit.fail('bad-argument', message, { bean: bean.name });
+    return this.reporter.fail('bad-argument', message, { bean: bean.name });
   }
 }
 

@@ -5,7 +5,7 @@ import type { WiringPlan } from '../model/plan.js';
 import type { PlannedBean } from '../model/steps.js';
 import type { Type } from '../model/types.js';
 import { needsOwnName, outermost, settingsOf } from '../model/wrapping.js';
-import { Exit } from '../problems/exit.js';
+import { Reporter } from '../problems/reporter.js';
 import { Findings } from '../problems/findings.js';
 import { complaint } from '../properties/complaints.js';
 import { Assembler } from './assemble/assembler.js';
@@ -60,7 +60,7 @@ export class Planner implements WiringPlan {
   constructor(
     readonly blueprint: Blueprint,
     readonly findings: Findings,
-    readonly exit: Exit,
+    readonly reporter: Reporter,
     parent: Planner | undefined,
   ) {
     const { classes } = blueprint;
@@ -77,18 +77,18 @@ export class Planner implements WiringPlan {
       catalog,
       this.members,
       findings,
-      exit.secrets,
+      reporter.secrets,
       parent && parent.#evaluator.references,
     );
-    this.#evaluator = new Evaluator(catalog, this.#steps, this.#explanations, values, exit.secrets, references);
+    this.#evaluator = new Evaluator(catalog, this.#steps, this.#explanations, values, reporter.secrets, references);
     this.#points = new Points(this.#chooser, this.#evaluator, new Fitting(catalog, values), extensions);
     this.#statics = new StaticMembers(classes, this.#steps, parent && parent.#statics);
     this.#assembler = new Assembler(this.#points, this.#statics, findings.report);
-    this.late = new LatePlanner(blueprint, this.#chooser, this.#explanations, this.#steps, extensions, exit, () =>
+    this.late = new LatePlanner(blueprint, this.#chooser, this.#explanations, this.#steps, extensions, reporter, () =>
       this.#completeLate(),
     );
 
-    noteSecretsOf(blueprint.definitions, exit.secrets);
+    noteSecretsOf(blueprint.definitions, reporter.secrets);
     const addedOverrides = this.#applyOverridesAndDirectives();
     const roots = blueprint.only?.flatMap((key) => this.#beansOfOnly(key));
     for (const bean of roots ?? catalog.beans) this.#steps.of(bean);
@@ -150,7 +150,7 @@ export class Planner implements WiringPlan {
     for (const [key, { entry }] of inherited ?? NONE) {
       if (byKey.get(key)?.entry === entry) settings.referredTo.add(key);
     }
-    concealSettings(settings, this.exit.secrets);
+    concealSettings(settings, this.reporter.secrets);
     return settings;
   }
 
@@ -199,14 +199,14 @@ export class Planner implements WiringPlan {
 
   /** Plans the steps that have been asked for since the start. Throws if they have problems. */
   #completeLate(): void {
-    const { findings, exit } = this;
+    const { findings, reporter } = this;
     if (this.#steps.isIdle && findings.isEmpty) return;
     const beans = this.#assembleNew();
     const fresh = new Set(beans);
     this.#verify(beans, (bean) => fresh.has(bean));
     try {
-      const problems = exit.conclude(findings, NONE);
-      if (problems.length > 0) throw exit.error(problems);
+      const problems = reporter.conclude(findings, NONE);
+      if (problems.length > 0) throw reporter.error(problems);
     } catch (error) {
       this.#steps.discard(beans);
       throw error;

@@ -42,7 +42,7 @@ export class DinistiqError extends Error {
 /** What a problem has besides its code and message. */
 export type Details = Omit<Finding, 'code' | 'message'>;
 
-/** Throws one problem, where no container is at hand. Planning and running use the container's `Exit`. */
+/** Throws one problem, where no container is at hand. Planning and running use the container's `Reporter`. */
 export function fail(code: ProblemCode, message: string, details?: Details): never {
   throw new DinistiqError([{ code, message, ...details }]);
 }

@@ -6,7 +6,7 @@ import type { LatePlanning } from '../model/plan.js';
 import { methodsOf } from '../model/targets.js';
 import { classOf, isObject } from '../model/types.js';
 import type { ValueSource } from '../model/values.js';
-import { Exit } from '../problems/exit.js';
+import { Reporter } from '../problems/reporter.js';
 import { unknownMethod } from '../properties/complaints.js';
 import { callMethod, inTurn } from './calls.js';
 import { convertForMember } from './conversions.js';
@@ -20,9 +20,9 @@ export class Actions {
 
   constructor(
     readonly planning: Pick<LatePlanning, 'shapeOf' | 'interceptionsOf'>,
-    readonly exit: Exit,
+    readonly reporter: Reporter,
   ) {
-    this.settings = new SettingsWriter(exit);
+    this.settings = new SettingsWriter(reporter);
   }
 
   /** `values` are those of all the bean's inputs. Gives a promise to wait for, or what an extension has returned. */
@@ -56,7 +56,7 @@ export class Actions {
   }
 
   #injectField({ member, conversion }: InjectField, object: object, value: unknown): void {
-    member.set(object, conversion ? convertForMember(conversion, value, member.get(object), this.exit) : value);
+    member.set(object, conversion ? convertForMember(conversion, value, member.get(object), this.reporter) : value);
   }
 
   #interceptResult(bean: BeanDefinition, object: object): void {
@@ -67,13 +67,14 @@ export class Actions {
   }
 
   #checkMethod(name: string, source: ValueSource, object: object): void {
-    if (typeof Reflect.get(object, name) !== 'function') throw this.exit.error([unknownMethod(name, source, object)]);
+    if (typeof Reflect.get(object, name) !== 'function')
+      throw this.reporter.error([unknownMethod(name, source, object)]);
   }
 
   /** A result may be of a class that planning has not seen. What that class asks for must not go unheeded in silence. */
   #checkResult({ planned, keys }: CheckResult, bean: BeanDefinition, object: object): void {
     const doubt = doubtAboutResult(object, bean);
-    if (doubt) this.exit.warn(doubt);
+    if (doubt) this.reporter.warn(doubt);
     const type = classOf(object);
     const { injections, properties } = this.planning.shapeOf(type);
     const wanting = injections.filter((injection) => isUnfilled(injection, object)).map(({ member }) => member);

@@ -3,7 +3,7 @@ import { describeAction, isDoneOnce, isHook, type Action } from '../model/action
 import { at, type BeanDefinition } from '../model/definitions.js';
 import type { PlannedBean } from '../model/steps.js';
 import { classOf, isObject } from '../model/types.js';
-import { Exit } from '../problems/exit.js';
+import { Reporter } from '../problems/reporter.js';
 import { Actions } from './actions.js';
 import { methodOf } from './calls.js';
 import { closersOf, stoppersOf, type Closer } from './closers.js';
@@ -38,7 +38,7 @@ export class Activator {
   constructor(
     readonly actions: Actions,
     readonly known: KnownObjects,
-    readonly exit: Exit,
+    readonly reporter: Reporter,
     /** Told of each bean that has something to do when stopping begins. */
     readonly onStoppable: () => void,
   ) {}
@@ -83,7 +83,7 @@ export class Activator {
   /** Words the failure of a constructor or function. */
   failureToMake({ definition }: PlannedBean, error: unknown): Error {
     const what = definition.recipe.kind === 'construct' ? 'its constructor' : 'the function that makes it';
-    return startFailure(definition, what, error, this.exit);
+    return startFailure(definition, what, error, this.reporter);
   }
 
   /** Words the failure of an action. The object is still closed if it had started. */
@@ -94,7 +94,7 @@ export class Activator {
     const wasNewResult = definition.recipe.kind === 'call' && !build.wasInitialised;
     if (wasNewResult && isObject(original)) this.known.forget(original);
     if (hasStarted(definition, action, actions.slice(position))) this.#handToOwner(build, original);
-    return startFailure(definition, describeAction(action), error, this.exit);
+    return startFailure(definition, describeAction(action), error, this.reporter);
   }
 
   #make({ bean, values, owner }: Build): unknown {
@@ -118,12 +118,12 @@ export class Activator {
         const value = owner?.given?.get(recipe.token);
         if (value !== undefined || recipe.isOptional) return value;
         const message = `This ${definition.scope} scope was opened without ${recipe.token.name}. Pass it to runInScope, or ask with optional(...).`;
-        return this.exit.fail('missing-bean', message);
+        return this.reporter.fail('missing-bean', message);
       }
       case 'container':
       case 'unknown': {
         const message = `${definition.name} is an external bean that only the application itself can give, so it cannot be started from here.`;
-        return this.exit.fail('missing-bean', message, at(definition));
+        return this.reporter.fail('missing-bean', message, at(definition));
       }
     }
   }
@@ -181,7 +181,7 @@ export class Activator {
       stoppers = stoppersOf(bean, shape, object);
       closers = closersOf(bean, shape, object);
     } catch (error) {
-      throw startFailure(definition, 'the search for a way to close it', error, this.exit);
+      throw startFailure(definition, 'the search for a way to close it', error, this.reporter);
     }
     if (stoppers.length + closers.length === 0) return;
     this.known.noteOwned(object);

@@ -3,23 +3,28 @@ import { isAsyncFunction } from '../model/definitions.js';
 import { hasMethod, targetOf, type KeyMembers } from '../model/targets.js';
 import { isObject } from '../model/types.js';
 import type { ValueType } from '../model/values.js';
-import { Exit } from '../problems/exit.js';
+import { Reporter } from '../problems/reporter.js';
 import { refusal } from '../properties/complaints.js';
 import { convert, hasText, textOf, typeOfValue } from '../properties/conversion.js';
 import { readUntyped } from '../properties/operations.js';
 
 /** Converts a value to the type that a member's present value gives away. */
-export function convertForMember(conversion: MemberConversion, given: unknown, present: unknown, exit: Exit): unknown {
+export function convertForMember(
+  conversion: MemberConversion,
+  given: unknown,
+  present: unknown,
+  reporter: Reporter,
+): unknown {
   const { type, converters, untypedAs, doubt, separator, source, isSecret } = conversion;
   const presentType = typeOfValue(present);
   const target = type && presentType?.kind !== type.kind ? type : presentType;
   const value = separator === undefined ? given : itemsOrText(given as unknown[], separator, target);
   if (!type && isTakenAsItIs(value, presentType)) return value;
-  if (!target && doubt) exit.warn(doubt);
+  if (!target && doubt) reporter.warn(doubt);
   try {
     return target ? convert(value, target, converters) : readUntyped(value, untypedAs);
   } catch (error) {
-    throw exit.error([refusal(source, error, isSecret)]);
+    throw reporter.error([refusal(source, error, isSecret)]);
   }
 }
 

@@ -5,7 +5,7 @@ import { unlessStalled } from '../model/stall.js';
 import type { PlannedBean, Step } from '../model/steps.js';
 import { isObject } from '../model/types.js';
 import { problemsOf } from '../problems/error.js';
-import { Exit } from '../problems/exit.js';
+import { Reporter } from '../problems/reporter.js';
 import { Actions } from './actions.js';
 import { Activator } from './activation.js';
 import { neverStarts } from './failures.js';
@@ -75,13 +75,13 @@ export class Engine implements EngineServices {
 
   constructor(
     readonly plan: WiringPlan,
-    readonly exit: Exit,
+    readonly reporter: Reporter,
     readonly parent: Engine | undefined,
   ) {
     const known = parent?.activator.known ?? new KnownObjects();
     this.#engines = parent ? [...parent.#engines, this] : [this];
     this.scopes = parent?.scopes ?? new Scopes();
-    this.activator = new Activator(new Actions(plan.late, exit), known, exit, () => {
+    this.activator = new Activator(new Actions(plan.late, reporter), known, reporter, () => {
       for (const engine of this.#engines) engine.onStoppable?.();
     });
     for (const { definition } of plan.beans) {
@@ -96,7 +96,7 @@ export class Engine implements EngineServices {
   }
 
   checkOpen(): void {
-    if (this.singletons.state === 'closed') this.exit.fail('closed', 'The container is closed. Create a new one.');
+    if (this.singletons.state === 'closed') this.reporter.fail('closed', 'The container is closed. Create a new one.');
   }
 
   finishedSingleton(bean: PlannedBean): unknown {
@@ -114,12 +114,12 @@ export class Engine implements EngineServices {
     let value = this.obtain(step, args, undefined, 'may-wait');
     if (value instanceof Pending) {
       const isLazy = step.kind === 'bean' && step.definition.scope === 'singleton' && step.definition.lazy;
-      await (isLazy ? unlessStalled(value.done, () => neverStarts([step], this.exit)) : value.done);
+      await (isLazy ? unlessStalled(value.done, () => neverStarts([step], this.reporter)) : value.done);
       value = value.value;
     }
     if (step.kind === 'bean' && isObject(value) && answersToThen(value)) {
       const message = `${step.definition.name} has a then method, or throws when asked for one, so a promise cannot hand it over. Inject it, or use the synchronous lookup.`;
-      this.exit.fail('bad-argument', message, at(step.definition));
+      this.reporter.fail('bad-argument', message, at(step.definition));
     }
     return value;
   }
@@ -150,7 +150,7 @@ export class Engine implements EngineServices {
   /** Its owner waits for it before closing. If the caller cannot wait, it goes on by itself, and the caller gets an error. */
   follow(step: Composite, pending: Pending, owner: Store | undefined, mode: Mode): Pending {
     const settled = pending.done.catch((error: unknown) => {
-      if (mode === 'now') this.exit.warnOfFailures(problemsOf(error));
+      if (mode === 'now') this.reporter.warnOfFailures(problemsOf(error));
     });
     owner?.track(settled);
     if (mode === 'now' && step.kind === 'bean') this.refuseToWait(step);
@@ -159,7 +159,7 @@ export class Engine implements EngineServices {
 
   refuseToWait({ definition }: PlannedBean): never {
     const message = `${definition.name} starts asynchronously. Use await Dinistiq.create(...) for the container, and getBeanAsync, createBeanAsync or getAsync() for a bean that is built later.`;
-    return this.exit.fail('async-required', message, at(definition));
+    return this.reporter.fail('async-required', message, at(definition));
   }
 
   #engineOf({ level }: PlannedBean): Engine {
@@ -205,14 +205,14 @@ export class Engine implements EngineServices {
     const found = store.beans.get(step);
     if (found === BUILDING) {
       const message = `${name} was asked for while it was being built. Call the provider or the container only after the start of the bean that holds it.`;
-      this.exit.fail('cycle', message, at(definition));
+      this.reporter.fail('cycle', message, at(definition));
     }
     if (found instanceof Pending && mode === 'now') this.refuseToWait(step);
     if (found !== undefined) return found;
 
     if (store.state !== 'open') {
       const why = scope === 'singleton' ? 'container is closed' : `${scope} scope has ended`;
-      this.exit.fail('closed', `${name} cannot be had: its ${why}.`, at(definition));
+      this.reporter.fail('closed', `${name} cannot be had: its ${why}.`, at(definition));
     }
     if (step.isAsync && mode === 'now') this.refuseToWait(step);
     // A timer or a socket that a singleton opens would stay in the request that happened to need it first.
@@ -236,7 +236,7 @@ export class Engine implements EngineServices {
     const message = store
       ? `${name} has the scope ${scope}, which ends before that of the bean that needs it. Ask for it with provider(...).`
       : `${name} has the scope ${scope}, and none is open here. Use it inside ${inside}.`;
-    return this.exit.fail('scope-mismatch', message, at(bean));
+    return this.reporter.fail('scope-mismatch', message, at(bean));
   }
 
   /** Runs the top frame, whose inputs are gathered, and pops it. */
@@ -256,7 +256,7 @@ export class Engine implements EngineServices {
   }
 
   #run(step: Composite, values: readonly unknown[], owner: Store | undefined): unknown {
-    if (step.kind !== 'bean') return valueOf(step, values, this.exit);
+    if (step.kind !== 'bean') return valueOf(step, values, this.reporter);
     if (this.halted) throw this.halted.error;
     if (this.observer) return this.observer.observe(step, () => this.activator.activate(step, values, owner));
     return this.activator.activate(step, values, owner);

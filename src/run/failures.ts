@@ -1,22 +1,28 @@
 import { at, type BeanDefinition } from '../model/definitions.js';
 import type { PlannedBean } from '../model/steps.js';
 import { DinistiqError } from '../problems/error.js';
-import { Exit } from '../problems/exit.js';
+import { Reporter } from '../problems/reporter.js';
 import type { Place } from '../problems/positions.js';
 import { messageOf } from '../problems/problem.js';
 
 /** Words what a bean's or an extension's code threw. One of our own errors says all already. */
-export function startFailure(bean: BeanDefinition, what: string, error: unknown, exit: Exit, place?: Place): Error {
+export function startFailure(
+  bean: BeanDefinition,
+  what: string,
+  error: unknown,
+  reporter: Reporter,
+  place?: Place,
+): Error {
   if (error instanceof DinistiqError) return error;
   const message = `${bean.name} failed in ${what}: ${messageOf(error)}`;
-  return exit.error([{ code: 'init-failed', message, ...at(bean, place), cause: error }]);
+  return reporter.error([{ code: 'init-failed', message, ...at(bean, place), cause: error }]);
 }
 
 /** The error for beans that wait for something that can no longer happen. */
-export function neverStarts(beans: readonly PlannedBean[], exit: Exit): Error {
+export function neverStarts(beans: readonly PlannedBean[], reporter: Reporter): Error {
   const why =
     'never finishes starting: it waits for a promise that nothing will settle, such as a lookup of a bean that needs it.';
-  return exit.error(
+  return reporter.error(
     beans.map(({ definition }) => ({ code: 'init-failed', message: `${definition.name} ${why}`, ...at(definition) })),
   );
 }

@@ -40,7 +40,7 @@ export class Lifecycle {
       const closed = this.#runStopHooks(failures)?.then(close) ?? close();
       const thrown = [...problems, ...failures.splice(0)];
       void this.#closeStragglers(closed, failures);
-      throw engine.exit.error(thrown, (error as Error).cause);
+      throw engine.reporter.error(thrown, (error as Error).cause);
     }
   }
 
@@ -74,7 +74,7 @@ export class Lifecycle {
     await this.#closeChildren(problems);
     await this.#closeSingletons(problems);
     const [first] = errors;
-    throw engine.exit.error(problems, (first as Error).cause);
+    throw engine.reporter.error(problems, (first as Error).cause);
   }
 
   /** Notes a child that is starting, which closing has to wait for. */
@@ -94,7 +94,7 @@ export class Lifecycle {
     if (this.engine.singletons.isInHook) return;
     const failures: Finding[] = [];
     await this.#stop(failures);
-    if (failures.length > 0) throw this.engine.exit.error(failures);
+    if (failures.length > 0) throw this.engine.reporter.error(failures);
   }
 
   /** Only the first call is told of the failures. */
@@ -105,7 +105,7 @@ export class Lifecycle {
     const failures: Finding[] = [];
     this.#closing = Promise.resolve().then(() => this.#close(failures));
     return this.#closing.then(() => {
-      if (failures.length > 0) throw this.engine.exit.error(failures);
+      if (failures.length > 0) throw this.engine.reporter.error(failures);
     });
   }
 
@@ -122,7 +122,7 @@ export class Lifecycle {
   async #stopLatecomers(): Promise<void> {
     const failures: Finding[] = [];
     await this.#runStopHooks(failures);
-    this.engine.exit.warnOfFailures(failures);
+    this.engine.reporter.warnOfFailures(failures);
   }
 
   /** Scoped beans depend on singletons, and so go first. A child shares its scopes with its parent, which may go on. */
@@ -161,18 +161,18 @@ export class Lifecycle {
 
   /** After a synchronous start has failed, a hook that turned out to be asynchronous may still be running. */
   async #closeStragglers(firstRound: Promise<void>, failures: Finding[]): Promise<void> {
-    const { singletons, exit } = this.engine;
+    const { singletons, reporter } = this.engine;
     await firstRound;
     await singletons.settle();
     await singletons.close(failures);
-    exit.warnOfFailures(failures);
+    reporter.warnOfFailures(failures);
   }
 
   /** Blames the beans that wait although all that they need is there. */
   #stalled(): Error {
-    const { singletons, plan, exit } = this.engine;
+    const { singletons, plan, reporter } = this.engine;
     const isPending = (step: Step): boolean => singletons.beans.get(step) instanceof Pending;
     const stuck = plan.beans.filter((bean) => isPending(bean) && !bean.inputs.some(isPending));
-    return neverStarts(stuck, exit);
+    return neverStarts(stuck, reporter);
   }
 }

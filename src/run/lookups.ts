@@ -58,6 +58,6 @@ export class Lookups {
 
   #refuse(value: unknown, { definition: { name } }: PlannedBean, key: Key): never {
     const message = `The bean ${name} is no ${(key as Type).name}: its class is ${classOf(value).name}.`;
-    return this.engine.exit.fail('missing-bean', message, { bean: name });
+    return this.engine.reporter.fail('missing-bean', message, { bean: name });
   }
 }

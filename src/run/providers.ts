@@ -2,7 +2,7 @@ import { at } from '../model/definitions.js';
 import type { Provider } from '../model/dependencies.js';
 import { shortestPath, showChain } from '../model/graph.js';
 import { isBeanStep, type ProviderStep, type Step } from '../model/steps.js';
-import { Exit } from '../problems/exit.js';
+import { Reporter } from '../problems/reporter.js';
 import { Scopes } from './scopes.js';
 import { Store } from './store.js';
 
@@ -10,7 +10,7 @@ import { Store } from './store.js';
 export interface ProvidingEngine {
   readonly singletons: Store;
   readonly scopes: Scopes;
-  readonly exit: Exit;
+  readonly reporter: Reporter;
   now(step: Step): unknown;
   later(step: Step): Promise<unknown>;
 }
@@ -29,11 +29,11 @@ export function providerOf(step: ProviderStep, engine: ProvidingEngine): Provide
   };
 }
 
-function checkUsable({ holder, target }: ProviderStep, { singletons, scopes, exit }: ProvidingEngine): void {
+function checkUsable({ holder, target }: ProviderStep, { singletons, scopes, reporter }: ProvidingEngine): void {
   const { definition } = holder;
   const { name, scope } = definition;
   if (singletons.state === 'closed')
-    exit.fail('closed', `A provider of ${name} was used after its container closed.`, at(definition));
+    reporter.fail('closed', `A provider of ${name} was used after its container closed.`, at(definition));
   const store = scope === 'singleton' ? singletons : scopes.current(scope);
   if (!store?.isUnderWay(holder)) return;
 
@@ -49,5 +49,5 @@ function checkUsable({ holder, target }: ProviderStep, { singletons, scopes, exi
   if (path.length === 0) return;
   const chain = showChain([holder, ...path].filter(isBeanStep).map((bean) => bean.definition.name));
   const message = `${name} used a provider before it had started, and closed a cycle: ${chain}\nCall the provider later.`;
-  exit.fail('cycle', message, at(definition));
+  reporter.fail('cycle', message, at(definition));
 }

@@ -3,7 +3,7 @@ import { components } from '../model/graph.js';
 import { remembered } from '../model/maps.js';
 import { allEdges, type PlannedBean, type Step } from '../model/steps.js';
 import type { Type } from '../model/types.js';
-import { Exit } from '../problems/exit.js';
+import { Reporter } from '../problems/reporter.js';
 import type { Finding } from '../problems/problem.js';
 import { Store } from './store.js';
 
@@ -40,11 +40,11 @@ export class Scopes {
     return this.#current.get(scope)?.getStore();
   }
 
-  open(scope: string, values: ScopeValues | undefined, exit: Exit): OpenScope {
+  open(scope: string, values: ScopeValues | undefined, reporter: Reporter): OpenScope {
     if (scope === 'singleton' || scope === 'prototype')
-      exit.fail('bad-argument', `The scope ${scope} cannot be opened.`);
+      reporter.fail('bad-argument', `The scope ${scope} cannot be opened.`);
     if (values && !(Symbol.iterator in values))
-      exit.fail('bad-argument', "A scope's values are a list of [token, value] pairs.");
+      reporter.fail('bad-argument', "A scope's values are a list of [token, value] pairs.");
     // Made on first use: on some Node releases each one slows every promise of the process.
     const storage = remembered(this.#current, scope, () => new AsyncLocalStorage<Store | undefined>());
     const run: OpenScope['run'] = (work) => storage.run(store, work);
@@ -60,9 +60,9 @@ export class Scopes {
       run,
       close: () =>
         close((failures) => {
-          throw exit.error(failures);
+          throw reporter.error(failures);
         }),
-      closeOrWarn: () => close((failures) => exit.warnOfFailures(failures)),
+      closeOrWarn: () => close((failures) => reporter.warnOfFailures(failures)),
     };
   }
 

@@ -6,7 +6,7 @@ import { keysOf, membersFor, targetOf, type Target } from '../model/targets.js';
 import { isObject } from '../model/types.js';
 import { namesSpelt, withoutShadowed } from '../model/variables.js';
 import { problemsOf } from '../problems/error.js';
-import { Exit } from '../problems/exit.js';
+import { Reporter } from '../problems/reporter.js';
 import type { Finding } from '../problems/problem.js';
 import { complaint, unknownKey } from '../properties/complaints.js';
 import { inTurn } from './calls.js';
@@ -22,7 +22,7 @@ export interface Write {
 
 /** Gives objects of one container their settings. */
 export class SettingsWriter {
-  constructor(readonly exit: Exit) {}
+  constructor(readonly reporter: Reporter) {}
 
   /** Checks every key and value first, so that all mistakes show at once, and then sets them in the files' order. */
   apply(
@@ -49,14 +49,14 @@ export class SettingsWriter {
 
   /** Words the failure to set a key. */
   failure(bean: BeanDefinition, { key, source }: Assignment, error: unknown): Error {
-    return startFailure(bean, `the setter of ${key}`, error, this.exit, source.place);
+    return startFailure(bean, `the setter of ${key}`, error, this.reporter, source.place);
   }
 
   /** The error for all the keys that an object does not take, if there are any. */
   refuseKeys(bean: BeanDefinition, assignments: readonly Assignment[], object: object): Error | undefined {
     const refused = assignments.filter((assignment) => !assignment.isReferredTo && !writableTarget(assignment, object));
     if (refused.length === 0) return undefined;
-    return this.exit.error(refused.map(({ key, source }) => unknownKey(key, source, object, bean)));
+    return this.reporter.error(refused.map(({ key, source }) => unknownKey(key, source, object, bean)));
   }
 
   #prepare(
@@ -84,7 +84,7 @@ export class SettingsWriter {
         problems.push(...problemsOf(error));
       }
     }
-    if (problems.length > 0) throw this.exit.error(problems);
+    if (problems.length > 0) throw this.reporter.error(problems);
     return writes;
   }
 
@@ -111,7 +111,7 @@ export class SettingsWriter {
       present = target.kind === 'field' ? target.get(object) : undefined;
     else if (stated) present = presentValue(object, assignment);
     else present = presentValue(object, assignment, target as Target);
-    return convertForMember(conversion, value, present, this.exit);
+    return convertForMember(conversion, value, present, this.reporter);
   }
 
   #write(bean: BeanDefinition, write: Write, object: object): Promise<unknown> | undefined {

@@ -100,7 +100,7 @@ export class Transients {
     const callee: unknown = isObject(object) ? Reflect.get(object, method) : undefined;
     if (typeof callee !== 'function') {
       const name = String(method);
-      return this.engine.exit.fail(
+      return this.engine.reporter.fail(
         'bad-argument',
         `The object has no method ${name}.${didYouMean(name, methodsOf(Object(object)))}`,
       );
@@ -121,18 +121,18 @@ export class Transients {
   }
 
   #creation(type: AbstractClass, name: Name, given: number): Prepared {
-    const { exit } = this.engine;
-    if (!isClass(type)) exit.fail('bad-argument', `createBean takes a class, and got ${String(type)}.`);
+    const { reporter } = this.engine;
+    if (!isClass(type)) reporter.fail('bad-argument', `createBean takes a class, and got ${String(type)}.`);
     const prepared = this.#withSettings({ kind: 'create', class: type }, name);
     const { assisted } = prepared.step;
     if (given >= prepared.fewest && given <= assisted) return prepared;
     const message = `${type.name} has ${assisted} assisted() parameters, and createBean got ${given} arguments after the name.`;
-    return exit.fail('bad-argument', message);
+    return reporter.fail('bad-argument', message);
   }
 
   #initialisation(object: object, name: Name): Prepared {
     if (!isObject(object))
-      this.engine.exit.fail('bad-argument', `initBean takes an object, and got ${String(object)}.`);
+      this.engine.reporter.fail('bad-argument', `initBean takes an object, and got ${String(object)}.`);
     return this.#withSettings({ kind: 'init', class: classOf(object) }, name);
   }
 

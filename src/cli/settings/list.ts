@@ -54,7 +54,7 @@ export class SettingList {
   readonly #lines = new Map<string, string[]>();
 
   constructor(readonly prepared: Prepared) {
-    this.#defaults = new Set(prepared.discovery.layers.defaults.flatMap((file) => file.entries));
+    this.#defaults = new Set(prepared.discovery.configFiles.defaults.flatMap((file) => file.entries));
   }
 
   all(): SettingDescription[] {
@@ -160,7 +160,7 @@ export class SettingList {
     setting: Setting | undefined,
     planned: PlannedValue | undefined,
   ): SettingDescription {
-    const { exit } = this.prepared;
+    const { reporter } = this.prepared;
     const lines = setting ? [...setting.beaten, setting.entry].filter(({ variable }) => variable === undefined) : [];
     const shipped = key === undefined ? lines.at(-1) : lines.findLast((line) => this.#defaults.has(line));
     const [written, shippedValue] = [lines.at(-1), shipped].map((line) => line && parseOrNothing(line.value.trim()));
@@ -169,10 +169,11 @@ export class SettingList {
       looksSecret(key ?? bean) ||
       lines.some(
         (line) =>
-          exit.secrets.isSecret(line) || referencesIn(parseOrNothing(line.value)).some(({ name }) => looksSecret(name)),
+          reporter.secrets.isSecret(line) ||
+          referencesIn(parseOrNothing(line.value)).some(({ name }) => looksSecret(name)),
       );
     const shown = (text: string | undefined): string | undefined =>
-      text !== undefined && secret ? MASK : text && exit.value(text);
+      text !== undefined && secret ? MASK : text && reporter.value(text);
 
     const initial = facts.initial === undefined ? undefined : plainTextOf(facts.initial);
     const present = setting || planned ? planned?.known && plainTextOf(planned.known.value) : initial;
@@ -192,7 +193,7 @@ export class SettingList {
       required: Boolean(facts.isRequired) || needsVariable,
       secret,
       variable: variableName(bean, key),
-      comment: (shipped && exit.text(this.#commentAbove(shipped))) || undefined,
+      comment: (shipped && reporter.text(this.#commentAbove(shipped))) || undefined,
     };
   }
 

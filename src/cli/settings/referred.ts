@@ -41,7 +41,7 @@ export function isMemberName(name: string, bean: string, { catalog, members }: P
 }
 
 /** Everything from outside that the beans of a plan refer to. */
-export function referredVariables({ planner, exit }: Prepared): VariableDescription[] {
+export function referredVariables({ planner, reporter }: Prepared): VariableDescription[] {
   const variables = new Map<string, VariableDescription>();
   const { flat } = planner.catalog;
   const add = (
@@ -68,7 +68,7 @@ export function referredVariables({ planner, exit }: Prepared): VariableDescript
 
   for (const bean of [...planner.beans.map(({ definition }) => definition), ...planner.catalog.aliases.keys()]) {
     for (const { expression, entry, key } of writtenValues(bean, planner)) {
-      for (const { name, fallback, isUnderSecret } of referencesIn(expression, exit.secrets.isSecret(entry))) {
+      for (const { name, fallback, isUnderSecret } of referencesIn(expression, reporter.secrets.isSecret(entry))) {
         if (!isOutsideName(name, outermost(bean).name, planner, key)) continue;
         if (!fallback && isMemberName(name, bean.name, planner)) continue;
         const hasSecretInside = referencesIn(fallback).some((inner) => inner.isUnderSecret || looksSecret(inner.name));
@@ -96,7 +96,7 @@ export function referredVariables({ planner, exit }: Prepared): VariableDescript
     .sort((a, b) => alphabetical(a.name, b.name))
     .map(({ fallback, ...variable }) => ({
       ...variable,
-      fallback: fallback !== undefined && variable.secret ? MASK : fallback && exit.value(fallback),
+      fallback: fallback !== undefined && variable.secret ? MASK : fallback && reporter.value(fallback),
     }));
 }
 

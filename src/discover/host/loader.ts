@@ -19,7 +19,7 @@ import {
 } from './host.js';
 import { loadError, neverLoads } from './load-errors.js';
 import { nearestManifest } from './manifests.js';
-import { loads, starterError, type Load } from './nested-containers.js';
+import { loads, nestedContainerError, type Load } from './nested-containers.js';
 
 /** A top-level await that lasts this long is taken for one that never ends, even though timers keep the process alive. */
 const PATIENCE = 60_000;
@@ -54,7 +54,7 @@ export class Loader {
   async preload(candidates: readonly string[]): Promise<void> {
     if (isJest || runner.import || !isNode) return;
     const files = candidates.filter(
-      (file) => this.#isImported(file) && !runnerModules.has(file) && !starterError(file),
+      (file) => this.#isImported(file) && !runnerModules.has(file) && !nestedContainerError(file),
     );
     for (let from = 0; from < files.length; from += BATCH) {
       const batch = files.slice(from, from + BATCH);
@@ -68,7 +68,7 @@ export class Loader {
 
   /** Takes a canonical path. Throws or rejects with a problem that names the file. */
   load(file: string, canWait: boolean): Exports | Promise<Exports> {
-    const caught = starterError(file);
+    const caught = nestedContainerError(file);
     if (caught) throw caught;
     this.styles.set(file, 'import');
     const ofRunner = runnerModules.get(file);
@@ -125,7 +125,7 @@ export class Loader {
     try {
       this.#require ??= requireFrom(resolve(file));
       const loaded: unknown = this.#require(asHostSpells(file));
-      const caught = starterError(file);
+      const caught = nestedContainerError(file);
       if (caught) throw caught;
       if (!isModuleNamespaceObject(loaded)) this.styles.set(file, 'require');
       return exportsOf(loaded);

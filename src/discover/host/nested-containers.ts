@@ -12,13 +12,13 @@ export interface Load {
 export const loads = shared('loads', () => new Set<Load>());
 
 /** Modules that were caught making a container. They stay half loaded, and are never tried again. */
-const starters = shared('starters', () => new Set<string>());
+const modulesWithContainers = shared('starters', () => new Set<string>());
 
 /**
  * To be asked before a container is made. If the caller is a module that a scan is loading, such as an application's
  * main module under `check`, that scan is told, and the error for the caller is returned.
  */
-export function starterInScan(): DinistiqError | undefined {
+export function refuseNestedContainer(): DinistiqError | undefined {
   if (loads.size === 0) return undefined;
   // Under import() other code runs meanwhile, and may make containers of its own. The stack tells them apart.
   const { stackTraceLimit } = Error;
@@ -32,8 +32,8 @@ export function starterInScan(): DinistiqError | undefined {
   for (const { files, interrupt } of [...loads].reverse()) {
     const [file] = interrupt ? files.filter((it) => depthOf(it) >= 0).sort((a, b) => depthOf(b) - depthOf(a)) : files;
     if (file === undefined) continue;
-    starters.add(file);
-    const error = starterError(file);
+    modulesWithContainers.add(file);
+    const error = nestedContainerError(file);
     if (error) interrupt?.(error);
     return error;
   }
@@ -41,8 +41,8 @@ export function starterInScan(): DinistiqError | undefined {
 }
 
 /** The problem with a module, if it has been caught making a container. */
-export function starterError(file: string): DinistiqError | undefined {
-  if (!starters.has(file)) return undefined;
+export function nestedContainerError(file: string): DinistiqError | undefined {
+  if (!modulesWithContainers.has(file)) return undefined;
   const message =
     'This module creates a container when it is loaded, and the scan loads it because it defines a class. ' +
     'Leave it out with the option exclude (--exclude for the command), or move the class to a file of its own.';

@@ -31,7 +31,7 @@ export interface UnreadPath {
 }
 
 /** Every file of the configuration. In each list a later file wins. */
-export interface Layers {
+export interface ConfigFiles {
   declarations: ConfigFile[];
   defaults: ConfigFile[];
   beans: ConfigFile[];
@@ -42,29 +42,29 @@ export interface Layers {
 }
 
 /** The folders of a root that are read. */
-export const LAYER_FOLDERS = ['dinistiq', 'defaults', 'beans', 'profiles'];
+export const CONFIG_FOLDERS = ['dinistiq', 'defaults', 'beans', 'profiles'];
 
 const ENDING = /\.properties$/i;
 
 /** Whether this is the name of a folder that is read, in any case. */
-export function isLayerFolder(name: string): boolean {
-  return LAYER_FOLDERS.includes(name.toLowerCase());
+export function isConfigFolder(name: string): boolean {
+  return CONFIG_FOLDERS.includes(name.toLowerCase());
 }
 
 /** Reads each root, and after it those of its profiles that are active. */
-export function readLayers(roots: readonly Root[], profiles: readonly string[], findings: Findings): Layers {
-  const reader = new LayerReader(findings);
+export function readConfigFiles(roots: readonly Root[], profiles: readonly string[], findings: Findings): ConfigFiles {
+  const reader = new ConfigReader(findings);
   for (const root of roots) reader.readRoot(root, profiles);
-  const { layers } = reader;
+  const { configFiles } = reader;
   // One root may lie inside another.
-  layers.unread = layers.unread.filter(
+  configFiles.unread = configFiles.unread.filter(
     ({ path }) => !roots.some(({ folder }) => (folder + sep).startsWith(path + sep)),
   );
-  return layers;
+  return configFiles;
 }
 
-class LayerReader {
-  readonly layers: Layers = { declarations: [], defaults: [], beans: [], unread: [], profiles: new Set() };
+class ConfigReader {
+  readonly configFiles: ConfigFiles = { declarations: [], defaults: [], beans: [], unread: [], profiles: new Set() };
 
   constructor(
     readonly findings: Findings,
@@ -78,37 +78,37 @@ class LayerReader {
       this.findings.report({ code: 'bad-file', message, file: root.folder });
       return;
     }
-    for (const folder of this.#readLayers(root.folder, root)) {
+    for (const folder of this.#readFolders(root.folder, root)) {
       const names = new Set<string>();
       for (const name of this.#list(folder)) {
         if (isFolder(join(folder, name))) names.add(name);
-        else this.layers.unread.push({ path: join(folder, name), within: 'profiles' });
+        else this.configFiles.unread.push({ path: join(folder, name), within: 'profiles' });
       }
       for (const name of names) {
-        this.layers.profiles.add(name);
+        this.configFiles.profiles.add(name);
         // A file in the wrong place should show before its profile is turned on.
         if (!active.includes(name)) this.#survey(join(folder, name), root);
       }
       for (const profile of active.filter((name) => names.has(name))) {
-        const nested = this.#readLayers(join(folder, profile), root);
-        for (const path of nested) this.layers.unread.push({ path, within: 'profiles' });
+        const nested = this.#readFolders(join(folder, profile), root);
+        for (const path of nested) this.configFiles.unread.push({ path, within: 'profiles' });
       }
     }
   }
 
   #survey(folder: string, root: Root): void {
-    const surveyor = new LayerReader(new Findings(), () => []);
-    surveyor.#readLayers(folder, root);
-    this.layers.unread.push(...surveyor.layers.unread);
+    const surveyor = new ConfigReader(new Findings(), () => []);
+    surveyor.#readFolders(folder, root);
+    this.configFiles.unread.push(...surveyor.configFiles.unread);
   }
 
   /** Reads the three folders of a root or a profile. Gives its folders of profiles. */
-  #readLayers(folder: string, root: Root): string[] {
+  #readFolders(folder: string, root: Root): string[] {
     const paths = this.#list(folder).map((name) => join(folder, name));
     const named = (list: string[], wanted: string): string[] =>
       list.filter((path) => basename(path).toLowerCase() === wanted);
     for (const path of paths) {
-      if (!isLayerFolder(basename(path))) this.layers.unread.push({ path, within: 'root' });
+      if (!isConfigFolder(basename(path))) this.configFiles.unread.push({ path, within: 'root' });
     }
     const inner = named(paths, 'dinistiq').flatMap((path) => this.#readFiles(path, 'dinistiq', root));
     for (const kind of ['defaults', 'beans'] as const) {
@@ -119,13 +119,13 @@ class LayerReader {
 
   /** Gives the folders of settings that the Java library's layout has inside `dinistiq/`. */
   #readFiles(folder: string, within: 'dinistiq' | 'defaults' | 'beans', root: Root): string[] {
-    const files = this.layers[within === 'dinistiq' ? 'declarations' : within];
+    const files = this.configFiles[within === 'dinistiq' ? 'declarations' : within];
     const inner: string[] = [];
     for (const name of this.#list(folder)) {
       const file = join(folder, name);
       if (ENDING.test(name)) files.push({ file, name: name.replace(ENDING, ''), root, entries: this.read(file) });
       else if (within === 'dinistiq' && /^(?:defaults|beans)$/i.test(name)) inner.push(file);
-      else this.layers.unread.push({ path: file, within });
+      else this.configFiles.unread.push({ path: file, within });
     }
     return inner;
   }

@@ -3,7 +3,7 @@ import { join, relative, resolve } from 'node:path';
 import type { Report } from '../../problems/problem.js';
 import { isFolder, propertiesBelow } from '../folders.js';
 import { applicationFolder } from '../host/host.js';
-import { isLayerFolder } from './config-files.js';
+import { isConfigFolder } from './config-files.js';
 import { owningManifest } from '../host/manifests.js';
 
 /**
@@ -15,9 +15,9 @@ export function defaultRoot(scanned: readonly string[], warn: Report): string[] 
   const own = applicationRoot(scanned);
   if (own === undefined) return isFolder(here) ? [here] : [];
   if (!isFolder(here)) return [own];
-  if (realpathSync.native(here) === realpathSync.native(own) || !hasLayers(own)) return [here];
+  if (realpathSync.native(here) === realpathSync.native(own) || !hasConfigFiles(own)) return [here];
   // Many tools have a folder of that name.
-  if (!hasLayers(here)) return [own];
+  if (!hasConfigFiles(here)) return [own];
   if (contentsOf(here) !== contentsOf(own)) {
     const message = `This is not read, since the working directory has a config folder of its own, which differs: ${here}. Name the one that you mean with the option config.`;
     warn({ code: 'unused-file', message, file: own });
@@ -30,17 +30,17 @@ function applicationRoot(scanned: readonly string[]): string | undefined {
   if (folder === undefined) return undefined;
   // A bundle is deployed with its configuration beside it.
   const beside = join(folder, 'config');
-  if (scanned.length === 0 && hasLayers(beside)) return beside;
+  if (scanned.length === 0 && hasConfigFiles(beside)) return beside;
   const manifest = owningManifest(folder);
   // A deployment may hold just the build and its configuration.
-  if (!manifest) return [beside, join(folder, '../config')].find(hasLayers);
+  if (!manifest) return [beside, join(folder, '../config')].find(hasConfigFiles);
   return [join(manifest.folder, 'config')].find(isFolder);
 }
 
-function hasLayers(root: string): boolean {
+function hasConfigFiles(root: string): boolean {
   return (
     isFolder(root) &&
-    readdirSync(root).some((name) => isLayerFolder(name) && propertiesBelow(join(root, name)).length > 0)
+    readdirSync(root).some((name) => isConfigFolder(name) && propertiesBelow(join(root, name)).length > 0)
   );
 }
 

@@ -4,7 +4,7 @@ import { Findings } from '../../problems/findings.js';
 import { literalName } from '../../properties/grammar.js';
 import { readEntries } from './entries.js';
 import { isFolder, propertiesBelow } from '../folders.js';
-import { isLayerFolder, LAYER_FOLDERS, type UnreadPath } from './config-files.js';
+import { isConfigFolder, CONFIG_FOLDERS, type UnreadPath } from './config-files.js';
 
 const PROPERTIES = /\.properties$/i;
 const MISNAMED = /\.(?:properties\.txt|prop\w*)$/i;
@@ -63,8 +63,8 @@ function whereFolderBelongs(folder: string, within: UnreadPath['within']): strin
   if (within === 'profiles') return 'A profile has no profiles of its own. Move them up to the root.';
   if (within !== 'root') return `The folders inside ${within}/ are not looked into. Move its files up.`;
   const name = basename(folder);
-  const meant = nearest(name, LAYER_FOLDERS);
+  const meant = nearest(name, CONFIG_FOLDERS);
   if (meant) return `Did you mean ${meant}?`;
-  const isLikeRoot = files.some((file) => isLayerFolder(relative(folder, file).split(sep)[0] ?? ''));
+  const isLikeRoot = files.some((file) => isConfigFolder(relative(folder, file).split(sep)[0] ?? ''));
   return isLikeRoot ? `If it is a profile, it belongs in profiles/${name}/.` : undefined;
 }

@@ -34,9 +34,9 @@ export function wrapInTurn(ranked: readonly BeanDefinition[], meansOther: boolea
 function handOver(bean: BeanDefinition, name: string): void {
   const { wrapper } = bean;
   if (!wrapper) return;
-  let layer = 1;
-  for (let inner = bean.wraps; inner; inner = inner.wraps) layer++;
-  bean.name = layer === 1 ? `${name} (wrapped)` : `${name} (wrapped ${layer})`;
+  let depth = 1;
+  for (let inner = bean.wraps; inner; inner = inner.wraps) depth++;
+  bean.name = depth === 1 ? `${name} (wrapped)` : `${name} (wrapped ${depth})`;
   // Whoever wraps a bean wants it, and the wrapper would count as the other bean that it asks about.
   bean.conditions = bean.conditions.filter((condition) => !asksAboutBeans(condition));
   if (wrapper.recipe.kind !== 'expression') wrapper.types = [...new Set([...wrapper.types, ...bean.types])];

@@ -206,12 +206,12 @@ export class ActionCode {
 
   #converted(conversion: MemberConversion, input: number, present: Source): Source {
     const { code } = this;
-    const { exit } = this.activator;
+    const { reporter } = this.activator;
     const step = this.subject.bean.inputs[input];
     const value = this.#input(input);
     const isAlwaysTheSame =
       step?.kind === 'constant' || (step?.kind === 'bean' && step.definition.scope === 'singleton');
-    const convert = js`${code.hold(convertForMember)}(${code.hold(conversion)}, ${value}, ${present}, ${code.hold(exit)})`;
+    const convert = js`${code.hold(convertForMember)}(${code.hold(conversion)}, ${value}, ${present}, ${code.hold(reporter)})`;
     if (!isAlwaysTheSame) return convert;
 
     // The members' defaults are mostly the same too, and then so is the result.

@@ -113,7 +113,7 @@ class BuilderCode {
     return this.#block(
       step,
       inputs,
-      () => js`${code.hold(valueOf)}(${code.hold(step)}, [${inputs}], ${code.hold(this.engine.activator.exit)})`,
+      () => js`${code.hold(valueOf)}(${code.hold(step)}, [${inputs}], ${code.hold(this.engine.activator.reporter)})`,
     );
   }
 

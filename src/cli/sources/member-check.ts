@@ -10,7 +10,7 @@ import { ancestry, isBuiltIn, lineage, type AbstractClass } from '../../model/ty
 import type { ValueSource } from '../../model/values.js';
 import { namesSpelt } from '../../model/variables.js';
 import { problemsOf } from '../../problems/error.js';
-import { Exit } from '../../problems/exit.js';
+import { Reporter } from '../../problems/reporter.js';
 import type { Finding, Problem } from '../../problems/problem.js';
 import { codeOnly } from '../../problems/source-text.js';
 import { complaint, refusal, unknownKey, unknownMethod } from '../../properties/complaints.js';
@@ -42,13 +42,13 @@ interface Destination {
 const SAMPLES: Partial<Record<string, unknown>> = { Number: 0, String: '', Boolean: false, BigInt: 0n };
 
 /** Looks for the targets of a bean's keys, and converts their values, with no object. */
-export class MemberRehearsal {
+export class MemberCheck {
   constructor(
-    readonly exit: Exit,
+    readonly reporter: Reporter,
     readonly problems: Problem[],
   ) {}
 
-  rehearse(subject: Subject): void {
+  check(subject: Subject): void {
     for (const action of subject.bean.actions) {
       if (action.kind === 'settings') action.assignments.forEach((assignment) => this.#assign(assignment, subject));
       if (action.kind === 'inject-field') this.#inject(action, subject);
@@ -68,11 +68,11 @@ export class MemberRehearsal {
     }
     const text =
       'the value will not have the type that the source declares, since a start cannot see that. Put a literal around the value, state the type with @Property({ type }), or use dinistiq compile.';
-    this.#keepProblems(() => this.exit.warn(complaint(source, 'doubtful-value', text)));
+    this.#keepProblems(() => this.reporter.warn(complaint(source, 'doubtful-value', text)));
   }
 
   report(finding: Finding): void {
-    this.problems.push(this.exit.problem(finding));
+    this.problems.push(this.reporter.problem(finding));
   }
 
   #inject(action: InjectField, subject: Subject): void {
@@ -123,7 +123,7 @@ export class MemberRehearsal {
     const { schema, stated } = bean.definition.shape?.properties.get(key) ?? {};
     this.#keepProblems(() => {
       const result =
-        conversion && initial ? convertForMember(conversion, given.value, initial.value, this.exit) : given.value;
+        conversion && initial ? convertForMember(conversion, given.value, initial.value, this.reporter) : given.value;
       const isResultKnown = !conversion || initial !== undefined;
       if (schema || (stated && !value.known)) return;
       if (isResultKnown) this.checkType(result, value, declared, source);

@@ -11,16 +11,16 @@ import type { AbstractClass } from '../../model/types.js';
 import type { Problem } from '../../problems/problem.js';
 import { complaint, refusal } from '../../properties/complaints.js';
 import { noSuchMember } from '../../properties/members.js';
-import { MemberRehearsal, type Subject } from './member-rehearsal.js';
+import { MemberCheck, type Subject } from './member-check.js';
 
 /**
  * Does with the source what a start would do with the objects. It only adds problems to a plan that was made without the
  * source, and so cannot change what a bean gets.
  */
-export class Rehearsal {
+export class SourceCheck {
   readonly #problems: Problem[] = [];
   readonly #read = new Map<AbstractClass, ReadClass>();
-  readonly #members: MemberRehearsal;
+  readonly #members: MemberCheck;
 
   constructor(
     readonly prepared: Prepared,
@@ -31,7 +31,7 @@ export class Rehearsal {
       const read = byPlace.get(`${canonical(file)} ${sourceName(type)}`);
       if (read) this.#read.set(type, read);
     }
-    this.#members = new MemberRehearsal(prepared.exit, this.#problems);
+    this.#members = new MemberCheck(prepared.reporter, this.#problems);
   }
 
   run(): Problem[] {
@@ -42,7 +42,7 @@ export class Rehearsal {
       if (call) this.#checkArguments(bean, `${call.name}()`, call.parameters);
       if (subject && recipe.kind === 'construct')
         this.#checkArguments(bean, `the constructor of ${subject.type.name}`, subject.read.parameters ?? NONE);
-      if (subject) this.#members.rehearse(subject);
+      if (subject) this.#members.check(subject);
       for (const { value } of bean.reasons) if (value) this.#checkReferences(value.step);
     }
     return this.#problems;

@@ -25,7 +25,7 @@ const SINGLE = new Set<Role>(['named', 'inject', 'params', 'priority', 'bean', '
 const PROPERTY_OPTIONS = ['type', 'required', 'secret', 'schema'];
 
 /** Holds what decorators have recorded against what the definitions use, and reports the rest. */
-export class DecoratorAccount {
+export class DecoratorChecks {
   /** The classes of the beans and of the scan, with their bases, and the place to name for each. */
   readonly #used = new Map<AbstractClass, Place>();
   readonly #beanClasses = new Set<AbstractClass>();
@@ -45,7 +45,7 @@ export class DecoratorAccount {
     }
   }
 
-  settle(): void {
+  run(): void {
     this.#findUnreachable();
     for (const found of this.discovery.classes.values()) this.#checkClass(found);
     this.#used.forEach((place, type) =>

@@ -10,7 +10,7 @@ import { Secrets } from './secrets.js';
 const ECHOES = new Set<ProblemCode>(['missing-bean', 'unknown-class', 'unresolved-reference', 'missing-setting']);
 
 /** The way out of a container for all text: errors, warnings, and what the command shows of values and lines. */
-export class Exit {
+export class Reporter {
   /** The warnings so far. */
   readonly warnings: Problem[] = [];
   readonly #warned = new Set<string>();

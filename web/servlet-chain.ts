@@ -15,7 +15,7 @@ export interface Variant {
 }
 
 /** The way of one request through the servlets. */
-export class Passage {
+export class ServletChain {
   readonly #outerParams: Request['params'];
   /** The position of the servlet that ran last, among all, error handlers included. */
   #position = -1;
