@@ -110,7 +110,8 @@ export class Dinistiq {
     const { problems, reporter, planner } = await runAwaiting(
       prepare(dirs, externalBeans, { onWarning() {}, ...options }),
     );
-    return { problems, warnings: reporter.warnings, beans: describeBeans(planner.beans, planner.catalog) };
+    const { warnings, advice } = reporter;
+    return { problems, warnings, advice, beans: describeBeans(planner.beans, planner.catalog) };
   }
 
   /** One container for each set of directories, until it is closed. */
@@ -143,12 +144,15 @@ export class Dinistiq {
     return container;
   }
 
-  /** The beans of this container, and the warnings so far. */
+  /** The beans of this container, and the warnings and advice so far. */
   get plan(): Plan {
     const { planner, reporter } = this.#prepared;
     this.#plan ??= {
       problems: NONE,
       warnings: reporter.warnings,
+      get advice() {
+        return reporter.advice;
+      },
       beans: describeBeans(planner.beans, planner.catalog),
     };
     return this.#plan;

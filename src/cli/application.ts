@@ -121,7 +121,7 @@ function loadEnvFiles(files: string[]): void {
   const findings = new Findings();
   const entries = files.flatMap((file) => readEnvFile(resolve(file), findings));
   if (findings.problemCount > 0) throw new DinistiqError(findings.problems);
-  complain(findings.takeWarnings(), 'warning');
+  complain(findings.take().warnings, 'warning');
   for (const { key, value } of entries.toReversed()) process.env[key] ??= value;
 }
 

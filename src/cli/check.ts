@@ -1,9 +1,9 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { dirname } from 'node:path';
-import { defaultRoot } from '../discover/roots/default-root.js';
 import { pathsIn } from '../discover/flat/environment.js';
 import { nearestManifest } from '../discover/host/manifests.js';
+import { defaultRoot } from '../discover/roots/default-root.js';
 import { resolvePaths } from '../model/paths.js';
 import { memberReadsIn, type Step } from '../model/steps.js';
 import { Planner } from '../plan/planner.js';
@@ -12,7 +12,7 @@ import { showPlace } from '../problems/places.js';
 import type { Place } from '../problems/positions.js';
 import { counted, type Problem } from '../problems/problem.js';
 import { application, folderOfArgument, planned, projectDefaults } from './application.js';
-import { divertOutput, print, showProblem, styled, type Severity } from './output.js';
+import { divertOutput, print, showRemarks, styled, type Remarks, type Severity } from './output.js';
 import { LINE_FORMATS } from './problem-lines.js';
 import { showTiming, type Timing } from './timing.js';
 import { tryStart } from './trial-start.js';
@@ -20,11 +20,9 @@ import { formatFor, UsageError, type Flags } from './usage.js';
 import { repeatOnChange } from './watch.js';
 
 /** What `check` has found. */
-interface Verdict {
+interface Verdict extends Remarks {
   ok: boolean;
   beans: number;
-  problems: readonly Problem[];
-  warnings: readonly Problem[];
   unchecked: UncheckedKey[];
   isStarted: boolean;
   timing?: Timing | undefined;
@@ -42,8 +40,8 @@ const FORMATS: Record<string, (verdict: Verdict, flags: Flags) => string> = {
   text: asText,
   line: (verdict) => asLines(verdict, LINE_FORMATS.line),
   github: (verdict) => asLines(verdict, LINE_FORMATS.github),
-  json: ({ ok, beans, problems, warnings, unchecked, timing }) =>
-    JSON.stringify({ ok, beans, problems, warnings, unchecked, timing }, undefined, 2),
+  json: ({ ok, beans, problems, warnings, advice, unchecked, timing }) =>
+    JSON.stringify({ ok, beans, problems, warnings, advice, unchecked, timing }, undefined, 2),
 };
 
 /** Plans the wiring, and prints every problem. */
@@ -54,7 +52,15 @@ export async function check(paths: string[], flags: Flags): Promise<number> {
   divertOutput();
   const verdict = await examine(paths, flags).catch((error: unknown): Verdict => {
     if (flags.format === undefined) throw error;
-    return { ok: false, beans: 0, problems: problemsOf(error), warnings: [], unchecked: [], isStarted: false };
+    return {
+      ok: false,
+      beans: 0,
+      problems: problemsOf(error),
+      warnings: [],
+      advice: [],
+      unchecked: [],
+      isStarted: false,
+    };
   });
   print(format(verdict, flags));
   return verdict.ok ? 0 : 1;
@@ -70,6 +76,7 @@ async function examine(paths: string[], flags: Flags): Promise<Verdict> {
     beans: planner.beans.length,
     problems: found,
     warnings: start?.warnings ?? reporter.warnings,
+    advice: reporter.advice,
     unchecked: uncheckedKeys(planner, start !== undefined),
     isStarted: start !== undefined,
     timing: start && flags.timing ? start.timing : undefined,
@@ -77,8 +84,8 @@ async function examine(paths: string[], flags: Flags): Promise<Verdict> {
 }
 
 function asText(verdict: Verdict, flags: Flags): string {
-  const { problems, warnings, unchecked, isStarted, timing } = verdict;
-  const blocks = [...warnings.map((it) => showProblem(it, 'warning')), ...problems.map((it) => showProblem(it))];
+  const { unchecked, isStarted, timing } = verdict;
+  const blocks = showRemarks(verdict);
 
   if (flags.start && !isStarted) blocks.push('The start was not tried, because of these problems.');
   else if (unchecked.length > 0) blocks.push(showUnchecked(unchecked, isStarted));
@@ -87,10 +94,7 @@ function asText(verdict: Verdict, flags: Flags): string {
 }
 
 function asLines(verdict: Verdict, show: (problem: Problem, severity: Severity) => string): string {
-  const lines = [
-    ...verdict.warnings.map((it) => show(it, 'warning')),
-    ...verdict.problems.map((it) => show(it, 'problem')),
-  ];
+  const lines = showRemarks(verdict, show);
   const { unchecked, isStarted } = verdict;
   const note = unchecked.length > 0 ? [showUnchecked(unchecked, isStarted)] : [];
   return [...lines, ...note, summary(verdict)].join('\n');

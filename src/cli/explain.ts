@@ -1,7 +1,7 @@
 import { didYouMean } from '../model/names.js';
 import { fail } from '../problems/error.js';
 import { printable } from '../problems/masking.js';
-import { counted } from '../problems/problem.js';
+import { counted, type Problem } from '../problems/problem.js';
 import { application, planned } from './application.js';
 import {
   describeAll,
@@ -10,14 +10,14 @@ import {
   type InputDescription,
   type Line,
 } from './descriptions.js';
-import { divertOutput, print, printJson, showProblem, styled } from './output.js';
+import { divertOutput, print, printJson, showRemarks, styled } from './output.js';
 import { UsageError, type Flags } from './usage.js';
 
 export async function explain([wanted, ...paths]: string[], flags: Flags): Promise<number> {
   if (wanted === undefined) throw new UsageError('Name the bean to explain.');
   divertOutput();
   const { planner, problems, reporter } = await planned(await application(paths, flags));
-  const { warnings } = reporter;
+
   const all = describeAll(planner);
   const named = all.filter(
     (bean) => bean.name === wanted || bean.name.startsWith(`${wanted} (wrapped`) || bean.aliases.includes(wanted),
@@ -39,15 +39,15 @@ export async function explain([wanted, ...paths]: string[], flags: Flags): Promi
       )}${others}`,
     );
   }
-  const [own, ownWarnings] = [problems, warnings].map((list) => list.filter((it) => names.has(it.bean ?? '')));
-  if (flags.json) printJson({ beans, leftOut, problems: own, warnings: ownWarnings });
+  const own = (list: readonly Problem[]): Problem[] => list.filter((it) => names.has(it.bean ?? ''));
+  const remarks = { problems: own(problems), warnings: own(reporter.warnings), advice: own(reporter.advice) };
+  if (flags.json) printJson({ beans, leftOut, ...remarks });
   else {
-    const elsewhere = problems.length - own!.length;
+    const elsewhere = problems.length - remarks.problems.length;
     const blocks = [
       ...beans.map(showBean),
       ...leftOut.map((it) => `${it.name}, ${it.origin}, was left out: ${it.reason}.`),
-      ...ownWarnings!.map((it) => showProblem(it, 'warning')),
-      ...own!.map((it) => showProblem(it)),
+      ...showRemarks(remarks),
       ...(elsewhere > 0
         ? [`Elsewhere the wiring has ${counted(elsewhere, 'problem')}, which dinistiq check shows.`]
         : []),

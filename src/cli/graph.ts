@@ -2,6 +2,7 @@ import { append } from '../model/maps.js';
 import { Planner } from '../plan/planner.js';
 import { printable } from '../problems/masking.js';
 import { showPlace } from '../problems/places.js';
+import type { Problem } from '../problems/problem.js';
 import { application, planned } from './application.js';
 import { describeAll, describeLeftOut, edgesOf } from './descriptions.js';
 import { graphPage } from './graph-page.js';
@@ -26,13 +27,15 @@ export async function graph(paths: string[], flags: Flags): Promise<number> {
   const prepared = await planned(app);
   const start = flags.start && prepared.problems.length === 0 ? await tryStart(app) : undefined;
   const found = start ?? { problems: prepared.problems, warnings: prepared.reporter.warnings, timing: undefined };
-  print(format(graphOf(prepared.planner, found)));
+  const { advice } = prepared.reporter;
+  print(format(graphOf(prepared.planner, found, advice)));
+  complain(advice, 'advice');
   complain(found.warnings, 'warning');
   complain(found.problems);
   return found.problems.length > 0 ? 1 : 0;
 }
 
-function graphOf(planner: Planner, { problems, warnings, timing }: TrialStart) {
+function graphOf(planner: Planner, { problems, warnings, timing }: TrialStart, advice: readonly Problem[]) {
   const beans = describeAll(planner);
   const names = new Set(beans.map((bean) => bean.name));
   const edges = beans.flatMap((bean) =>
@@ -49,6 +52,7 @@ function graphOf(planner: Planner, { problems, warnings, timing }: TrialStart) {
     leftOut: describeLeftOut(planner),
     problems: placed(problems),
     warnings: placed(warnings),
+    advice: placed(advice),
     timing,
   };
 }

@@ -30,14 +30,34 @@ export function styled(style: keyof typeof CODES, text: string, stream: NodeJS.W
   return hasColour ? `\u001b[${CODES[style]}m${text}\u001b[0m` : text;
 }
 
-/** A problem stops a start, and a warning does not. */
-export type Severity = 'problem' | 'warning';
+/** A problem stops a start, a warning only a strict one, and advice none. */
+export type Severity = 'problem' | 'warning' | 'advice';
 
-/** A problem or a warning, with its first line in colour. */
+/** What a plan or a start has to say. */
+export interface Remarks {
+  problems: readonly Problem[];
+  warnings: readonly Problem[];
+  advice: readonly Problem[];
+}
+
+const COLOURS = { problem: 'red', warning: 'yellow', advice: 'dim' } as const;
+
+/** A problem, a warning or advice, with its first line in colour. */
 export function showProblem(problem: Problem, severity: Severity = 'problem', stream?: NodeJS.WriteStream): string {
-  return formatProblem(problem).replace(/.*/, (head) =>
-    severity === 'warning' ? styled('yellow', `${head} (warning)`, stream) : styled('red', head, stream),
-  );
+  const suffix = severity === 'problem' ? '' : ` (${severity})`;
+  return formatProblem(problem).replace(/.*/, (head) => styled(COLOURS[severity], head + suffix, stream));
+}
+
+/** Each remark in some form. The gravest come last, where a terminal leaves them in sight. */
+export function showRemarks(
+  { problems, warnings, advice }: Remarks,
+  show: (problem: Problem, severity: Severity) => string = showProblem,
+): string[] {
+  return [
+    ...advice.map((it) => show(it, 'advice')),
+    ...warnings.map((it) => show(it, 'warning')),
+    ...problems.map((it) => show(it, 'problem')),
+  ];
 }
 
 /** For commands whose standard output is something else. */

@@ -192,7 +192,9 @@ export class Planner implements WiringPlan {
     this.#chooser.reconsider(whole);
     // The `@` keys of every bean have been read, since they take part in choosing.
     const isLeftOut = (name: string): boolean => whole.inspect(name) !== undefined && !catalog.inspect(name);
-    for (const problem of findings.takeProblems()) {
+    const { problems, warnings } = findings.take();
+    warnings.forEach(findings.warn);
+    for (const problem of problems) {
       if (problem.bean === undefined || !isLeftOut(problem.bean)) findings.report(problem);
     }
   }

@@ -29,6 +29,8 @@ export interface Plan {
   /** Empty when the wiring is sound. */
   readonly problems: readonly Problem[];
   readonly warnings: readonly Problem[];
+  /** What works, but is fragile. It fails nothing, not even under `strict`. */
+  readonly advice: readonly Problem[];
   /** In alphabetical order, without those of a parent. */
   readonly beans: readonly BeanInfo[];
 }

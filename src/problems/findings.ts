@@ -6,40 +6,43 @@ export function identityOf({ file, line, message, quotes = [] }: Finding): strin
   return [file, line, message, ...values].join(':');
 }
 
-/** Collects the problems and warnings of the first three stages, each once. They are published when all secrets are known. */
+/** Collects what the first three stages find, each once. It is published when all secrets are known. */
 export class Findings {
   readonly #problems = new Map<string, Finding>();
   readonly #warnings = new Map<string, Finding>();
+  readonly #advice = new Map<string, Finding>();
 
+  /** Takes what stops a start. */
   readonly report: Report = (finding) => addOnce(this.#problems, finding);
 
+  /** Takes what is very likely wrong. It stops a strict start. */
   readonly warn: Report = (finding) => addOnce(this.#warnings, finding);
+
+  /** Takes what works, but is fragile. It stops nothing. */
+  readonly advise: Report = (finding) => addOnce(this.#advice, finding);
 
   get problems(): Finding[] {
     return [...this.#problems.values()];
   }
 
   get isEmpty(): boolean {
-    return this.#problems.size + this.#warnings.size === 0;
+    return this.#problems.size + this.#warnings.size + this.#advice.size === 0;
   }
 
   get problemCount(): number {
     return this.#problems.size;
   }
 
-  /** Hands over the problems collected, and starts afresh. */
-  takeProblems(): Finding[] {
-    const { problems } = this;
-    this.#problems.clear();
-    return problems;
+  /** Hands over all that has been collected, and starts afresh. */
+  take(): Record<'problems' | 'warnings' | 'advice', Finding[]> {
+    return { problems: emptied(this.#problems), warnings: emptied(this.#warnings), advice: emptied(this.#advice) };
   }
+}
 
-  /** Hands over the warnings collected, and starts afresh. */
-  takeWarnings(): Finding[] {
-    const warnings = [...this.#warnings.values()];
-    this.#warnings.clear();
-    return warnings;
-  }
+function emptied(findings: Map<string, Finding>): Finding[] {
+  const all = [...findings.values()];
+  findings.clear();
+  return all;
 }
 
 function addOnce(findings: Map<string, Finding>, finding: Finding): void {

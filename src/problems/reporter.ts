@@ -14,6 +14,7 @@ export class Reporter {
   /** The warnings so far. */
   readonly warnings: Problem[] = [];
   readonly #warned = new Set<string>();
+  readonly #advice = new Map<string, Finding>();
 
   constructor(
     readonly secrets: Secrets,
@@ -21,6 +22,15 @@ export class Reporter {
     /** Every warning is a problem. */
     readonly isStrict: boolean,
   ) {}
+
+  /** The advice so far. A start prints none, so it is published only when it is asked for. */
+  get advice(): Problem[] {
+    return [...this.#advice.values()].map((finding) => this.problem(finding)).sort(byPlace);
+  }
+
+  advise(finding: Finding): void {
+    this.#advice.set(identityOf(finding), finding);
+  }
 
   problem(finding: Finding): Problem {
     return publish(finding, this.secrets);
@@ -37,8 +47,9 @@ export class Reporter {
 
   /** Ends planning: passes on the warnings, and gives the problems by file and line. `early` are those of discovery. */
   conclude(findings: Findings, early: readonly Finding[]): Problem[] {
-    const problems = findings.takeProblems();
-    for (const warning of findings.takeWarnings()) {
+    const { problems, warnings, advice } = findings.take();
+    for (const finding of advice) this.advise(finding);
+    for (const warning of warnings) {
       if (this.isStrict) problems.push(warning);
       else this.warn(warning);
     }
