@@ -2,9 +2,10 @@
 import type { Reader } from 'properties-reader';
 import type { Valued } from './decorators/decorators.js';
 import { containerTypes, define } from './define/define.js';
+import { Descriptions } from './describe/descriptions.js';
 import { discover, type Discovery } from './discover/discover.js';
-import { checkOptions, type Dirs, type ExternalBeans, type Options } from './discover/options.js';
 import { refuseNestedContainer } from './discover/host/nested-containers.js';
+import { checkOptions, type Dirs, type ExternalBeans, type Options } from './discover/options.js';
 import type { BeanDefinition } from './model/definitions.js';
 import type { Provider } from './model/dependencies.js';
 import { remembered } from './model/maps.js';
@@ -16,10 +17,10 @@ import { runAwaiting, runNow, type Task } from './model/task.js';
 import { classOf, isObject, type AbstractClass, type Class, type Instance, type LookupType } from './model/types.js';
 import { Planner } from './plan/planner.js';
 import { describeBeans, type Plan } from './plan/report.js';
-import { emitWarning, Reporter } from './problems/reporter.js';
 import { Findings } from './problems/findings.js';
 import { alphabetical } from './problems/places.js';
 import type { Problem } from './problems/problem.js';
+import { emitWarning, Reporter } from './problems/reporter.js';
 import { Secrets } from './problems/secrets.js';
 import { annotatedBean, type Annotated } from './run/annotated.js';
 import { Engine, type BuildObserver } from './run/engine.js';
@@ -28,34 +29,46 @@ import { Lookups } from './run/lookups.js';
 import { runAndClose, type OpenScope, type ScopeValues } from './run/scopes.js';
 import { Transients } from './run/transients.js';
 
-/** @internal The outcome of the first three stages, none of which runs a bean's code. */
+/** @internal The outcome of the first four stages, none of which runs a bean's code. */
 export interface Prepared {
-  discovery: Discovery;
-  planner: Planner;
-  reporter: Reporter;
-  problems: Problem[];
+  readonly discovery: Discovery;
+  readonly classes: Descriptions;
+  readonly planner: Planner;
+  readonly reporter: Reporter;
+  readonly problems: readonly Problem[];
+  /** What `replaceBean` has given, in this family of containers. */
+  readonly replaced: WeakMap<BeanDefinition, unknown>;
 }
 
-/** @internal Discovers, defines and plans. The constructor of `Dinistiq` hands the plan to the fourth stage, which runs it. */
+/**
+ * @internal Discovers, describes, defines and plans. The constructor of `Dinistiq` hands the plan to the last stage, which
+ * runs it. A thorough plan also reads files that a start would not, only to find mistakes.
+ */
 export function* prepare(
   dirs: Dirs | undefined,
   externals: ExternalBeans | null | undefined,
   given: Options | undefined,
-  parent?: Prepared,
+  { parent, isThorough = false }: { parent?: Prepared; isThorough?: boolean } = {},
 ): Task<Prepared> {
   const options = checkOptions(given);
   const findings = new Findings();
   const { onWarning = parent?.reporter.onWarning ?? emitWarning, strict = parent?.reporter.isStrict ?? false } =
     options;
   const reporter = new Reporter(new Secrets(parent?.reporter.secrets), onWarning, strict);
+  const replaced = parent?.replaced ?? new WeakMap();
 
   const discovery = yield* discover(dirs, options, findings, parent?.discovery);
   const unread = findings.problems;
   reporter.secrets.addSource(() => discovery.flat.entries());
-  const blueprint = yield* define(discovery, externals, options, findings, parent?.planner.blueprint);
-  const planner = new Planner(blueprint, findings, reporter, parent?.planner);
+  const classes = new Descriptions(discovery.classes, parent?.classes);
+  const blueprint = yield* define(
+    { discovery, classes, externals, options, isThorough },
+    findings,
+    parent?.planner.blueprint,
+  );
+  const planner = new Planner({ blueprint, classes, replaced }, findings, reporter, parent?.planner);
 
-  return { discovery, planner, reporter, problems: reporter.conclude(findings, unread) };
+  return { discovery, classes, planner, reporter, replaced, problems: reporter.conclude(findings, unread) };
 }
 
 const sharedContainers = new Map<string, Promise<Dinistiq>>();
@@ -107,9 +120,8 @@ export class Dinistiq {
 
   /** Finds every problem that can be found without constructing a bean. */
   static async plan(dirs?: Dirs, externalBeans?: ExternalBeans | null, options?: Options): Promise<Plan> {
-    const { problems, reporter, planner } = await runAwaiting(
-      prepare(dirs, externalBeans, { onWarning() {}, ...options }),
-    );
+    const preparing = prepare(dirs, externalBeans, { onWarning() {}, ...options }, { isThorough: true });
+    const { problems, reporter, planner } = await runAwaiting(preparing);
     const { warnings, advice } = reporter;
     return { problems, warnings, advice, beans: describeBeans(planner.beans, planner.catalog) };
   }
@@ -288,7 +300,8 @@ export class Dinistiq {
     if (this.#parent && step.level < this.#planner.container.level) return this.#parent.replaceBean(name, value);
     const bean = step.definition;
     const next = isObject(value) && bean.shape ? this.initBean(value, bean.name) : value;
-    bean.recipe = { kind: 'value', value: next };
+    this.#prepared.replaced.set(bean, next);
+    this.#engine.reporter.secrets.addValue(name, next);
     this.#engine.provide(step, next);
     this.#lifecycle.forgetLookups();
   }
@@ -314,7 +327,9 @@ export class Dinistiq {
   async createChild(dirs?: Dirs, externalBeans?: ExternalBeans | null, options?: Options): Promise<Dinistiq> {
     if (this.#lifecycle.isEnding)
       this.#engine.reporter.fail('closed', 'The container is closed, and can have no more children.');
-    return this.#lifecycle.awaitChild(Dinistiq.#start(prepare(dirs, externalBeans, options, this.#prepared), this));
+    return this.#lifecycle.awaitChild(
+      Dinistiq.#start(prepare(dirs, externalBeans, options, { parent: this.#prepared }), this),
+    );
   }
 
   /** Runs the `@PreStop` hooks, once. Every bean stays in use until `close`, which calls this if nobody has. */

@@ -28,6 +28,7 @@ export {
   RequiresProperty,
   Secondary,
   Singleton,
+  type AnnotationOptions,
   type Decorator,
   type Flag,
   type InjectDecorator,

@@ -3,19 +3,20 @@ import { dirname, join, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { PLACEHOLDER } from '../define/define.js';
 import { prepare, type Prepared } from '../dinistiq.js';
-import { isClassResolver, type ClassResolver } from '../discover/scan/class-resolver.js';
-import { defaultRoot } from '../discover/roots/default-root.js';
 import { readEnvFile } from '../discover/flat/env-file.js';
 import { isFile } from '../discover/folders.js';
 import { canonical } from '../discover/host/host.js';
 import { Loader } from '../discover/host/loader.js';
 import { nearestManifest, upwards } from '../discover/host/manifests.js';
+import { installedManifest, resolveModule } from '../discover/host/resolution.js';
 import { isModule } from '../discover/modules/modules.js';
 import { checkOptions, type Dirs, type ExternalBeans, type Options } from '../discover/options.js';
-import { installedManifest, resolveModule } from '../discover/host/resolution.js';
+import { defaultRoot } from '../discover/roots/default-root.js';
+import { isClassResolver, type ClassResolver } from '../discover/scan/class-resolver.js';
 import { fixedPartOf } from '../discover/scan/scan-roots.js';
 import { didYouMean } from '../model/names.js';
 import { resolvePaths } from '../model/paths.js';
+import type { InputReason } from '../model/steps.js';
 import { runAwaiting } from '../model/task.js';
 import { isObject } from '../model/types.js';
 import { DinistiqError, fail } from '../problems/error.js';
@@ -136,15 +137,21 @@ function rootOfFiles(scan: string[]): string[] {
   return defaultRoot(folders, (warning) => complain([warning], 'warning'));
 }
 
-/** Runs the three stages that construct nothing, and then the checks that only the sources allow. */
-export async function planned([dirs, externals, options, sources]: Application): Promise<Prepared> {
-  const prepared = await runAwaiting(prepare(dirs, externals, { ...options, onWarning() {} }));
-  if (!sources) return prepared;
+/** A plan, with the inputs that a start would check and that the sources have checked already. */
+export interface Examined extends Prepared {
+  readonly checked: ReadonlySet<InputReason>;
+}
+
+/** Runs the stages that construct nothing, and then the checks that only the sources allow. */
+export async function planned([dirs, externals, options, sources]: Application): Promise<Examined> {
+  const prepared = await runAwaiting(prepare(dirs, externals, { ...options, onWarning() {} }, { isThorough: true }));
+  if (!sources) return { ...prepared, checked: new Set() };
   const stale = sources.stale ? [prepared.reporter.problem(sources.stale)] : [];
   const isNew = (problem: Problem): boolean =>
     !prepared.problems.some((other) => other.code === problem.code && byPlace(other, problem) === 0);
-  const further = new SourceCheck(prepared, sources.facts).run().filter(isNew);
-  return { ...prepared, problems: [...stale, ...prepared.problems, ...further].sort(byPlace) };
+  const check = new SourceCheck(prepared, sources.facts);
+  const further = check.run().filter(isNew);
+  return { ...prepared, checked: check.checked, problems: [...stale, ...prepared.problems, ...further].sort(byPlace) };
 }
 
 async function defaultExport(file: string): Promise<object> {

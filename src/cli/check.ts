@@ -6,12 +6,11 @@ import { nearestManifest } from '../discover/host/manifests.js';
 import { defaultRoot } from '../discover/roots/default-root.js';
 import { resolvePaths } from '../model/paths.js';
 import { memberReadsIn, type Step } from '../model/steps.js';
-import { Planner } from '../plan/planner.js';
 import { problemsOf } from '../problems/error.js';
 import { showPlace } from '../problems/places.js';
 import type { Place } from '../problems/positions.js';
 import { counted, type Problem } from '../problems/problem.js';
-import { application, folderOfArgument, planned, projectDefaults } from './application.js';
+import { application, folderOfArgument, planned, projectDefaults, type Examined } from './application.js';
 import { divertOutput, print, showRemarks, styled, type Remarks, type Severity } from './output.js';
 import { LINE_FORMATS } from './problem-lines.js';
 import { showTiming, type Timing } from './timing.js';
@@ -68,7 +67,8 @@ export async function check(paths: string[], flags: Flags): Promise<number> {
 
 async function examine(paths: string[], flags: Flags): Promise<Verdict> {
   const app = await application(paths, flags);
-  const { planner, problems, reporter } = await planned(app);
+  const examined = await planned(app);
+  const { planner, problems, reporter } = examined;
   const start = flags.start && problems.length === 0 ? await tryStart(app) : undefined;
   const found = start?.problems ?? problems;
   return {
@@ -77,7 +77,7 @@ async function examine(paths: string[], flags: Flags): Promise<Verdict> {
     problems: found,
     warnings: start?.warnings ?? reporter.warnings,
     advice: reporter.advice,
-    unchecked: uncheckedKeys(planner, start !== undefined),
+    unchecked: uncheckedKeys(examined, start !== undefined),
     isStarted: start !== undefined,
     timing: start && flags.timing ? start.timing : undefined,
   };
@@ -122,17 +122,17 @@ function showUnchecked(unchecked: UncheckedKey[], isStarted: boolean): string {
   return lines.join('\n');
 }
 
-function uncheckedKeys({ beans, eager }: Planner, isStarted: boolean): UncheckedKey[] {
-  const built = new Set(isStarted ? eager : []);
-  return beans
+function uncheckedKeys({ planner, checked }: Examined, isStarted: boolean): UncheckedKey[] {
+  const built = new Set(isStarted ? planner.eager : []);
+  return planner.beans
     .filter((bean) => !built.has(bean))
-    .flatMap(({ definition, reasons }) =>
-      reasons
-        .filter(({ needsObject, value }) => needsObject || (value && readsUncheckedMember(value.step)))
-        .map(({ label, setting, place }) => {
-          const { file, line } = setting?.entry ?? place ?? {};
-          return { bean: definition.name, key: setting?.entry.key ?? label, file, line };
-        }),
+    .flatMap(({ definition, reasons, settings }) =>
+      reasons.flatMap((reason, input) => {
+        const { needsObject, value, label, place: { file, line } = {} } = reason;
+        const isUnchecked = (needsObject && !checked.has(reason)) || (value && readsUncheckedMember(value.step));
+        const key = settings.find((setting) => setting.input === input)?.key ?? label;
+        return isUnchecked ? { bean: definition.name, key, file, line } : [];
+      }),
     );
 }
 

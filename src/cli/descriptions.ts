@@ -2,14 +2,14 @@ import { describeAction } from '../model/actions.js';
 import { at, describeOrigin, isLiteral, localName, type BeanDefinition } from '../model/definitions.js';
 import { append } from '../model/maps.js';
 import { showMark } from '../model/marks.js';
-import { beansIn, type InputReason, type PlannedBean, type PlannedValue } from '../model/steps.js';
+import { beansIn, type PlannedBean, type PlannedValue } from '../model/steps.js';
 import { classOf, isObject } from '../model/types.js';
 import type { Setting } from '../model/values.js';
-import { settingsOf } from '../model/wrapping.js';
 import type { Planner } from '../plan/planner.js';
-import { Reporter } from '../problems/reporter.js';
 import { MASK } from '../problems/masking.js';
 import { showPlace, type Entry } from '../problems/places.js';
+import { Reporter } from '../problems/reporter.js';
+import type { Examined } from './application.js';
 
 /** A line of configuration, with secrets masked. */
 export interface Line {
@@ -56,10 +56,11 @@ export interface BeanDescription {
   steps: string[];
 }
 
-export function describeAll(planner: Planner): BeanDescription[] {
+export function describeAll(examined: Examined): BeanDescription[] {
+  const { planner } = examined;
   const aliases = new Map<BeanDefinition, string[]>();
   for (const [alias, bean] of planner.catalog.aliases) append(aliases, bean, alias.name);
-  const beans = planner.beans.map((bean) => describeBean(bean, aliases.get(bean.definition) ?? [], planner));
+  const beans = planner.beans.map((bean) => describeBean(bean, aliases.get(bean.definition) ?? [], examined));
   const byName = new Map(beans.map((bean) => [bean.name, bean]));
   for (const bean of beans) for (const name of edgesOf(bean).keys()) byName.get(name)?.dependents.push(bean.name);
   return beans;
@@ -84,15 +85,11 @@ export function describeLeftOut({ catalog }: Planner) {
   }));
 }
 
-function describeBean(bean: PlannedBean, aliases: string[], planner: Planner): BeanDescription {
+function describeBean(bean: PlannedBean, aliases: string[], examined: Examined): BeanDescription {
   const { definition } = bean;
-  const { reporter } = planner;
+  const { reporter } = examined;
   const { name, origin, declaration, marks } = definition;
-  const inputs = bean.reasons.map((why, index) => ({ why, input: describeInput(bean, index, reporter) }));
-  const shown = new Set(inputs.map(({ why }) => why.setting));
-  const directives = [...(settingsOf(definition, planner.blueprint.settings)?.values() ?? [])].filter(
-    (it) => !shown.has(it) && it.entry.key.startsWith('@'),
-  );
+  const inputs = bean.reasons.map((why, index) => ({ why, input: describeInput(bean, index, examined) }));
   const own = definition.recipe.kind === 'expression' ? inputs[0] : undefined;
   const traits = marks.filter(({ role }) => ['qualifier', 'annotation', 'secondary', 'priority'].includes(role));
   return {
@@ -123,15 +120,10 @@ function describeBean(bean: PlannedBean, aliases: string[], planner: Planner): B
     dependencies: inputs
       .filter(
         ({ why, input }) =>
-          !why.setting && (input !== own?.input || (why.value && input.beans.length + input.sources.length > 0)),
+          !input.line && (input !== own?.input || (why.value && input.beans.length + input.sources.length > 0)),
       )
       .map((it) => it.input),
-    settings: [
-      ...inputs.filter(({ why }) => why.setting).map((it) => it.input),
-      ...directives.map((setting) =>
-        describeReason({ label: setting.entry.key, reason: 'a setting gives it', setting }, [], reporter),
-      ),
-    ],
+    settings: bean.settings.map(({ input }) => inputs[input]!.input),
     dependents: [],
     steps: bean.actions.filter(({ kind }) => ['hook', 'extension', 'intercept'].includes(kind)).map(describeAction),
   };
@@ -154,26 +146,24 @@ function hasUrlPatterns(value: unknown): boolean {
   return false;
 }
 
-function describeInput(bean: PlannedBean, index: number, reporter: Reporter): InputDescription {
+function describeInput(bean: PlannedBean, index: number, { reporter, checked }: Examined): InputDescription {
+  const why = bean.reasons[index]!;
+  const { label, reason, value, needsObject, place, among = [] } = why;
+  const lines = bean.settings.find(({ input }) => input === index)?.lines;
   const beans = [...beansIn(bean.inputs[index]!)].map(([{ definition }, viaProvider]) => ({
     name: definition.name,
     viaProvider,
   }));
-  return describeReason(bean.reasons[index]!, beans, reporter);
-}
-
-function describeReason(why: InputReason, beans: InputDescription['beans'], reporter: Reporter): InputDescription {
-  const { label, reason, setting, value, needsObject, among = [] } = why;
   return {
     label,
     reason,
     beans,
     passedOver: among.map((it) => it.name).filter((name) => name !== beans[0]?.name),
-    value: value && showValue(value, reporter, setting?.entry ?? (why.place as Entry | undefined)),
+    value: value && showValue(value, reporter, place as Entry | undefined),
     sources: [...(value?.sources ?? [])],
-    line: setting && lineOf(setting.entry, reporter),
-    beaten: setting ? beatenBy(setting, reporter) : [],
-    checkedAtStart: Boolean(needsObject),
+    line: lines && lineOf(lines.entry, reporter),
+    beaten: lines ? beatenBy(lines, reporter) : [],
+    checkedAtStart: Boolean(needsObject) && !checked.has(why),
   };
 }
 

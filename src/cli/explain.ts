@@ -16,9 +16,9 @@ import { UsageError, type Flags } from './usage.js';
 export async function explain([wanted, ...paths]: string[], flags: Flags): Promise<number> {
   if (wanted === undefined) throw new UsageError('Name the bean to explain.');
   divertOutput();
-  const { planner, problems, reporter } = await planned(await application(paths, flags));
-
-  const all = describeAll(planner);
+  const examined = await planned(await application(paths, flags));
+  const { planner, problems, reporter } = examined;
+  const all = describeAll(examined);
   const named = all.filter(
     (bean) => bean.name === wanted || bean.name.startsWith(`${wanted} (wrapped`) || bean.aliases.includes(wanted),
   );

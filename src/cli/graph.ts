@@ -1,9 +1,8 @@
 import { append } from '../model/maps.js';
-import { Planner } from '../plan/planner.js';
 import { printable } from '../problems/masking.js';
 import { showPlace } from '../problems/places.js';
 import type { Problem } from '../problems/problem.js';
-import { application, planned } from './application.js';
+import { application, planned, type Examined } from './application.js';
 import { describeAll, describeLeftOut, edgesOf } from './descriptions.js';
 import { graphPage } from './graph-page.js';
 import { complain, divertOutput, print } from './output.js';
@@ -28,15 +27,15 @@ export async function graph(paths: string[], flags: Flags): Promise<number> {
   const start = flags.start && prepared.problems.length === 0 ? await tryStart(app) : undefined;
   const found = start ?? { problems: prepared.problems, warnings: prepared.reporter.warnings, timing: undefined };
   const { advice } = prepared.reporter;
-  print(format(graphOf(prepared.planner, found, advice)));
+  print(format(graphOf(prepared, found, advice)));
   complain(advice, 'advice');
   complain(found.warnings, 'warning');
   complain(found.problems);
   return found.problems.length > 0 ? 1 : 0;
 }
 
-function graphOf(planner: Planner, { problems, warnings, timing }: TrialStart, advice: readonly Problem[]) {
-  const beans = describeAll(planner);
+function graphOf(examined: Examined, { problems, warnings, timing }: TrialStart, advice: readonly Problem[]) {
+  const beans = describeAll(examined);
   const names = new Set(beans.map((bean) => bean.name));
   const edges = beans.flatMap((bean) =>
     [...edgesOf(bean)]
@@ -49,7 +48,7 @@ function graphOf(planner: Planner, { problems, warnings, timing }: TrialStart, a
   return {
     beans,
     edges,
-    leftOut: describeLeftOut(planner),
+    leftOut: describeLeftOut(examined.planner),
     problems: placed(problems),
     warnings: placed(warnings),
     advice: placed(advice),

@@ -9,7 +9,7 @@ import { DinistiqError, fail } from '../problems/error.js';
 import { alphabetical } from '../problems/places.js';
 import type { Place } from '../problems/positions.js';
 import type { Problem } from '../problems/problem.js';
-import { lineAt } from '../problems/source-text.js';
+import { lineAt } from '../source/lines.js';
 import { ES2022, forEmitting, isBuiltByTscAlone, MODULE_KINDS } from './build-options.js';
 import { projectFor } from './projects.js';
 

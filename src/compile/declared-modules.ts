@@ -1,5 +1,7 @@
 import { existsSync, readdirSync } from 'node:fs';
 import { dirname, join, relative, resolve } from 'node:path';
+import { resolveModule } from '../discover/host/resolution.js';
+import { readConfigFiles, SCOPE_KEYS } from '../discover/roots/config-files.js';
 import {
   exportedIn,
   isPath,
@@ -8,10 +10,8 @@ import {
   splitDeclaration,
   splitReference,
 } from '../discover/scan/class-references.js';
-import { readConfigFiles } from '../discover/roots/config-files.js';
-import { resolveModule } from '../discover/host/resolution.js';
 import { isUnderRoots, locateUnderRoots } from '../discover/scan/rooted-paths.js';
-import { SCOPE_KEYS, scopePatterns, type ScopePattern } from '../discover/scan/scope-patterns.js';
+import { scopePatterns, type ScopePattern } from '../discover/scan/scope-patterns.js';
 import { problemsOf } from '../problems/error.js';
 import type { Findings } from '../problems/findings.js';
 import { showPlace, type Entry } from '../problems/places.js';

@@ -166,7 +166,9 @@ export class SourceReader {
         const symbols = signatures.length === 1 ? signatures[0]!.getParameters() : [];
         const parameters = isCalled
           ? this.#parameters(symbols, listed, isNamed ? 'wanted' : need, `${name}()`)
-          : symbols.slice(0, 1).map((it) => this.#setting(checker.getTypeOfSymbol(it), node, need));
+          : symbols.flatMap((it, index) =>
+              index === 0 ? this.#setting(checker.getTypeOfSymbol(it), node, need) : this.#further(it),
+            );
         const returned = has('Bean') && signatures[0] && checker.getReturnTypeOfSignature(signatures[0]);
         const result = returned ? this.#result(returned, node, name, has('Bean')!.args > 0) : {};
         if (signatures.length === 1 || !isCalled) members.set(name, { ...line, parameters, ...result });
@@ -250,6 +252,12 @@ export class SourceReader {
       );
     }
     return point;
+  }
+
+  /** A setter's parameter beyond the first, of which it only matters whether it needs an argument. */
+  #further(symbol: TsSymbol): ReadType {
+    const [node] = this.compiler.declarations(symbol);
+    return (node?.questionToken ?? node?.initializer ?? node?.dotDotDotToken) ? { optional: true } : {};
   }
 
   /** A plain member, as the target of a setting. */

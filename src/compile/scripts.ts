@@ -3,7 +3,8 @@ import { pathToFileURL } from 'node:url';
 import { canonical } from '../discover/host/host.js';
 import { isEsmFile } from '../discover/host/loader.js';
 import { nearestManifest } from '../discover/host/manifests.js';
-import { codeOnly, TYPESCRIPT } from '../problems/source-text.js';
+import { TYPESCRIPT } from '../source/lines.js';
+import { grouped, tokensOf } from '../source/tokens.js';
 import { ownFiles, type Compiler, type TsNode } from './compiler.js';
 
 /** A source file as Node can run it. */
@@ -22,11 +23,18 @@ export function scriptsOf(compiler: Compiler): Map<string, Script> {
   for (const file of ownFiles(compiler).filter((it) => TYPESCRIPT.test(it))) {
     const text = compiler.emit(file);
     if (text === undefined) continue;
-    const hasModuleSyntax = /^(?:import\s*[\w$*{"' ]|export\b)/m.test(codeOnly(text));
-    const format = hasModuleSyntax || isEsmFile(file) ? 'module' : 'commonjs';
+    const format = isEsmFile(file) || hasModuleSyntax(text) ? 'module' : 'commonjs';
     scripts.set(canonical(file), { text: withOwnPath(text, file), format, imports: importsOf(file, compiler) });
   }
   return scripts;
+}
+
+function hasModuleSyntax(script: string): boolean {
+  const tokens = [...grouped(tokensOf(script))];
+  return tokens.some(
+    ({ text, startsLine }, at) =>
+      startsLine && (text === 'export' || (text === 'import' && tokens[at + 1]?.text !== '(')),
+  );
 }
 
 /** The script runs in the place of its source, and not in the build's folder, which is where its map starts from. */

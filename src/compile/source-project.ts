@@ -1,12 +1,12 @@
 import { readFileSync } from 'node:fs';
 import { dirname } from 'node:path';
-import { classesIn } from '../discover/class-text.js';
 import { canonical } from '../discover/host/host.js';
 import { nearestManifest } from '../discover/host/manifests.js';
 import { moduleFiles, type ModuleFile } from '../discover/scan/module-files.js';
 import { fixedPartOf } from '../discover/scan/scan-roots.js';
 import { takesClass } from '../discover/scan/scope-patterns.js';
 import { Findings } from '../problems/findings.js';
+import { classesIn } from '../source/class-heads.js';
 import { nearestConfig, openCompiler, type Compiler } from './compiler.js';
 import { declaredCalls, type ReadCall } from './declared-calls.js';
 import { declaredModules, readDeclarations, type Declarations } from './declared-modules.js';
@@ -56,7 +56,7 @@ export class SourceProject {
   ): Promise<SourceProject> {
     const { dirs, exclude, out, project } = options;
     const files = moduleFiles(dirs, exclude, report, 'sources').filter(
-      ({ file }) => file !== out && classesIn(readFileSync(file, 'utf8')).size > 0,
+      ({ file }) => file !== out && classesIn(readFileSync(file, 'utf8')).length > 0,
     );
     const [start = process.cwd()] = [...dirs.map(fixedPartOf), ...further.map(dirname)];
     const config = canonical(project ?? nearestConfig(start));

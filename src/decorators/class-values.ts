@@ -1,18 +1,46 @@
+import { seemsToApplyDecorators } from '../describe/guesses.js';
 import { captureCalls, framesOf } from '../model/call-stack.js';
-import type { Mark } from '../model/marks.js';
+import { remembered } from '../model/maps.js';
+import { NONE, type Mark } from '../model/marks.js';
 import type { AbstractClass } from '../model/types.js';
-import { decorate, undecorate } from './records.js';
+import { decorate, latestOnClass, undecorate } from './records.js';
 
-/** What compilers call the function that applies decorators. A minifier leaves it a name of a few letters. */
-const APPLIER = /decorate|^[\w$]{1,3}$/i;
+/** The place from which `Reflect.decorate` calls a class's decorators. tsc, SWC and Oxc apply them through that. */
+const sitesOfReflect = new WeakMap<object, string | undefined>();
+const proxies = new WeakMap<object, Mark>();
 
 /**
  * Under `experimentalDecorators`, `@RepoOf(User)` and a bare `@RepoOf` on `User` are the same call. The first has to
- * return a decorator, and what the second returns takes the place of the class. Only the caller tells them apart.
+ * return a decorator, and what the second returns takes the place of the class. This is true if the call comes from the
+ * very place that is known to apply decorators to classes.
  */
-export function isCalledByCompiler(decorator: (...args: never[]) => unknown): boolean {
+export function isBeingApplied(decorator: (...args: never[]) => unknown): boolean {
   const [caller] = framesOf(captureCalls(decorator, 1));
-  return !caller || APPLIER.test(caller.getFunctionName() ?? '');
+  if (!caller) return true;
+  const site = siteOf(caller);
+  if (site === remembered(sitesOfReflect, Reflect.decorate, siteOfReflect) || seemsToApplyDecorators(caller))
+    return true;
+  // The first frame is that decorator itself.
+  const [, applier] = latestOnClass.calls ? framesOf(latestOnClass.calls) : NONE;
+  return applier !== undefined && site === siteOf(applier);
+}
+
+function siteOfReflect(): string | undefined {
+  let caller: NodeJS.CallSite | undefined;
+  const probe = (): void => {
+    [caller] = framesOf(captureCalls(probe, 1));
+  };
+  Reflect.decorate([probe], Object);
+  return caller && siteOf(caller);
+}
+
+function siteOf(frame: NodeJS.CallSite): string {
+  return `${frame.getFileName()}:${frame.getLineNumber()}:${frame.getColumnNumber()}`;
+}
+
+/** The annotation that has made a proxy by `classOrDecorator`. */
+export function annotationBehind(proxy: AbstractClass): Mark | undefined {
+  return proxies.get(proxy);
 }
 
 /**
@@ -21,8 +49,10 @@ export function isCalledByCompiler(decorator: (...args: never[]) => unknown): bo
  */
 export function classOrDecorator(type: AbstractClass, marks: readonly Mark[], valued: readonly Mark[]): unknown {
   const tentative = marks.map((mark) => ({ ...mark }));
+  const { calls } = latestOnClass;
   decorate(tentative, [type]);
-  return new Proxy(type, {
+  latestOnClass.calls = calls;
+  const proxy = new Proxy(type, {
     apply(_type, _this, args: unknown[]) {
       undecorate(tentative, type);
       decorate(valued, args);
@@ -33,4 +63,6 @@ export function classOrDecorator(type: AbstractClass, marks: readonly Mark[], va
       return valued;
     },
   });
+  proxies.set(proxy, marks[0]!);
+  return proxy;
 }

@@ -5,7 +5,7 @@ import { shared } from '../model/shared.js';
 import { isClass, type AbstractClass, type LookupType, type Type } from '../model/types.js';
 import type { PropertyOptions } from '../model/values.js';
 import { fail } from '../problems/error.js';
-import { classOrDecorator, isCalledByCompiler } from './class-values.js';
+import { classOrDecorator, isBeingApplied } from './class-values.js';
 import { decorate, hasDecoratorArguments } from './records.js';
 
 /** A decorator of members and parameters, in both dialects. */
@@ -35,28 +35,43 @@ export interface InjectDecorator<A extends unknown[]> extends MemberDecorator {
   ): void;
 }
 
+const first = (args: unknown[]): unknown => args[0];
+const list = (args: unknown[]): unknown => args;
+
 function applying(...marks: Mark[]): Decorator {
   return Object.assign((...args: unknown[]) => decorate(marks, args), { marks });
 }
 
 /** A decorator that works bare, and with arguments that `valueOf` turns into the mark's value. */
-function flexible<T>(marks: Mark[], valueOf?: (args: unknown[]) => unknown): T {
+function flexible<T>(
+  marks: Mark[],
+  valueOf?: (args: unknown[]) => unknown,
+  takesClass: boolean | 'perhaps' = false,
+): T {
   const [mark, ...rest] = marks as [Mark, ...Mark[]];
-  // `@Inject(Clock)` and `@Bean(Clock)` look like the decoration of a class.
-  const onClasses = mark.role !== 'inject' && mark.role !== 'bean';
-  const takesClasses = mark.role === 'annotation' && valueOf !== undefined;
   const decorator = (...args: unknown[]): unknown => {
     const [type] = args;
-    const isOnClass = onClasses && args.length === 1 && (takesClasses ? isClass(type) : typeof type === 'function');
-    if (isOnClass && takesClasses && !isCalledByCompiler(decorator)) {
+    const mayBeOnClass =
+      args.length === 1 && (mark.role === 'annotation' && valueOf ? isClass(type) : typeof type === 'function');
+    if (mayBeOnClass && takesClass === 'perhaps' && !isBeingApplied(decorator)) {
       return classOrDecorator(type as AbstractClass, marks, [{ ...mark, value: type }]);
     }
-    if (isOnClass || hasDecoratorArguments(args)) return decorate(marks, args);
+    if ((mayBeOnClass && takesClass !== true) || hasDecoratorArguments(args)) return decorate(marks, args);
     if (args.length === 0) return applying(...marks);
     if (!valueOf) fail('bad-decorator', `@${mark.name} takes no arguments.`);
+    if (valueOf !== list) refuseUndefined(`@${mark.name}`, args);
     return applying({ ...mark, value: valueOf(args) }, ...rest);
   };
   return Object.assign(decorator, { marks }) as T;
+}
+
+/** An explicit `undefined` must not pass for no argument. In a list of types it is refused later, with its point. */
+function refuseUndefined(what: string, args: readonly unknown[]): void {
+  if (args.includes(undefined))
+    fail(
+      'bad-decorator',
+      `${what} is given undefined. If that is a constant, an import cycle has left it so: move it to a module of its own.`,
+    );
 }
 
 function builtIn(role: Role, name: string, value?: unknown): Mark {
@@ -74,9 +89,6 @@ function taking<A extends unknown[]>(role: Role, name: string, valueOf: (...args
   return Object.assign(decorator, { marks: [builtIn(role, name)] } as Marked);
 }
 
-const first = (args: unknown[]): unknown => args[0];
-const list = (args: unknown[]): unknown => args;
-
 /** The names that `@scope` accepts in a settings file. */
 export const scopeNames = shared('scopes', () => new Set(['singleton', 'prototype', 'request']));
 
@@ -91,6 +103,7 @@ export const RequestScoped = flexible<Flag>([builtIn('scope', 'RequestScoped', '
 
 /** Makes a scope of your own, to be opened with `runInScope`. Its name identifies it. */
 export function defineScope(name: string): Flag {
+  refuseUndefined('defineScope', [name]);
   if (['singleton', 'prototype', 'request'].includes(name)) {
     fail('bad-argument', `The scope name ${name} is taken by a built-in scope. Choose another.`);
   }
@@ -109,7 +122,7 @@ export const Inject = flexible<
   MemberDecorator &
     (() => Decorator) &
     (<const D extends readonly Dependency[]>(...dependencies: D) => InjectDecorator<ResolvedAll<D>>)
->([builtIn('inject', 'Inject')], list);
+>([builtIn('inject', 'Inject')], list, true);
 
 /** Lists a method's dependencies for `invoke`, without having it called at the start. */
 export const Params = taking('params', 'Params', (...dependencies: Dependency[]) => dependencies);
@@ -139,6 +152,7 @@ export const Factory = flexible<Flag>([builtIn('factory', 'Factory')]);
 export const Bean = flexible<MemberDecorator & ((type?: LookupType | (() => Type)) => MemberDecorator)>(
   [builtIn('bean', 'Bean')],
   list,
+  true,
 );
 
 /** Preferred among the beans of its type. */
@@ -165,11 +179,10 @@ export const Profile = taking('condition', 'Profile', (...profiles: string[]): C
 export const RequiresProperty = taking(
   'condition',
   'RequiresProperty',
-  (name: string, value?: string | number | boolean): Condition => ({
-    kind: 'property',
-    name,
-    value: value?.toString(),
-  }),
+  (...args: [name: string, value?: string | number | boolean]): Condition => {
+    refuseUndefined('@RequiresProperty', args);
+    return { kind: 'property', name: args[0], value: args[1]?.toString() };
+  },
 );
 
 const requiring = (name: string, kind: 'bean' | 'missing-bean') =>
@@ -192,9 +205,18 @@ export function qualifier<V extends string | number | boolean = never>(name: str
   return flexible([{ role: 'qualifier', name, id: Symbol(name) }], first);
 }
 
+/** How an annotation is used. */
+export interface AnnotationOptions {
+  /**
+   * Whether its argument is a class, as in `@RepoOf(User)`. If so, it always has parentheses. Under
+   * `experimentalDecorators` that call looks just like a bare annotation on the class, so state it.
+   */
+  takesClass?: boolean;
+}
+
 /** Makes a decorator that means nothing until an extension or `findAnnotatedBeans` looks for it. */
-export function annotation<V = never>(name: string): Valued<V> {
-  return flexible([{ role: 'annotation', name, id: Symbol(name) }], first);
+export function annotation<V = never>(name: string, options?: AnnotationOptions): Valued<V> {
+  return flexible([{ role: 'annotation', name, id: Symbol(name) }], first, options?.takesClass ?? 'perhaps');
 }
 
 /** Makes one decorator of several: `const Service = compose(Singleton, annotation('Service'))`. */

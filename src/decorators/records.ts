@@ -3,17 +3,20 @@ import 'reflect-metadata/lite';
 import { captureCalls, type CallStack } from '../model/call-stack.js';
 import type { Member } from '../model/definitions.js';
 import { remembered } from '../model/maps.js';
-import { isHookRole, NONE, type Mark, type Marked, type Role } from '../model/marks.js';
+import { isHookRole, type Mark, type Marked, type Role } from '../model/marks.js';
 import { shared } from '../model/shared.js';
-import { ancestry, isClass, standsAlone, wrappedBy, type AbstractClass } from '../model/types.js';
+import { isClass, wrappedBy, type AbstractClass } from '../model/types.js';
 import { fail } from '../problems/error.js';
+
+/** A member while its decorators run. */
+type RecordedMember = Member & { marks: Mark[]; parameters: Mark[][] };
 
 /** What the decorators of one class said, without what it inherits. */
 export interface ClassRecord {
   marks: Mark[];
   /** The marks of the constructor's parameters, by position. */
   parameters: Mark[][];
-  members: Member[];
+  members: RecordedMember[];
   /** Where it was decorated. An earlier release does not record this. */
   calls?: CallStack;
 }
@@ -23,16 +26,12 @@ const METADATA = ((Symbol as { metadata?: symbol }).metadata ??= Symbol.for('Sym
 
 /** Keyed by the class under `experimentalDecorators`, and by its metadata object under standard decorators. */
 const records = shared('records', () => new WeakMap<object, ClassRecord>());
-const scoped = shared('scoped', () => new Set<WeakRef<AbstractClass>>());
 const decorated = shared('decorated', () => new Set<WeakRef<AbstractClass>>());
-const refs = new WeakMap<AbstractClass, WeakRef<AbstractClass>>();
-const forget = new FinalizationRegistry<WeakRef<AbstractClass>>((ref) => {
-  scoped.delete(ref);
-  decorated.delete(ref);
-});
+const listed = new WeakSet<AbstractClass>();
+const forget = new FinalizationRegistry<WeakRef<AbstractClass>>((ref) => decorated.delete(ref));
 
-/** For a class that a decorator has made, the classes that it has taken the place of. */
-const replaced = shared('replaced', () => new WeakMap<AbstractClass, readonly AbstractClass[]>());
+/** Where a decorator was last put on a class. */
+export const latestOnClass: { calls?: CallStack | undefined } = {};
 
 /** Enough to get past a compiler's helpers and a decorator that is made of others. */
 const FRAMES_TO_CLASS = 7;
@@ -52,49 +51,17 @@ function metadataOf(type: AbstractClass): object | undefined {
   return Object.hasOwn(type, METADATA) ? Reflect.get(type, METADATA) : undefined;
 }
 
-/** A class, and those that it has taken the place of. Together they are one class of the source, which is the last. */
-export function layersOf(type: AbstractClass): readonly AbstractClass[] {
-  const inner = wrappedBy(type);
-  return replaced.get(type) ?? (inner ? [type, ...layersOf(inner)] : [type]);
-}
-
-/** Notes that decorators have put `type` in the place of one of its ancestors. */
-export function noteReplacement(type: AbstractClass, original: AbstractClass): void {
-  const chain = ancestry(type);
-  replaced.set(type, [...chain.slice(0, chain.indexOf(original)), ...layersOf(original)]);
-}
-
-/** The marks on a class itself. */
-export function classMarks(type: AbstractClass): readonly Mark[] {
-  return standsAlone(type) ? (recordOf(type)?.marks ?? NONE) : marksOn(layersOf(type));
-}
-
-/** The marks on each of some classes. */
-export function marksOn(types: readonly AbstractClass[]): Mark[] {
-  return types.flatMap((type) => recordOf(type)?.marks ?? []);
-}
-
-/** Whether these are the marks of a class that is a bean by itself. */
-export function givesScope(marks: readonly Mark[]): boolean {
-  for (let index = 0; index < marks.length; index++) {
-    const role = marks[index]?.role;
-    if (role === 'scope' || role === 'factory') return true;
-  }
-  return false;
-}
-
 /** Every loaded class that has a decorator of ours, exported or not. */
 export function decoratedClasses(): AbstractClass[] {
   return [...decorated].flatMap((ref) => ref.deref() ?? []);
 }
 
-function refTo(type: AbstractClass): WeakRef<AbstractClass> {
-  return remembered(refs, type, () => {
-    const ref = new WeakRef(type);
-    forget.register(type, ref);
-    decorated.add(ref);
-    return ref;
-  });
+function addToDecorated(type: AbstractClass): void {
+  if (listed.has(type)) return;
+  const ref = new WeakRef(type);
+  listed.add(type);
+  decorated.add(ref);
+  forget.register(type, ref);
 }
 
 /** Takes back the marks that `decorate` has put on a class. */
@@ -103,11 +70,6 @@ export function undecorate(marks: readonly Mark[], type: AbstractClass): void {
   if (!record) return;
   record.marks = record.marks.filter((mark) => !marks.includes(mark));
   if (record.marks.length + record.parameters.length + record.members.length === 0) records.delete(type);
-}
-
-/** Every loaded class that has a scope, exported or not. It only serves to explain a missing bean. */
-export function scopedClasses(): AbstractClass[] {
-  return [...scoped].flatMap((ref) => ref.deref() ?? []);
 }
 
 type Site = 'class' | 'parameter' | Member['kind'];
@@ -150,10 +112,11 @@ export function decorate(marks: readonly Mark[], args: unknown[]): void {
   }
   // Decorators run from the bottom up; the list reads from the top down.
   list.unshift(...marks);
-  record.calls ??= captureCalls(decorate, FRAMES_TO_CLASS);
-  if (!owner) return;
-  const ref = refTo(owner);
-  if (site === 'class' && givesScope(marks)) scoped.add(ref);
+  if (!record.calls) {
+    record.calls = captureCalls(decorate, FRAMES_TO_CLASS);
+    if (site === 'class') latestOnClass.calls = record.calls;
+  }
+  if (owner) addToDecorated(owner);
 }
 
 interface Found {
@@ -169,7 +132,10 @@ function recordFor(key: object): ClassRecord {
   return remembered(records, key, () => ({ marks: [], parameters: [], members: [] }));
 }
 
-function memberOf(record: ClassRecord, found: Pick<Member, 'name' | 'kind' | 'isStatic'> & Partial<Member>): Member {
+function memberOf(
+  record: ClassRecord,
+  found: Pick<Member, 'name' | 'kind' | 'isStatic'> & Partial<Omit<Member, 'marks' | 'parameters'>>,
+): RecordedMember {
   const { name, isStatic } = found;
   let member = record.members.find((other) => other.name === name && other.isStatic === isStatic);
   if (!member) {

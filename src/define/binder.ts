@@ -1,5 +1,5 @@
-import type { ClassReader } from '../decorators/class-reader.js';
-import { parameterPoints } from '../decorators/points.js';
+import { Descriptions } from '../describe/descriptions.js';
+import { parameterPoints } from '../describe/points.js';
 import { callerPlace } from '../discover/modules/caller.js';
 import type { Module } from '../discover/modules/modules.js';
 import type { Binder, Binding } from '../model/bindings.js';
@@ -10,7 +10,7 @@ import { capitalised, defaultName } from '../model/names.js';
 import { isClass, isType, withSupertypes, type Class, type LookupType, type Type } from '../model/types.js';
 import { DinistiqError, fail } from '../problems/error.js';
 import { messageOf, type Report } from '../problems/problem.js';
-import { classBean, objectBean, resultFacts } from './class-beans.js';
+import { classBean, objectBean, resultParts } from './class-beans.js';
 
 type Target = (name: string) => BeanDefinition;
 
@@ -24,10 +24,11 @@ class Recorder implements Binding<unknown> {
   constructor(
     readonly type: Type,
     readonly origin: Origin,
-    readonly reader: ClassReader,
+    readonly classes: Descriptions,
   ) {}
 
   named(name: string): this {
+    if (name === undefined) this.#fail('is named undefined. If that is a constant, look for an import cycle');
     this.#name = name;
     return this;
   }
@@ -43,19 +44,21 @@ class Recorder implements Binding<unknown> {
 
   to(type: Class): this {
     if (!isClass(type)) this.#fail('is given no class. If it is undefined, look for an import cycle');
-    return this.#aim((name) => classBean(name, type, this.origin, this.reader));
+    return this.#aim((name) => classBean(name, this.classes.of(type), this.origin));
   }
 
   toInstance(value: unknown): void {
     if (value === undefined) this.#fail('is given undefined');
-    this.#aim((name) => ({ ...objectBean(name, value, this.origin, this.reader), shape: undefined }));
+    this.#aim((name) => ({ ...objectBean(name, value, this.origin, this.classes), shape: undefined }));
   }
 
   toProvider(provider: Class<{ get(): unknown }> | { get(): unknown }): this {
     const get: unknown = isClass(provider) ? provider.prototype.get : provider?.get;
     if (!isClass(provider) && typeof get !== 'function') this.#fail('is given no class or object with a get method');
     return this.#aim((name) => {
-      const factory = isClass(provider) ? classBean(`${name}Provider`, provider, this.origin, this.reader) : undefined;
+      const factory = isClass(provider)
+        ? classBean(`${name}Provider`, this.classes.of(provider), this.origin)
+        : undefined;
       const recipe = {
         kind: 'call',
         callee: 'get',
@@ -65,7 +68,7 @@ class Recorder implements Binding<unknown> {
         args: NONE,
       } as const;
       // Nothing but this bean leads to the provider, so it is built only if this one is.
-      return definition(name, this.origin, recipe, { ...resultFacts(this.type, this.reader), factory });
+      return definition(name, this.origin, recipe, { ...resultParts(this.type, this.classes), factory });
     });
   }
 
@@ -86,7 +89,7 @@ class Recorder implements Binding<unknown> {
       points,
       args: NONE,
     } as const;
-    return this.#aim((name) => definition(name, this.origin, recipe, resultFacts(this.type, this.reader)));
+    return this.#aim((name) => definition(name, this.origin, recipe, resultParts(this.type, this.classes)));
   }
 
   definition(): BeanDefinition {
@@ -95,12 +98,14 @@ class Recorder implements Binding<unknown> {
     if (!this.#target) this.#fail('has no target. Add to, toInstance, toProvider or toFactory');
     const words = [...this.#qualifiers.flatMap((mark) => [mark.name, String(mark.value ?? '')]), type.name];
     const bean = this.#target(this.#name ?? defaultName(words.map(capitalised).join('')));
-    // The bound type comes first: an override goes by it.
-    bean.types = withSupertypes([...new Set([type, ...bean.types])]);
-    bean.marks = [...this.#qualifiers, ...bean.marks];
-    bean.scope = this.#scope ?? bean.scope;
-    bean.conditions = NONE;
-    return bean;
+    return {
+      ...bean,
+      // The bound type comes first: an override goes by it.
+      types: withSupertypes([...new Set([type, ...bean.types])]),
+      marks: [...this.#qualifiers, ...bean.marks],
+      scope: this.#scope ?? bean.scope,
+      conditions: NONE,
+    };
   }
 
   /** It has no name, qualifier or scope of its own. */
@@ -128,13 +133,13 @@ export interface BoundBean {
 }
 
 /** Runs a module's `configure`, and gives the definitions of its bindings. */
-export function boundBeans(module: Module, reader: ClassReader, report: Report): BoundBean[] {
+export function boundBeans(module: Module, classes: Descriptions, report: Report): BoundBean[] {
   const recorders: Recorder[] = [];
   const bind = (type: LookupType): Recorder => {
     const place = callerPlace(bind);
     if (!isType(type))
       fail('bad-argument', 'bind() takes a class or a token. If it is undefined, look for an import cycle.', place);
-    const recorder = new Recorder(type, { kind: 'binding', module: module.name, ...place }, reader);
+    const recorder = new Recorder(type, { kind: 'binding', module: module.name, ...place }, classes);
     recorders.push(recorder);
     return recorder;
   };

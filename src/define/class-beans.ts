@@ -1,134 +1,99 @@
-import { EMPTY_SHAPE, implemented, type ClassReader, type Declared } from '../decorators/class-reader.js';
-import { emittedType } from '../decorators/emitted.js';
-import { typeFrom } from '../decorators/points.js';
-import { classMarks, givesScope } from '../decorators/records.js';
-import { sourceName } from '../decorators/replacements.js';
+import { ClassDescription, type MethodDescription } from '../describe/description.js';
+import { Descriptions } from '../describe/descriptions.js';
+import { typeFrom } from '../describe/points.js';
+import { EMPTY_SHAPE, implemented } from '../describe/shapes.js';
 import { isMock } from '../discover/scan/mocked-classes.js';
-import { definition, isAsyncFunction, type BeanDefinition, type Origin } from '../model/definitions.js';
+import { definition, isAsyncFunction, type BeanDefinition, type Member, type Origin } from '../model/definitions.js';
 import { markOf, marksOf, NONE, type Mark } from '../model/marks.js';
-import { defaultName } from '../model/names.js';
-import {
-  classOf,
-  isBuiltIn,
-  isClass,
-  isObject,
-  isType,
-  type AbstractClass,
-  type Class,
-  type Type,
-} from '../model/types.js';
+import { classOf, isBuiltIn, isClass, isObject, isType, type Class, type Type } from '../model/types.js';
 import type { Finding, Problem } from '../problems/problem.js';
 
-/** Whether a scanned class is a bean by itself. */
-export function hasScope(type: AbstractClass): boolean {
-  return givesScope(classMarks(type));
-}
-
-/** The name that a class gives its bean. */
-export function beanName(type: AbstractClass): string {
-  return (markOf(classMarks(type), 'named')?.value as string | undefined) ?? defaultName(sourceName(type));
-}
+type ClassParts = Pick<BeanDefinition, 'class' | 'shape' | 'types' | 'marks'>;
 
 /** A bean made by constructing a class. */
-export function classBean(name: string, type: AbstractClass, origin: Origin, reader: ClassReader): BeanDefinition {
-  const marks = classMarks(type);
-  const recipe = {
-    kind: 'construct',
-    class: type as Class,
-    points: reader.constructorPoints(type),
-    args: NONE,
-  } as const;
+export function classBean(name: string, description: ClassDescription, origin: Origin): BeanDefinition {
+  const { type, marks, shape } = description;
   // A mock takes no arguments, and none of the real bean's settings.
-  if (isMock(type))
-    return definition(
-      name,
-      origin,
-      { ...recipe, points: NONE },
-      { class: type, types: reader.shapeOf(type).types, marks },
-    );
-  const problems = checkMarks(marks, type, name, origin);
-  return definition(name, origin, recipe, { class: type, shape: reader.shapeOf(type), marks, problems });
+  const isReal = !isMock(type);
+  const points = isReal ? description.parameters : NONE;
+  const recipe = { kind: 'construct', class: type as Class, points, args: NONE } as const;
+  if (!isReal) return definition(name, origin, recipe, { class: type, types: shape.types, marks });
+  return definition(name, origin, recipe, {
+    class: type,
+    shape,
+    marks,
+    problems: checkMarks(marks, type, name, origin),
+  });
 }
 
 /** A bean that exists already. It is injected, configured and initialised like any other. */
-export function objectBean(name: string, value: unknown, origin: Origin, reader: ClassReader): BeanDefinition {
-  const facts = instanceFacts(classOf(value), reader);
-  return definition(name, origin, { kind: 'value', value }, isObject(value) ? facts : { ...facts, shape: undefined });
+export function objectBean(name: string, value: unknown, origin: Origin, classes: Descriptions): BeanDefinition {
+  const parts = instanceParts(classes.of(classOf(value)));
+  return definition(name, origin, { kind: 'value', value }, isObject(value) ? parts : { ...parts, shape: undefined });
 }
 
 /** What a class says of an instance that someone else has made. Whether and when there is one is not for it to say. */
-export function instanceFacts(
-  type: AbstractClass,
-  reader: ClassReader,
-): Pick<BeanDefinition, 'class' | 'shape' | 'types' | 'marks'> {
-  const shape = reader.shapeOf(type);
-  const marks = classMarks(type).filter(({ role }) => role !== 'scope' && role !== 'condition' && role !== 'lazy');
-  const saysNothing = type === Object || type === Function;
-  return { class: saysNothing ? undefined : type, shape, types: shape.types, marks };
+export function instanceParts({ type, shape, marks }: ClassDescription): ClassParts {
+  return {
+    class: type === Object || type === Function ? undefined : type,
+    shape,
+    types: shape.types,
+    marks: marks.filter(({ role }) => role !== 'scope' && role !== 'condition' && role !== 'lazy'),
+  };
 }
 
 /** The beans that a factory's `@Bean` methods make; none for any other bean. */
-export function factoryBeans(factory: BeanDefinition, reader: ClassReader): readonly BeanDefinition[] {
-  const type = factory.class;
-  if (!type || !markOf(factory.marks, 'factory')) return NONE;
-  return reader
-    .membersOf(type)
-    .filter(({ member }) => markOf(member.marks, 'bean'))
-    .map((declared) => methodBean(factory, type, declared, reader));
+export function factoryBeans(factory: BeanDefinition, classes: Descriptions): readonly BeanDefinition[] {
+  if (!factory.class || !markOf(factory.marks, 'factory')) return NONE;
+  const methods = classes.of(factory.class).methods(isBeanMethod);
+  return methods.map((method) => methodBean(factory, method, classes));
 }
 
-function methodBean(
-  factory: BeanDefinition,
-  type: AbstractClass,
-  declared: Declared,
-  reader: ClassReader,
-): BeanDefinition {
-  const { owner, member } = declared;
+/** Whether a member has `@Bean`. */
+export function isBeanMethod({ marks }: Member): boolean {
+  return markOf(marks, 'bean') !== undefined;
+}
+
+function methodBean(factory: BeanDefinition, described: MethodDescription, classes: Descriptions): BeanDefinition {
+  const { owner, member, compiled, points } = described;
   const { marks } = member;
+  const { found } = owner;
   const name = (markOf(marks, 'named')?.value as string | undefined) ?? String(member.name).replace(/^#/, '');
-  const source = reader.sourceOf(declared, type);
-  const found = reader.found(owner);
-  const place = found ? { file: found.file, line: source?.line ?? found.line } : {};
+  const place = found ? { file: found.file, line: compiled?.line ?? found.line } : {};
   const origin: Origin = { ...factory.origin, ...place, kind: 'factory' };
-  const method = source?.line === undefined ? { owner: found, memberName: String(member.name) } : undefined;
-  const stated = markOf(marks, 'bean')?.value as unknown[] | undefined;
-  const result = typeFrom(stated ? stated[0] : (source?.type ?? emittedType('returntype', owner, member)));
-  const label = `${owner.name}.${String(member.name)}()`;
+  const method = compiled?.line === undefined ? { owner: found, memberName: String(member.name) } : undefined;
+  const result = described.result.value;
+  const isStated = described.result.source === 'stated';
+  const label = `${owner.type.name}.${String(member.name)}()`;
   const problems: Finding[] = [...checkMarks(marks, { name: label }, name, origin)];
-  if (!isType(result) || (!stated && (result === Object || result === Promise))) {
-    const why = stated ? `${result as string}\n` : '';
+  if (!isType(result) || (!isStated && (result === Object || result === Promise))) {
+    const why = isStated ? `${result as string}\n` : '';
     const message = `The type of what ${label} makes is unknown. ${why}Write @Bean(TheType), or @Bean(Object) to find it by name only.`;
     problems.push({ code: 'unknown-type', message, bean: name, file: origin.file, line: origin.line, within: method });
   }
   // A subclass does not have its base's private static methods.
-  const staticReceiver = member.isPrivate ? owner : type;
+  const staticReceiver = member.isPrivate ? owner.type : factory.class;
   const recipe = {
     kind: 'call',
     callee: member,
     receiver: member.isStatic ? staticReceiver : undefined,
     isAsync: isAsyncFunction(member.method),
-    points: reader.methodPoints(declared, type),
+    points,
     args: NONE,
   } as const;
-  const facts = resultFacts(isType(result) ? result : Object, reader);
-  const types = [
-    ...new Set([...facts.types, ...implemented(marks), ...(result === Object ? NONE : (source?.implements ?? NONE))]),
-  ];
+  const parts = resultParts(isType(result) ? result : Object, classes);
+  const interfaces = result === Object ? NONE : (compiled?.implements ?? NONE);
+  const types = [...new Set([...parts.types, ...implemented(marks), ...interfaces])];
   if (problems.length > 0) return definition(name, origin, { kind: 'unknown' }, { types, marks, factory, problems });
-  return { ...definition(name, origin, recipe, { ...facts, types, marks, factory }), method };
+  return { ...definition(name, origin, recipe, { ...parts, types, marks, factory }), method };
 }
 
 /** What is known of a function's result from its stated type. */
-export function resultFacts(type: Type, reader: ClassReader): Pick<BeanDefinition, 'class' | 'shape' | 'types'> {
+export function resultParts(type: Type, classes: Descriptions): Omit<ClassParts, 'marks'> {
   if (type === Object) return { class: undefined, shape: EMPTY_SHAPE, types: NONE };
   if (!isClass(type)) return { class: undefined, shape: EMPTY_SHAPE, types: [type] };
-  const shape = reader.shapeOf(type);
-  // The result may be of a subclass, with more members than the source of this class shows.
-  return {
-    class: isBuiltIn(type) ? undefined : type,
-    shape: { ...shape, isComplete: false },
-    types: shape.types,
-  };
+  const { shape } = classes.of(type);
+  return { class: isBuiltIn(type) ? undefined : type, shape, types: shape.types };
 }
 
 /** Decorators that contradict each other, or whose argument is no type. */

@@ -1,6 +1,7 @@
-import { ClassReader, EMPTY_SHAPE } from '../decorators/class-reader.js';
-import { recordOf } from '../decorators/records.js';
-import { hasOwnParameters, writtenClass } from '../decorators/signatures.js';
+import { ClassDescription } from '../describe/description.js';
+import { Descriptions } from '../describe/descriptions.js';
+import { EMPTY_SHAPE } from '../describe/shapes.js';
+import { SCOPE_KEYS, type ConfigFile, type Root } from '../discover/roots/config-files.js';
 import {
   ClassReferences,
   exportedIn,
@@ -8,16 +9,20 @@ import {
   splitDeclaration,
   type DeclaringFile,
 } from '../discover/scan/class-references.js';
-import type { ConfigFile, Root } from '../discover/roots/config-files.js';
-import { SCOPE_KEYS } from '../discover/scan/scope-patterns.js';
 import type { FlatLookup } from '../model/blueprint.js';
-import { definition, isAsyncFunction, type BeanDefinition, type Call, type Origin } from '../model/definitions.js';
+import {
+  definition,
+  isAsyncFunction,
+  parametersOf,
+  type BeanDefinition,
+  type Call,
+  type Origin,
+} from '../model/definitions.js';
 import { remembered } from '../model/maps.js';
 import { NONE } from '../model/marks.js';
 import { didYouMean, nearest, whyRenamed } from '../model/names.js';
-import type { FoundClass } from '../model/source-types.js';
 import type { Task } from '../model/task.js';
-import { ancestry, isClass, lineage, type AbstractClass, type Class } from '../model/types.js';
+import { ancestry, isClass, isRealClass, type Class } from '../model/types.js';
 import type { Expression, Setting, Written } from '../model/values.js';
 import { needsOwnName } from '../model/wrapping.js';
 import { amended, problemsOf } from '../problems/error.js';
@@ -30,17 +35,16 @@ import { complaint } from '../properties/complaints.js';
 import { classOfLiteral } from '../properties/conversion.js';
 import { isCollection, literalName, parseArguments, parseBeanList, parseValue } from '../properties/grammar.js';
 import { evidentType } from '../properties/scalars.js';
-import { classBean, hasScope, objectBean } from './class-beans.js';
+import { classBean, objectBean } from './class-beans.js';
 import { overlay } from './settings.js';
 
 /** What declaring a bean needs. */
 export interface DeclarationContext {
   references: ClassReferences;
-  reader: ClassReader;
+  classes: Descriptions;
   flat: FlatLookup;
   warn: Report;
-  /** The module that scanned a class. */
-  ownerOf(found: FoundClass): string | undefined;
+
   /** The modules that keep beans to themselves. Their declarations do not compete with others'. */
   closedModules: ReadonlySet<string>;
 }
@@ -101,13 +105,11 @@ function* withWrapped(
   } catch (error) {
     bean = broken(entry, origin, problemsIn(error, entry, context), context);
   }
-  bean.declaration = declaration;
-  bean.isOutside = isOutside;
-
   const previous = beaten.at(-1);
-  if (!previous || !needsOwnName(bean, entry.key) || context.flat.find(entry.key)) return [bean];
-  bean.declaration = { entry, beaten: NONE };
-  return [...(yield* withWrapped({ entry: previous, beaten: beaten.slice(0, -1) }, roots, context)), bean];
+  if (!previous || !needsOwnName(bean, entry.key) || context.flat.find(entry.key))
+    return [{ ...bean, declaration, isOutside }];
+  const wrapped = yield* withWrapped({ entry: previous, beaten: beaten.slice(0, -1) }, roots, context);
+  return [...wrapped, { ...bean, declaration: { entry, beaten: NONE }, isOutside }];
 }
 
 /** A line that declares a bean. */
@@ -133,18 +135,18 @@ function* declare(line: Line, context: DeclarationContext): Task<BeanDefinition>
   }
   if (reference === 'Export' && !references.hasClass(reference)) return yield* exportAsItIs(line, rest, context);
 
-  const target = yield* references.find(reference, line, context.ownerOf);
+  const target = yield* references.find(reference, line);
   if (!target) return broken(entry, origin, [notAClass(entry, reference, context)], context);
   const { value, receiver } = target;
   const args = rest === '' ? undefined : parseArguments(rest).map((it) => ({ expression: it, entry }));
   if (typeof value !== 'function') {
     if (args) throw new BadValue('This export is no class or function, so it takes no arguments.');
-    return objectBean(name, value, origin, context.reader);
+    return objectBean(name, value, origin, context.classes);
   }
   if (isConstructor(value, target.name)) {
-    const bean = constructed(name, value, args, origin, context.reader);
-    const isOwnCode = context.reader.found(value) !== undefined || isPath(reference);
-    if (isOwnCode) checkArgumentCount(bean, value, entry, context.warn);
+    const description = context.classes.of(value);
+    const bean = constructed(name, description, args, origin);
+    if (description.found || isPath(reference)) checkArgumentCount(bean, description, entry, context.warn);
     return bean;
   }
   const callee = value as () => unknown;
@@ -162,10 +164,10 @@ function* declare(line: Line, context: DeclarationContext): Task<BeanDefinition>
 /** `Export(~/routes#router)`: the export is the bean, and is neither called, injected nor closed. */
 function* exportAsItIs(line: Line, rest: string, context: DeclarationContext): Task<BeanDefinition> {
   const reference = exportedIn(rest);
-  const target = reference === undefined ? undefined : yield* context.references.find(reference, line, context.ownerOf);
+  const target = reference === undefined ? undefined : yield* context.references.find(reference, line);
   if (!target)
     throw new BadValue('Export takes one scanned class, or a module with its export: Export(~/routes#router).');
-  return { ...objectBean(line.entry.key, target.value, line.origin, context.reader), shape: undefined };
+  return { ...objectBean(line.entry.key, target.value, line.origin, context.classes), shape: undefined };
 }
 
 /** The literal or reference that a declaration is, if it is one. */
@@ -183,35 +185,37 @@ function declaredValue(text: string, reference: string, rest: string): Expressio
 /** A class, or a function whose name starts with a capital. */
 function isConstructor(value: unknown, exportName: string | undefined): value is Class {
   if (!isClass(value)) return false;
-  return /^\p{Lu}/u.test(exportName ?? value.name) || ancestry(value).some(writtenClass);
+  return /^\p{Lu}/u.test(exportName ?? value.name) || ancestry(value).some(isRealClass);
 }
 
-/** A parameter without a default value may still be optional in the source, so this is only a warning. */
-function checkArgumentCount({ name, recipe }: BeanDefinition, type: Class, entry: Entry, warn: Report): void {
+/** Where only JavaScript is at hand, a parameter may still be optional in the source, so this is only a warning. */
+function checkArgumentCount(
+  { name, recipe }: BeanDefinition,
+  described: ClassDescription,
+  entry: Entry,
+  warn: Report,
+): void {
   if (recipe.kind !== 'construct' || recipe.points.length > 0) return;
-  const owner = ancestry(type).find((it) => it.length > 0 || !writtenClass(it) || hasOwnParameters(it));
-  if (!owner || !writtenClass(owner) || owner.length <= recipe.args.length) return;
-  const text = `the constructor of ${type.name} has ${counted(owner.length, 'parameter')}, and is given ${counted(recipe.args.length, 'argument')}. Add the rest, list them with @Inject(...), or give them default values.`;
+  const given = recipe.args.length;
+  const needed = described.constructorOwner?.argumentsNeeded('constructor', given).value ?? 0;
+  if (needed <= given) return;
+  const text = `the constructor of ${described.type.name} has ${counted(needed, 'parameter')}, and is given ${counted(given, 'argument')}. Add the rest, list them with @Inject(...), or give them default values.`;
   warn(complaint({ bean: name, place: entry }, 'doubtful-value', text));
 }
 
 function constructed(
   name: string,
-  type: AbstractClass,
+  description: ClassDescription,
   args: Written[] | undefined,
   origin: Origin,
-  reader: ClassReader,
 ): BeanDefinition {
-  const bean = classBean(name, type, origin, reader);
+  const bean = classBean(name, description, origin);
   // A class that knows nothing of dinistiq gets just the arguments written: its other parameters are usually optional.
-  const found = reader.found(type);
-  const isOurs = lineage(type).some(recordOf) || found?.source !== undefined || (found !== undefined && !args);
-  const { recipe } = bean;
-  if (recipe.kind === 'construct')
-    bean.recipe = { ...recipe, args: args ?? NONE, points: isOurs ? recipe.points : NONE };
+  const { found, type } = description;
+  const isOurs = description.isDecorated || found?.source !== undefined || (found !== undefined && !args);
+  const points = isOurs ? parametersOf(bean) : NONE;
   // Whoever declares a class wants it, whatever its conditions say.
-  bean.conditions = NONE;
-  return bean;
+  return { ...bean, recipe: { kind: 'construct', class: type as Class, args: args ?? NONE, points }, conditions: NONE };
 }
 
 /** Explains a declaration that names nothing, which is most often a plain value. */
@@ -257,12 +261,12 @@ function broken(
   entry: Entry,
   origin: Origin,
   found: readonly Finding[],
-  { references, reader }: DeclarationContext,
+  { references, classes }: DeclarationContext,
 ): BeanDefinition {
   const problems = found.map((problem) => ({ ...problem, bean: entry.key, file: entry.file, line: entry.line, entry }));
   // It stands in for the class that was most likely meant, so that those who need that class are not reported too.
   const [reference] = splitDeclaration(entry.value.trim());
   const meant = references.nearest(reference)?.found?.class;
-  const types = meant && !hasScope(meant) ? reader.shapeOf(meant).types : NONE;
+  const types = meant && !classes.of(meant).hasScope ? classes.of(meant).shape.types : NONE;
   return definition(entry.key, origin, { kind: 'unknown' }, { problems, types });
 }

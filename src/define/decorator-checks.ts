@@ -1,21 +1,19 @@
-import { classMarks, decoratedClasses, givesScope, layersOf, marksOn, recordOf } from '../decorators/records.js';
-import { sourceName } from '../decorators/replacements.js';
-import { hasOwnParameters, writtenClass } from '../decorators/signatures.js';
-import { placeOfClass } from '../discover/class-text.js';
+import { ClassDescription } from '../describe/description.js';
+import { Descriptions, type ScannedDescription } from '../describe/descriptions.js';
 import type { Discovery } from '../discover/discover.js';
 import { canonical } from '../discover/host/host.js';
-import { isMock } from '../discover/scan/mocked-classes.js';
 import { isListedByModule } from '../discover/modules/modules.js';
-import { filesOf } from '../model/call-stack.js';
+import { isMock } from '../discover/scan/mocked-classes.js';
 import type { BeanDefinition, Member } from '../model/definitions.js';
 import { isHookRole, markOf, type Mark, type Role } from '../model/marks.js';
-import type { ScannedClass } from '../model/source-types.js';
-import { ancestry, standsAlone, type AbstractClass } from '../model/types.js';
+import type { AbstractClass } from '../model/types.js';
 import type { PropertyOptions } from '../model/values.js';
 import { Findings } from '../problems/findings.js';
-import type { Place, PlaceInClass } from '../problems/positions.js';
+import { placeOfClass, type Place, type PlaceInClass } from '../problems/positions.js';
 import { counted } from '../problems/problem.js';
 import { whyNoSettingType } from '../properties/conversion.js';
+import { TYPESCRIPT } from '../source/lines.js';
+import { isBeanMethod } from './class-beans.js';
 
 /** The decorators of a method that say something about the bean that it makes. */
 const OF_BEAN_METHODS = new Set<Role>(['scope', 'primary', 'secondary', 'priority', 'lazy', 'condition', 'implements']);
@@ -27,109 +25,100 @@ const PROPERTY_OPTIONS = ['type', 'required', 'secret', 'schema'];
 /** Holds what decorators have recorded against what the definitions use, and reports the rest. */
 export class DecoratorChecks {
   /** The classes of the beans and of the scan, with their bases, and the place to name for each. */
-  readonly #used = new Map<AbstractClass, Place>();
+  readonly #used = new Map<ClassDescription, Place>();
   readonly #beanClasses = new Set<AbstractClass>();
-  readonly #bases = new Set<AbstractClass>();
+  readonly #bases = new Set<ClassDescription>();
 
   constructor(
-    readonly discovery: Pick<Discovery, 'classes' | 'scannedFiles' | 'found'>,
-    readonly definitions: readonly BeanDefinition[],
+    readonly classes: Descriptions,
+    readonly scannedFiles: Discovery['scannedFiles'],
     readonly findings: Findings,
-  ) {
-    for (const found of discovery.classes.values()) this.#use(found.class, found);
-    for (const { class: type, origin } of definitions) {
-      if (!type) continue;
-      if (!this.#used.has(type)) this.#use(type, origin);
-      if (standsAlone(type)) this.#beanClasses.add(type);
-      else for (const layer of layersOf(type)) this.#beanClasses.add(layer);
+    /** Files may be read for no other reason than to find a mistake. A start does not take that time. */
+    readonly isThorough: boolean,
+  ) {}
+
+  run(definitions: readonly BeanDefinition[]): void {
+    const { classes } = this;
+    for (const description of classes.scanned) this.#use(description, description.found);
+    for (const bean of definitions) {
+      if (!bean.class) continue;
+      const description = classes.of(bean.class);
+      if (!this.#used.has(description)) this.#use(description, bean.origin);
+      description.layers.forEach((layer) => this.#beanClasses.add(layer));
+      this.#checkBaseParameters(bean, description);
     }
+    if (this.scannedFiles.size > 0) for (const description of classes.unscanned()) this.#checkUnreachable(description);
+    for (const description of classes.scanned) this.#checkClass(description);
+    this.#used.forEach((place, owner) => owner.ownMembers.forEach((member) => this.#checkMember(member, owner, place)));
   }
 
-  run(): void {
-    this.#findUnreachable();
-    for (const found of this.discovery.classes.values()) this.#checkClass(found);
-    this.#used.forEach((place, type) =>
-      recordOf(type)?.members.forEach((member) => this.#checkMember(member, type, place)),
-    );
-    for (const bean of this.definitions) this.#checkBaseParameters(bean);
-  }
-
-  #use(type: AbstractClass, place: Place): void {
-    if (standsAlone(type)) {
-      this.#used.set(type, place);
-      return;
-    }
-    const layers = layersOf(type);
-    for (const ancestor of ancestry(type)) {
-      const isBase = !layers.includes(ancestor);
-      if (isBase) this.#bases.add(ancestor);
-      if (!isBase || !this.#used.has(ancestor)) this.#used.set(ancestor, place);
-    }
+  #use(description: ClassDescription, place: Place): void {
+    this.#used.set(description, place);
+    description.bases.forEach((base) => {
+      this.#bases.add(base);
+      if (!this.#used.has(base)) this.#used.set(base, place);
+    });
   }
 
   #warn(message: string, { file, line, within }: PlaceInClass): void {
     this.findings.warn({ code: 'unused-decorator', message, file, line, within });
   }
 
-  /** Finds the decorated classes of scanned files that the scan could not get at. */
-  #findUnreachable(): void {
-    const { classes, scannedFiles } = this.discovery;
-    if (scannedFiles.size === 0) return;
-    for (const type of decoratedClasses()) {
-      const record = this.#beanClasses.has(type) ? undefined : recordOf(type);
-      if (!record?.calls || this.discovery.found(type) || isListedByModule(type)) continue;
-      const hasScope = givesScope(record.marks);
-      if (!hasScope && this.#used.has(type)) continue;
-      const name = sourceName(type);
-      const file = filesOf(record.calls)
-        .map(canonical)
-        .find((path) => scannedFiles.get(path)?.lines.has(name));
-      const scanned = file === undefined ? undefined : scannedFiles.get(file);
-      if (!scanned) continue;
+  /** Reports a decorated class of a scanned file that the scan could not get at. */
+  #checkUnreachable(description: ClassDescription): void {
+    const { type, name, hasScope } = description;
+    if (this.#beanClasses.has(type) || isListedByModule(type) || (!hasScope && this.#used.has(description))) return;
+    const file = description.decoratedIn.map(canonical).find((path) => this.scannedFiles.get(path)?.lines.has(name));
+    const scanned = file === undefined ? undefined : this.scannedFiles.get(file);
+    if (!scanned) return;
 
-      const place = { file, line: scanned.lines.get(name) };
-      const exported = [...classes.values()].find((found) => found.file === file && found.name === name);
-      if (exported && (isMock(exported.class) || isLaterCopy(exported.class, type))) continue;
-      if (scanned.exports.has(name) || name === '') {
-        const message = `Another decorator has replaced ${name || 'a class'} with something that neither extends nor wraps it, so its decorators of dinistiq have no effect. Let that decorator return a subclass or a proxy.`;
-        this.#warn(message, place);
-      } else if (hasScope) {
-        const why = scanned.isEntry
-          ? 'stands in the module that Node was started with, which is not scanned'
-          : 'is not exported';
-        const advice = scanned.isEntry ? 'Move it to a file of its own' : 'Export it, or remove the scope';
-        this.#warn(`${name} has a scope, but ${why}, so it is no bean. ${advice}.`, place);
-      }
+    const place = { file, line: scanned.lines.get(name) };
+    const exported = this.classes.scanned.find(({ found }) => found.file === file && found.name === name);
+    // Test runners and watchers load a file again, and its earlier classes linger.
+    if (exported && (isMock(exported.type) || countDecorators(exported) >= countDecorators(description))) return;
+    if (scanned.exports.has(name) || name === '') {
+      const message = `Another decorator has replaced ${name || 'a class'} with something that neither extends nor wraps it, so its decorators of dinistiq have no effect. Let that decorator return a subclass or a proxy.`;
+      this.#warn(message, place);
+    } else if (hasScope) {
+      const why = scanned.isEntry
+        ? 'stands in the module that Node was started with, which is not scanned'
+        : 'is not exported';
+      const advice = scanned.isEntry ? 'Move it to a file of its own' : 'Export it, or remove the scope';
+      this.#warn(`${name} has a scope, but ${why}, so it is no bean. ${advice}.`, place);
     }
   }
 
-  #checkClass(found: ScannedClass): void {
-    const { class: type, name } = found;
-    const marks = classMarks(type);
-    if (found.source?.abstract && givesScope(marks))
+  #checkClass(description: ScannedDescription): void {
+    const { type, marks, found, hasScope } = description;
+    const { name } = found;
+    const mayAsk = this.isThorough || found.source !== undefined || TYPESCRIPT.test(found.file ?? '');
+    if (hasScope && mayAsk && description.isAbstract?.value)
       this.#warn(
         `${name} is abstract, and has a scope, so it is constructed. Move the scope to its subclasses.`,
         found,
       );
     if (marks.length > 1) this.#checkRepeats(marks, name, found);
+    const annotation = description.proxyingAnnotation;
+    if (annotation) {
+      const message = `@${annotation.name} has put a proxy in the place of ${name}, since it could not tell whether it decorates the class or takes it as its argument. State that with annotation('${annotation.name}', { takesClass: false }).`;
+      this.findings.advise({ code: 'doubtful-value', message, file: found.file, line: found.line });
+    }
     if (this.#beanClasses.has(type)) return;
 
     const condition = markOf(marks, 'condition');
     if (condition)
       this.#warn(`@${condition.name} has no effect, since ${name} has no scope. Add one, such as @Singleton.`, found);
-    const hasBeanMethods = recordOf(type)?.members.some((member) => markOf(member.marks, 'bean'));
-    if (hasBeanMethods && !this.#bases.has(type) && !givesScope(marks)) {
+    if (!hasScope && !this.#bases.has(description) && description.ownMembers.some(isBeanMethod))
       this.#warn(
         `The @Bean methods of ${name} have no effect, since it is no @Factory. Add @Factory to the class.`,
         found,
       );
-    }
   }
 
-  #checkMember(member: Member, owner: AbstractClass, { file, line }: Place): void {
-    const place = { file, line, within: { owner: this.discovery.found(owner), memberName: String(member.name) } };
+  #checkMember(member: Member, owner: ClassDescription, { file, line }: Place): void {
+    const place = { file, line, within: { owner: owner.found, memberName: String(member.name) } };
     const { marks, kind } = member;
-    const label = `${sourceName(owner)}.${String(member.name)}${kind === 'method' ? '()' : ''}`;
+    const label = `${owner.name}.${String(member.name)}${kind === 'method' ? '()' : ''}`;
     const has = (role: Role): boolean => markOf(marks, role) !== undefined;
     this.#checkRepeats(marks, label, place);
     for (const { role, name, value } of marks) {
@@ -139,21 +128,13 @@ export class DecoratorChecks {
         why = 'has no effect without @Inject. Add that, or remove it';
       else if (role === 'inject' && kind !== 'method' && ((value as unknown[] | undefined)?.length ?? 0) > 1)
         why = 'lists several dependencies, and only the first is used. For a list, write all(...)';
-      else if (isHookRole(role) && this.#needsArguments(member, owner))
+      else if (isHookRole(role) && needsArguments(member, owner))
         why =
           'gives no arguments, and the method has parameters. Inject what it needs into fields, or give the parameters default values';
       else if (role === 'property')
         why = this.#whyNoProperty(member, value as PropertyOptions | undefined, label, place);
       if (why) this.#warn(`@${name} on ${label} ${why}.`, place);
     }
-  }
-
-  /** Only compiled wiring knows of a `?` on a parameter. Another decorator's wrapper says nothing of the method in it. */
-  #needsArguments({ name, method }: Member, owner: AbstractClass): boolean {
-    const members = this.discovery.found(owner)?.source?.members;
-    const compiled = members && Object.hasOwn(members, name) ? members[name as string]?.parameters : undefined;
-    if (compiled) return compiled.some((parameter) => !parameter.optional);
-    return method !== undefined && method.length > 0 && (method.name === name || typeof name === 'symbol');
   }
 
   #whyNoProperty(
@@ -181,28 +162,27 @@ export class DecoratorChecks {
   }
 
   /** A library's base class usually does well without arguments. One that stands in the bean's own file does not. */
-  #checkBaseParameters(bean: BeanDefinition): void {
-    const { recipe } = bean;
+  #checkBaseParameters({ name: bean, recipe }: BeanDefinition, description: ClassDescription): void {
     if (recipe.kind !== 'construct' || recipe.points.length + recipe.args.length > 0) return;
-    const type = recipe.class;
-    if (Object.getPrototypeOf(type) === Function.prototype) return;
-    const owner = ancestry(type).find(
-      (ancestor) => ancestor.length > 0 || (writtenClass(ancestor) && hasOwnParameters(ancestor)),
-    );
-    if (!owner?.length || layersOf(type).includes(owner)) return;
-    const calls = recordOf(type)?.calls;
-    const ownFiles = (calls ? filesOf(calls) : []).filter((file) => placeOfClass(sourceName(type), [file]));
-    const scannedFiles = ancestry(type).flatMap((ancestor) => this.discovery.found(ancestor)?.file ?? []);
+    const { name, bases } = description;
+    const owner = bases.length > 0 && !description.found?.source ? description.constructorOwner : undefined;
+    if (!owner || !bases.includes(owner) || owner.type.length === 0) return;
+    const ownFiles = description.decoratedIn.filter((file) => placeOfClass(name, [file]));
+    const scannedFiles = [description, ...bases].flatMap(({ found }) => found?.file ?? []);
     const place = placeOfClass(owner.name, [...scannedFiles, ...ownFiles]);
-    if (!place || this.discovery.found(type)?.source) return;
-    const message = `${sourceName(type)} has no constructor, and nothing says what the ${counted(owner.length, 'parameter')} of its base class ${owner.name} should get. List them with @Inject(...) on ${sourceName(type)}, or give it a constructor.`;
-    this.findings.warn({ code: 'doubtful-value', message, bean: bean.name, ...place });
+    if (!place) return;
+    const message = `${name} has no constructor, and nothing says what the ${counted(owner.type.length, 'parameter')} of its base class ${owner.name} should get. List them with @Inject(...) on ${name}, or give it a constructor.`;
+    this.findings.warn({ code: 'doubtful-value', message, bean, ...place });
   }
 }
 
-/** Test runners and watchers load a file again, and its earlier classes linger. */
-function isLaterCopy(exported: AbstractClass, earlier: AbstractClass): boolean {
-  const decoratorsOf = (types: readonly AbstractClass[]): number =>
-    marksOn(types).length + types.flatMap((type) => recordOf(type)?.members ?? []).length;
-  return decoratorsOf(layersOf(exported)) >= decoratorsOf([earlier]);
+/** Another decorator's wrapper says nothing of the method in it. */
+function needsArguments({ name, method, isPrivate }: Member, owner: ClassDescription): boolean {
+  if (isPrivate) return Boolean(method?.length);
+  const { value, source } = owner.argumentsNeeded(name, 0);
+  return value > 0 && (source !== 'live' || method?.name === name || typeof name === 'symbol');
+}
+
+function countDecorators({ marks, ownMembers }: ClassDescription): number {
+  return marks.length + ownMembers.length;
 }

@@ -1,12 +1,13 @@
-import { isAbstract } from '../discover/abstract-classes.js';
-import type { Discovery } from '../discover/discover.js';
+import { Descriptions, type ScannedDescription } from '../describe/descriptions.js';
+import type { ConfigFile } from '../discover/roots/config-files.js';
 import { fitsClass, scopePatterns, takesClass, type ScopePattern } from '../discover/scan/scope-patterns.js';
 import { NONE } from '../model/marks.js';
 import { didYouMean } from '../model/names.js';
 import type { ScannedClass } from '../model/source-types.js';
 import type { ProblemCode } from '../problems/codes.js';
 import { Findings } from '../problems/findings.js';
-import { hasScope } from './class-beans.js';
+import { shortPath } from '../problems/places.js';
+import type { Finding } from '../problems/problem.js';
 
 /** Decides which scanned classes `@singletons` and `@prototypes` make beans of. */
 export class PlainClasses {
@@ -16,28 +17,30 @@ export class PlainClasses {
   readonly #bases = new Set<unknown>();
 
   constructor(
-    readonly discovery: Pick<Discovery, 'classes' | 'owners' | 'configFiles'>,
+    declarations: readonly ConfigFile[],
+    readonly classes: Descriptions,
     readonly findings: Findings,
   ) {
-    this.#patterns = scopePatterns(discovery.configFiles.declarations, findings.report);
+    this.#patterns = scopePatterns(declarations, findings.report);
     if (this.#patterns.length === 0) return;
-    discovery.classes.forEach((_, type) => this.#bases.add(Object.getPrototypeOf(type)));
+    for (const { type } of classes.scanned) this.#bases.add(Object.getPrototypeOf(type));
   }
 
   /** The scope that the patterns give a class. It does not count if the class has one of its own. */
-  scopeOf(found: ScannedClass): string | undefined {
+  scopeOf(description: ScannedDescription): string | undefined {
     if (this.#patterns.length === 0) return undefined;
+    const { found } = description;
     let winner: ScopePattern | undefined;
     let rival: ScopePattern | undefined;
     for (const pattern of this.#patterns) {
-      if (!takesClass(pattern, found) || !this.#reaches(pattern, found)) continue;
+      if (!takesClass(pattern, found) || !reaches(pattern, found)) continue;
 
       // A class's very name goes before a wildcard, and otherwise the later line wins.
       if (winner && isExact(winner) && !isExact(pattern)) continue;
       rival = winner && isExact(winner) === isExact(pattern) ? winner : undefined;
       winner = pattern;
     }
-    if (!winner || hasScope(found.class) || !this.#isConcrete(found, winner)) return undefined;
+    if (!winner || description.hasScope || !this.#isConcrete(description, winner)) return undefined;
     if (rival && rival.scope !== winner.scope && rival.entry.file === winner.entry.file) {
       const message = `${found.name} also fits ${rival.text} in ${rival.entry.key}, and this line wins. Write !${found.name} in the line that does not mean it.`;
       this.#warn(winner, 'doubtful-value', message);
@@ -47,10 +50,10 @@ export class PlainClasses {
 
   /** Warns of each pattern and exception that fits no class. */
   warnOfUnusedPatterns(): void {
-    const classes = this.#patterns.length > 0 ? [...this.discovery.classes.values()] : [];
+    const classes = this.#patterns.length > 0 ? this.classes.scanned.map(({ found }) => found) : [];
     for (const pattern of this.#patterns) {
       const idle = pattern.exceptions.filter((exception) => !classes.some((found) => fitsClass(exception, found)));
-      const isIdle = !classes.some((found) => fitsClass(pattern.text, found) && this.#reaches(pattern, found));
+      const isIdle = !classes.some((found) => fitsClass(pattern.text, found) && reaches(pattern, found));
       for (const text of isIdle ? [pattern.text, ...idle] : idle) {
         const advice = didYouMean(
           text,
@@ -65,29 +68,31 @@ export class PlainClasses {
     }
   }
 
-  /** The patterns of a module or a package are for its own classes, and the application's for all but those of packages. */
-  #reaches({ root }: ScopePattern, found: ScannedClass): boolean {
-    const owner = this.discovery.owners.get(found.class);
-    return root.package === owner?.package && (root.module === undefined || root.module === owner?.module);
-  }
-
-  /** Source maps are large, so one is read only for a class that looks abstract. */
-  #isConcrete(found: ScannedClass, pattern: ScopePattern): boolean {
-    const isBase = this.#bases.has(found.class);
-    const abstract = isAbstract(
-      found,
-      isBase || /^(?:Abstract|Base)\p{Lu}/u.test(found.name) ? 'with-maps' : 'without-maps',
-    );
-    if (abstract === undefined && isBase && !isExact(pattern)) {
-      const message = `${found.name} has subclasses, and becomes a bean, since JavaScript does not show whether it is abstract. Add !${found.name} to this line if it is, and else ${found.name}.`;
+  #isConcrete(description: ScannedDescription, pattern: ScopePattern): boolean {
+    const { found, isAbstract } = description;
+    const { name } = found;
+    if (isAbstract?.value && isAbstract.source === 'sources') {
+      const message = `${name} is no bean only because ${shortPath(description.inTypeScript?.file ?? '')} says that it is abstract, so the start depends on the sources. In an image without them it becomes one. Add !${name} to this line.`;
+      this.findings.advise(remarkOn(pattern, 'doubtful-value', message));
+    } else if (!isAbstract && this.#bases.has(found.class) && !isExact(pattern)) {
+      const message = `${name} has subclasses, and becomes a bean, since JavaScript does not show whether it is abstract. Add !${name} to this line if it is, and else ${name}.`;
       this.#warn(pattern, 'doubtful-value', message);
     }
-    return !abstract;
+    return !isAbstract?.value;
   }
 
-  #warn({ entry }: ScopePattern, code: ProblemCode, message: string): void {
-    this.findings.warn({ code, message, file: entry.file, line: entry.line, entry });
+  #warn(pattern: ScopePattern, code: ProblemCode, message: string): void {
+    this.findings.warn(remarkOn(pattern, code, message));
   }
+}
+
+function remarkOn({ entry }: ScopePattern, code: ProblemCode, message: string): Finding {
+  return { code, message, file: entry.file, line: entry.line, entry };
+}
+
+/** The patterns of a module or a package are for its own classes, and the application's for all but those of packages. */
+function reaches({ root }: ScopePattern, found: ScannedClass): boolean {
+  return root.package === found.package && (root.module === undefined || root.module === found.module);
 }
 
 function isExact({ text }: ScopePattern): boolean {

@@ -1,28 +1,32 @@
-import { ClassReader } from '../decorators/class-reader.js';
+import type { Descriptions } from '../describe/descriptions.js';
 import type { BeanDefinition } from '../model/definitions.js';
 import { append } from '../model/maps.js';
 import { NONE } from '../model/marks.js';
+import { Revision } from '../model/revisions.js';
 import { withSupertypes, type AbstractClass } from '../model/types.js';
 import type { Setting } from '../model/values.js';
-import { beanName, classBean, hasScope } from './class-beans.js';
+import { classBean } from './class-beans.js';
+
+type Settings = Map<string, ReadonlyMap<string, Setting>>;
 
 /**
  * A class that has a scope has one instance in it, however many types it is bound to. So the plain bindings of one class
- * become links to one bean of that class, which this adds. A binding that has its own name, qualifier or scope is not plain.
+ * become links to one bean of that class, which this adds, and which gets their settings.
  */
 export function shareBindings(
-  plain: readonly BeanDefinition[],
-  all: BeanDefinition[],
-  settings: Map<string, ReadonlyMap<string, Setting>>,
-  reader: ClassReader,
-): void {
+  beans: readonly BeanDefinition[],
+  isPlain: (bean: BeanDefinition) => boolean,
+  settings: Settings,
+  classes: Descriptions,
+): readonly BeanDefinition[] {
   const byClass = new Map<AbstractClass, BeanDefinition[]>();
-  for (const bean of plain) {
+  for (const bean of beans.filter(isPlain)) {
     const type = bean.class;
-    const isReplaced = all.some((other) => other.replaces.includes(bean));
-    if (!type || !hasScope(type) || bean.scope === 'prototype' || bean.isPrivate || isReplaced) continue;
-    if (!all.some((other) => other.factory === bean)) append(byClass, type, bean);
+    if (!type || !classes.of(type).hasScope || bean.scope === 'prototype' || bean.isPrivate) continue;
+    if (!beans.some((other) => other.factory === bean || other.replaces.includes(bean))) append(byClass, type, bean);
   }
+  const all = [...beans];
+  const revision = new Revision();
   for (const [type, candidates] of byClass) {
     // Bindings that are configured apart from each other are meant to be apart.
     const configured = candidates.filter((bean) => settings.has(bean.name));
@@ -32,32 +36,28 @@ export function shareBindings(
 
     let target = bindings.find((bean) => bean.types[0] === type);
     if (!target) {
-      const name = beanName(type);
-      const isTaken = all.some(
-        (bean) => bean.name === name && !(bean.class === type && bean.origin.kind === 'scanned'),
-      );
-      target = classBean(isTaken ? `${name} (shared)` : name, type, first.origin, reader);
-      target.conditions = NONE;
+      const name = classes.of(type).beanName;
+      const isTaken = all.some((it) => it.name === name && !(it.class === type && it.origin.kind === 'scanned'));
+      target = { ...classBean(isTaken ? `${name} (shared)` : name, classes.of(type), first.origin), conditions: NONE };
       all.push(target);
     }
     for (const binding of bindings) {
-      if (binding !== target) linkTo(target, binding, settings);
+      if (binding !== target) linkTo(target, binding, settings, revision);
     }
   }
+  return revision.apply(all);
 }
 
-function linkTo(
-  target: BeanDefinition,
-  binding: BeanDefinition,
-  settings: Map<string, ReadonlyMap<string, Setting>>,
-): void {
+function linkTo(target: BeanDefinition, binding: BeanDefinition, settings: Settings, revision: Revision): void {
   const bound = withSupertypes(binding.types.slice(0, 1));
-  target.types = target.types.filter((type) => !bound.includes(type));
-  binding.recipe = { kind: 'link', target };
-  binding.types = bound;
-  binding.marks = binding.marks.filter(({ role }) => role !== 'annotation');
-  binding.class = undefined;
-  binding.shape = undefined;
+  revision.change(target, { types: revision.preview(target).types.filter((type) => !bound.includes(type)) });
+  revision.change(binding, {
+    recipe: { kind: 'link', target },
+    types: bound,
+    marks: binding.marks.filter(({ role }) => role !== 'annotation'),
+    class: undefined,
+    shape: undefined,
+  });
   const own = settings.get(binding.name);
   if (!own) return;
   settings.set(target.name, new Map([...(settings.get(target.name) ?? []), ...own]));

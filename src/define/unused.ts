@@ -1,3 +1,4 @@
+import { Descriptions } from '../describe/descriptions.js';
 import type { Discovery } from '../discover/discover.js';
 import type { ConfigFile } from '../discover/roots/config-files.js';
 import { whereItBelongs } from '../discover/roots/unread-files.js';
@@ -5,11 +6,11 @@ import type { BeanDefinition } from '../model/definitions.js';
 import { didYouMean, nearest, whyRenamed } from '../model/names.js';
 import { shortPath } from '../problems/places.js';
 import type { Report } from '../problems/problem.js';
-import { beanName } from './class-beans.js';
 
 /** Warns of settings for no bean, and of files that lie beside the folders that are read. */
 export function warnOfUnusedFiles(
-  { configFiles, classes, flat }: Discovery,
+  { configFiles, flat }: Discovery,
+  { scanned }: Descriptions,
   definitions: readonly BeanDefinition[],
   beanOf: (file: ConfigFile) => string,
   warn: Report,
@@ -18,10 +19,10 @@ export function warnOfUnusedFiles(
   const names = new Set([
     ...definitions.map((bean) => bean.name),
     ...definitions.flatMap((bean) => bean.factory?.name ?? []),
-    ...[...classes.keys()].map(beanName),
+    ...scanned.map(({ beanName }) => beanName),
   ]);
   // Only classes that no scan has found can come from a bundle.
-  const listedNames = [...classes.values()].filter(({ file }) => file === undefined).map(({ name }) => name);
+  const listedNames = scanned.flatMap(({ found }) => (found.file === undefined ? found.name : []));
   for (const unread of configFiles.unread) {
     const advice = flat.reads(unread.path) ? undefined : whereItBelongs(unread, (name) => names.has(name));
     if (advice) warn({ code: 'unused-file', message: `This is not read. ${advice}`, file: unread.path });

@@ -1,15 +1,21 @@
 import { isPromise } from 'node:util/types';
-import { layersOf } from '../decorators/records.js';
-import { followReplacements } from '../decorators/replacements.js';
 import { NONE } from '../model/marks.js';
 import { resolvePaths } from '../model/paths.js';
 import type { FoundClass, ScannedClass } from '../model/source-types.js';
 import { perform, type Task } from '../model/task.js';
-import { isClass, standsAlone, type AbstractClass } from '../model/types.js';
+import { isClass, type AbstractClass } from '../model/types.js';
 import { DinistiqError, fail } from '../problems/error.js';
 import type { Findings } from '../problems/findings.js';
 import { messageOf, type Report } from '../problems/problem.js';
+import { pathsIn, settingVariables, variableOf } from './flat/environment.js';
+import { FlatValues } from './flat/values.js';
 import { Application } from './host/application.js';
+import { applicationFolder } from './host/host.js';
+import { withRequired, type Module } from './modules/modules.js';
+import { findPackages } from './modules/packages.js';
+import type { Dirs, Options } from './options.js';
+import { readConfigFiles, type ConfigFiles, type Root } from './roots/config-files.js';
+import { defaultRoot } from './roots/default-root.js';
 import {
   filesScannedFor,
   isClassResolver,
@@ -18,14 +24,6 @@ import {
   type ScanContext,
   type ScannedFile,
 } from './scan/class-resolver.js';
-import { defaultRoot } from './roots/default-root.js';
-import { pathsIn, settingVariables, variableOf } from './flat/environment.js';
-import { FlatValues } from './flat/values.js';
-import { applicationFolder } from './host/host.js';
-import { readConfigFiles, type ConfigFiles, type Root } from './roots/config-files.js';
-import { withRequired, type Module } from './modules/modules.js';
-import type { Dirs, Options } from './options.js';
-import { findPackages } from './modules/packages.js';
 import { fixedPartOf } from './scan/scan-roots.js';
 
 /** The module or package that brought something; neither for the application's own. */
@@ -35,9 +33,7 @@ export type Owner = Omit<Root, 'folder'>;
 export interface Discovery {
   application: Application;
   classes: Map<AbstractClass, ScannedClass>;
-  /** Looks among these classes, and those of the parents. */
-  found(type: AbstractClass): ScannedClass | undefined;
-  owners: Map<AbstractClass, Owner>;
+
   scannedFiles: ReadonlyMap<string, ScannedFile>;
   resolvers: ClassResolver[];
   /** The directories that are scanned for a module, a package or the application. */
@@ -97,7 +93,7 @@ export function* discover(
   ];
 
   const classes = new Map<AbstractClass, ScannedClass>();
-  const owners = new Map<AbstractClass, Owner>();
+
   const resolvers: ClassResolver[] = [];
   const context: ScanContext = { canWait: false, exclude: [options.exclude ?? []].flat(), report: findings.report };
   for (const { scan, classes: given, owner } of parts) {
@@ -109,30 +105,22 @@ export function* discover(
         fail('bad-argument', 'A ClassResolver must give classes, or objects like { class, name, file }.');
       if (classes.has(found.class)) continue;
       const { class: type, name = type.name, file, line, folders, source } = found;
-      classes.set(type, { class: type, name, file, line, folders, source });
-      if (parts.length > 1) owners.set(found.class, owner);
+      classes.set(type, { class: type, name, file, line, folders, source, ...owner });
     }
   }
 
-  const derived = [...classes.values()].filter((it) => !standsAlone(it.class));
-  followReplacements(derived, classes);
   const roots = parts.flatMap((part) => resolvePaths(part.config).map((folder) => ({ folder, ...part.owner })));
   roots.push(...fromEnvironment('DINISTIQ_CONFIG').map((folder) => ({ folder, isOutside: true })));
   const scanned = resolvers.flatMap(dirsOf);
   const places = [...scanned, ...roots.map((root) => root.folder)];
   const configFiles = readConfigFiles(roots, profiles, findings);
-  const byLayer = derived.length > 0 ? new Map(classes) : classes;
-  for (const scannedClass of derived) {
-    for (const layer of layersOf(scannedClass.class).slice(1)) byLayer.set(layer, classes.get(layer) ?? scannedClass);
-  }
-  const found = (type: AbstractClass): ScannedClass | undefined => byLayer.get(type) ?? parent?.found(type);
+
   const scannedFiles = filesScannedFor(context);
   const application = new Application(ownDirs, scannedFiles);
   return {
     application,
     classes,
-    found,
-    owners,
+
     scannedFiles,
     resolvers,
     dirsOf(wanted) {

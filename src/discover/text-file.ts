@@ -2,7 +2,7 @@ import { isUtf8 } from 'node:buffer';
 import { readFileSync, statSync } from 'node:fs';
 import { fail } from '../problems/error.js';
 import { messageOf, type Report } from '../problems/problem.js';
-import { lineAt } from '../problems/source-text.js';
+import { lineAt } from '../source/lines.js';
 import { MAX_FILE } from '../properties/limits.js';
 import { looksForeign } from './code-pages.js';
 

@@ -1,8 +1,7 @@
-import type { Finding } from '../problems/problem.js';
 import { nameOfMethod, type Member, type MethodName } from './definitions.js';
 import type { Extension, InitInfo, Invocation } from './extensions.js';
-import type { KeyMembers } from './targets.js';
-import type { Converters, UntypedReading, ValueSource, ValueType } from './values.js';
+import type { MemberConversion, PlannedSetting } from './settings.js';
+import type { ValueSource } from './values.js';
 
 /** One thing that is done to an object after it is made. A number in it is a position among the bean's inputs. */
 export type Action =
@@ -16,11 +15,26 @@ export type Action =
   | Intercept
   /** Wraps the annotated methods of a function's result, if its class is not the one that was planned for. */
   | { readonly kind: 'intercept-result' }
-  /** `decorator` is what has asked for it: `@PostConstruct`, or the key `@init`. */
-  | { readonly kind: 'hook'; readonly method: MethodName; readonly decorator: string }
+  | Hook
   /** The `@PostConstruct` hooks of a function's result, whose class shows only on the result itself. */
   | { readonly kind: 'result-hooks'; readonly except: string | undefined }
   | RunExtension;
+
+/** The method that a key such as `@destroy` names. `close(callback)` and `close()` say how it ends, and `close` does not. */
+export interface NamedMethod {
+  readonly name: string;
+  readonly takesCallback: boolean | undefined;
+  readonly source: ValueSource;
+}
+
+/** Calls a method of the start. */
+export interface Hook {
+  readonly kind: 'hook';
+  readonly method: MethodName;
+  /** What has asked for it: `@PostConstruct`, or the key `@init`. */
+  readonly decorator: string;
+  readonly takesCallback?: boolean | undefined;
+}
 
 /** Sets a field, or calls a setter. */
 export interface InjectField {
@@ -42,35 +56,7 @@ export interface CheckResult {
 /** Checks the settings that no point took, and then sets them. */
 export interface ApplySettings {
   readonly kind: 'settings';
-  readonly assignments: readonly Assignment[];
-}
-
-/** A setting on its way to a setter or field. */
-export interface Assignment extends KeyMembers {
-  readonly input: number;
-  readonly source: ValueSource;
-  /** Set when the class states where it goes, so that the member need not exist on the object yet. */
-  readonly stated: Member | 'field' | undefined;
-  readonly conversion: MemberConversion | undefined;
-  /** Another setting refers to it, so it may well have no target. */
-  readonly isReferredTo: boolean;
-  /** The key is spelt as in a variable's name, and means the member that agrees with it but for case and separators. */
-  readonly isLoose: boolean;
-}
-
-/** A conversion that has to wait for the object, since only a member's present value tells its type. */
-export interface MemberConversion {
-  /** What is known so far: at most that it is a list or a set. */
-  readonly type: ValueType | undefined;
-  readonly converters: Converters;
-  /** What text becomes if the present value says nothing either. */
-  readonly untypedAs: UntypedReading | undefined;
-  /** The warning for that case. */
-  readonly doubt: Finding | undefined;
-  /** The value is the items of a comma list. For a member that is no list they are joined again, with this. */
-  readonly separator: string | undefined;
-  readonly source: ValueSource;
-  readonly isSecret: boolean;
+  readonly settings: readonly PlannedSetting[];
 }
 
 /** Wraps a method in interceptors, the outermost first. */

@@ -1,47 +1,20 @@
 import { showPlace } from '../problems/places.js';
 import type { Place } from '../problems/positions.js';
-import type { BeanDefinition, Injection, Shape } from './definitions.js';
+import type { BeanDefinition } from './definitions.js';
 import type { Extension } from './extensions.js';
-import type { Mark } from './marks.js';
-import type { ScannedClass } from './source-types.js';
 import type { AbstractClass, Type } from './types.js';
 import type { Setting } from './values.js';
 
 /** A value from outside the beans, and where it came from. */
 export interface FlatValue {
-  value: unknown;
-  from: 'properties' | 'environment' | 'built-in';
+  readonly value: unknown;
+  readonly from: 'properties' | 'environment' | 'built-in';
   /** The file that it was read from. */
-  place?: Place | undefined;
+  readonly place?: Place | undefined;
   /** It comes from a folder of secrets. */
-  isSecret?: boolean | undefined;
+  readonly isSecret?: boolean | undefined;
   /** Why it may not be the value that was meant. */
-  doubt?: string | undefined;
-}
-
-/** What planning may ask about classes. */
-export interface ClassFacts {
-  readonly scanned: ReadonlyMap<AbstractClass, ScannedClass>;
-  shapeOf(type: AbstractClass): Shape;
-  staticInjections(type: AbstractClass): readonly Injection[];
-  /** A class and those of its bases that have static points, the base first. */
-  staticOwners(type: AbstractClass): readonly AbstractClass[];
-  /** The fields that the text of a class and its bases shows, each with the text of its initial value. */
-  writtenFields(type: AbstractClass): ReadonlyMap<string, string | undefined>;
-  /** The fields of a class and its bases that hold arrow functions. */
-  arrowFields(type: AbstractClass): readonly string[];
-  /** The marks on a class itself. */
-  ownMarks(type: AbstractClass): readonly Mark[];
-  /** The marks on a class and on its bases, the class's own first. */
-  inheritedMarks(type: AbstractClass): readonly Mark[];
-  hasScope(type: AbstractClass): boolean;
-  moduleOf(type: AbstractClass): string | undefined;
-  /** Every loaded class that has a scope, scanned or not. */
-  scoped(): AbstractClass[];
-  /** The name that a class gives its bean. */
-  beanName(type: AbstractClass): string;
-  /** The definition of what a container makes for a caller and does not keep. */
-  transient(request: TransientRequest, name: string, module: string | undefined): BeanDefinition;
+  readonly doubt?: string | undefined;
 }
 
 /** What `createBean`, `initBean` or `invoke` is asked to do. */
@@ -60,21 +33,22 @@ export interface FlatLookup {
 /** All that discovery and definition hand to planning. */
 export interface Blueprint {
   /** From every source, before conditions and precedence. Of two declarations of a name, the later wins. */
-  definitions: BeanDefinition[];
+  readonly definitions: readonly BeanDefinition[];
   /** The one among them that is the container itself. */
-  container: BeanDefinition;
+  readonly container: BeanDefinition;
   /** By bean name, then by key. */
-  settings: Map<string, ReadonlyMap<string, Setting>>;
+  readonly settings: ReadonlyMap<string, ReadonlyMap<string, Setting>>;
   /** The `DINISTIQ__` variables, by name. */
-  variables: ReadonlyMap<string, string>;
-  flat: FlatLookup;
-  profiles: readonly string[];
-  scopes: ReadonlySet<string>;
+  readonly variables: ReadonlyMap<string, string>;
+  readonly flat: FlatLookup;
+  readonly profiles: readonly string[];
+  readonly scopes: ReadonlySet<string>;
   /** In their order. */
-  extensions: readonly Extension[];
-  overrides: readonly (readonly [Type | string, unknown])[];
-  only: readonly (Type | string)[] | undefined;
-  classes: ClassFacts;
+  readonly extensions: readonly Extension[];
+  readonly overrides: readonly (readonly [Type | string, unknown])[];
+  readonly only: readonly (Type | string)[] | undefined;
+  /** The definition of what a container makes for a caller and does not keep. */
+  transient(request: TransientRequest, name: string, module: string | undefined): BeanDefinition;
 }
 
 /** Where a flat value came from, as `explain` says it. */

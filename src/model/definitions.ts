@@ -3,86 +3,82 @@ import type { MemberPlace, Place, PlaceInClass } from '../problems/positions.js'
 import type { Finding } from '../problems/problem.js';
 import type { Form, Need } from './dependencies.js';
 import { markOf, marksOf, NONE, type Mark } from './marks.js';
-import type { SourceType } from './source-types.js';
+import type { Fact, FactSource, SourceType } from './source-types.js';
 import { isObject, withSupertypes, type AbstractClass, type Class, type Token, type Type } from './types.js';
 import type { PropertyOptions, Setting, SettingType, Written } from './values.js';
 
 /** Something that a bean needs: a parameter or a field. */
 export interface Point extends Place, MemberPlace {
   /** As messages name it: `constructor parameter 2`, `field store`. */
-  label: string;
+  readonly label: string;
   /** The member's name, by which a setting reaches the point. */
-  key: string | undefined;
+  readonly key: string | undefined;
   /** Whether `key` names a field or setter, which also helps to choose a bean. */
-  isMember: boolean;
-  type: Type | undefined;
+  readonly isMember: boolean;
+  readonly type: Type | undefined;
+  readonly typeSource: FactSource;
   /** For a collection: further types whose beans it takes. */
-  subtypes: readonly Type[];
+  readonly subtypes: readonly Type[];
   /** What text is converted to, where that is more exact than `type`. */
-  valueType: SettingType | undefined;
-  name: string | undefined;
-  qualifiers: readonly Mark[];
-  annotations: readonly Mark[];
-  form: Form;
-  optional: boolean;
+  readonly valueType: SettingType | undefined;
+  readonly name: string | undefined;
+  readonly qualifiers: readonly Mark[];
+  readonly annotations: readonly Mark[];
+  readonly form: Form;
+  readonly optional: boolean;
   /** A decorator or a list speaks of this very point, so it is certainly meant for the container. */
-  isMarked: boolean;
-  provider: Need['provider'];
+  readonly isMarked: boolean;
+  readonly provider: Need['provider'];
   /** Why the type is unknown, where there is more to say than that it is. */
-  fault: string | undefined;
+  readonly fault: string | undefined;
 }
 
 /** A decorated field, setter or method. Its accessors reach `#private` members too. */
 export interface Member {
-  name: string | symbol;
-  kind: 'field' | 'setter' | 'method';
-  isStatic: boolean;
-  isPrivate: boolean;
+  readonly name: string | symbol;
+  readonly kind: 'field' | 'setter' | 'method';
+  readonly isStatic: boolean;
+  readonly isPrivate: boolean;
   /** A method's function, as it was declared. */
-  method?: ((...args: never[]) => unknown) | undefined;
-  marks: Mark[];
+  readonly method?: ((...args: never[]) => unknown) | undefined;
+  readonly marks: readonly Mark[];
   /** The marks of a method's parameters, by position. */
-  parameters: Mark[][];
+  readonly parameters: readonly (readonly Mark[])[];
   get(target: object): unknown;
   set(target: object, value: unknown): void;
 }
 
 /** A member to inject. */
 export interface Injection {
-  member: Member;
-  points: readonly Point[];
+  readonly member: Member;
+  readonly points: readonly Point[];
   /** The field only has annotations, so it is a point only if an extension supplies one of them. */
-  needsExtension: boolean;
+  readonly needsExtension: boolean;
 }
 
 /** A decorated member as the target of a setting. */
 export interface StatedProperty extends Omit<PropertyOptions, 'type'> {
-  place: MemberPlace;
-  member: Member;
-  /** The type in `@Property`. */
-  stated: SettingType | undefined;
-  /** The compiled or emitted type. */
-  inferred: SettingType | undefined;
+  readonly place: MemberPlace;
+  readonly member: Member;
+  readonly type: Fact<SettingType> | undefined;
 }
 
 /** What a class says of its instances, with what it inherits. */
 export interface Shape {
-  types: readonly Type[];
-  injections: readonly Injection[];
-  init: readonly Member[];
-  stop: readonly Member[];
-  destroy: readonly Member[];
+  readonly types: readonly Type[];
+  readonly injections: readonly Injection[];
+  readonly init: readonly Member[];
+  readonly stop: readonly Member[];
+  readonly destroy: readonly Member[];
   /** Every decorated member that no subclass has overridden. */
-  members: readonly Member[];
+  readonly members: readonly Member[];
   /** The same with the static and the overridden ones, the base's first. */
-  allMembers: readonly Member[];
-  properties: ReadonlyMap<string, StatedProperty>;
-  /** True if the object has no members but `sourceMembers`, so that planning can refuse any other key. */
-  isComplete: boolean;
-  /** What compiled wiring says of its members, by name. */
-  sourceMembers: Readonly<Record<string, SourceType>> | undefined;
+  readonly allMembers: readonly Member[];
+  readonly properties: ReadonlyMap<string, StatedProperty>;
+  /** What compiled wiring says of its members, by name. The class has no others. */
+  readonly sourceMembers: Readonly<Record<string, SourceType>> | undefined;
   /** The classes of its lineage that have static points. */
-  statics: readonly AbstractClass[];
+  readonly statics: readonly AbstractClass[];
 }
 
 export type Condition =
@@ -92,9 +88,9 @@ export type Condition =
 
 /** Where a bean came from. */
 export interface Origin extends Place {
-  kind: 'scanned' | 'factory' | 'binding' | 'declared' | 'external' | 'override' | 'built-in';
-  module?: string | undefined;
-  package?: string | undefined;
+  readonly kind: 'scanned' | 'factory' | 'binding' | 'declared' | 'external' | 'override' | 'built-in';
+  readonly module?: string | undefined;
+  readonly package?: string | undefined;
 }
 
 /** How the object comes to be. */
@@ -116,22 +112,22 @@ export type Recipe =
 
 /** `new` on a class. */
 export interface Construction {
-  kind: 'construct';
-  class: Class;
-  points: readonly Point[];
+  readonly kind: 'construct';
+  readonly class: Class;
+  readonly points: readonly Point[];
   /** What a declaration gives for the first parameters. */
-  args: readonly Written[];
+  readonly args: readonly Written[];
 }
 
 /** The call of a function, or of a method. */
 export interface Call {
-  kind: 'call';
-  callee: ((...args: never[]) => unknown) | MethodName;
+  readonly kind: 'call';
+  readonly callee: ((...args: never[]) => unknown) | MethodName;
   /** `this` of the call, such as a static method's class. Without one it is the bean of `factory`, if there is one. */
-  receiver?: object | undefined;
-  isAsync: boolean;
-  points: readonly Point[];
-  args: readonly Written[];
+  readonly receiver?: object | undefined;
+  readonly isAsync: boolean;
+  readonly points: readonly Point[];
+  readonly args: readonly Written[];
 }
 
 /** Says which method of an object is meant. A `#private` one can be reached only through its accessor. */
@@ -139,37 +135,37 @@ export type MethodName = string | symbol | Member;
 
 /** One bean, as data. Every source of beans ends here. */
 export interface BeanDefinition {
-  name: string;
-  origin: Origin;
-  recipe: Recipe;
+  readonly name: string;
+  readonly origin: Origin;
+  readonly recipe: Recipe;
   /** For a `@Bean` method: where that is written. */
-  method: MemberPlace | undefined;
+  readonly method: MemberPlace | undefined;
   /** It is declared in a root that the environment has added. */
-  isOutside: boolean;
+  readonly isOutside: boolean;
   /** Its class, where that is known before it exists. */
-  class: AbstractClass | undefined;
+  readonly class: AbstractClass | undefined;
   /** Missing for an object that is taken as it is: neither injected, configured nor initialised. */
-  shape: Shape | undefined;
-  types: readonly Type[];
-  marks: readonly Mark[];
-  scope: string;
-  lazy: boolean;
-  primary: boolean;
-  conditions: readonly Condition[];
+  readonly shape: Shape | undefined;
+  readonly types: readonly Type[];
+  readonly marks: readonly Mark[];
+  readonly scope: string;
+  readonly lazy: boolean;
+  readonly primary: boolean;
+  readonly conditions: readonly Condition[];
   /** The bean whose method makes this one. */
-  factory: BeanDefinition | undefined;
+  readonly factory: BeanDefinition | undefined;
   /** The line that declares it, and those that the line beat. */
-  declaration: Setting | undefined;
+  readonly declaration: Setting | undefined;
   /** The beans whose place an override has given it. */
-  replaces: readonly BeanDefinition[];
+  readonly replaces: readonly BeanDefinition[];
   /** The bean that had this one's name before a later declaration wrapped it. */
-  wraps: BeanDefinition | undefined;
-  /** The bean that has taken this one's name and types. */
-  wrapper: BeanDefinition | undefined;
+  readonly wraps: BeanDefinition | undefined;
+  /** If it is wrapped: the name that it had, which its outermost wrapper has now, with its types. */
+  readonly wrappedAs: string | undefined;
   /** Seen only from its own module, and named `module.name`. */
-  isPrivate: boolean;
+  readonly isPrivate: boolean;
   /** Reported only if the bean turns out to be wanted. */
-  problems: readonly Finding[];
+  readonly problems: readonly Finding[];
 }
 
 /** A definition whose scope, laziness and conditions follow from its marks. */
@@ -199,7 +195,7 @@ export function definition(
     method: undefined,
     isOutside: false,
     wraps: undefined,
-    wrapper: undefined,
+    wrappedAs: undefined,
     isPrivate: false,
     problems: parts.problems ?? NONE,
   };
@@ -271,4 +267,9 @@ export function nameOfMethod(method: MethodName): string | symbol {
 /** True for `@RequiresBean` and `@RequiresMissingBean`. */
 export function asksAboutBeans(condition: Condition): condition is Condition & { kind: 'bean' | 'missing-bean' } {
   return condition.kind === 'bean' || condition.kind === 'missing-bean';
+}
+
+/** True for a `#private` member, which only its accessors reach. */
+export function isPrivateMember(member: MethodName): member is Member & { readonly isPrivate: true } {
+  return typeof member === 'object' && member.isPrivate;
 }

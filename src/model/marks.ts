@@ -68,3 +68,8 @@ export function isHookRole(role: Role): boolean {
 export function marksOfPlace(marks: readonly Mark[]): Mark[] {
   return marks.filter(({ role }) => role === 'qualifier' || role === 'secondary' || role === 'priority');
 }
+
+/** Whether these are the marks of a class that is a bean by itself. */
+export function givesScope(marks: readonly Mark[]): boolean {
+  return (markOf(marks, 'scope') ?? markOf(marks, 'factory')) !== undefined;
+}

@@ -36,3 +36,6 @@ export interface LatePlanning {
   /** How the methods of a function's result are wrapped. `methods` are all that it has. */
   interceptionsOf(bean: BeanDefinition, type: AbstractClass, methods: readonly string[]): readonly Intercept[];
 }
+
+/** What `replaceBean` has given the external beans of a running family of containers. Planning only reads it. */
+export type ReplacedValues = Pick<WeakMap<BeanDefinition, unknown>, 'get'>;

@@ -48,7 +48,21 @@ export interface FoundClass {
   source?: SourceClass | undefined;
 }
 
-/** A found class, once its name is settled. */
-export interface ScannedClass extends FoundClass {
-  name: string;
+/** A found class, once its name is settled, with the module or package that has brought it. */
+export interface ScannedClass extends Readonly<FoundClass> {
+  readonly name: string;
+  readonly module?: string | undefined;
+  readonly package?: string | undefined;
+}
+
+/**
+ * Where a fact about a class comes from: a decorator, compiled wiring, emitted metadata, the running class or object,
+ * TypeScript text that is part of the build, or TypeScript sources that only lie beside it.
+ */
+export type FactSource = 'stated' | 'compiled' | 'emitted' | 'live' | 'build' | 'sources';
+
+/** Something that is known of a class. What is not known is `undefined`, and never a likely value. */
+export interface Fact<T> {
+  readonly value: T;
+  readonly source: FactSource;
 }

@@ -1,15 +1,15 @@
 import type { PlaceInClass } from '../problems/positions.js';
 import type { Finding } from '../problems/problem.js';
-import type { Action } from './actions.js';
+import type { Action, NamedMethod } from './actions.js';
 import type { BeanDefinition, Point } from './definitions.js';
 import type { SuppliedPoint } from './extensions.js';
 import { NONE } from './marks.js';
+import type { PlannedSetting, ValueFacts } from './settings.js';
 import type {
   CollectionName,
   Converters,
   ScalarName,
   Schema,
-  Setting,
   UntypedReading,
   ValueSource,
   ValueType,
@@ -24,23 +24,34 @@ export interface PlannedBean {
   readonly definition: BeanDefinition;
   /** The depth of its container among parents and children. */
   readonly level: number;
-  inputs: Step[];
+  readonly inputs: readonly Step[];
   /** One for each input. */
-  reasons: InputReason[];
+  readonly reasons: readonly InputReason[];
+  /** One for each key that a file or a variable sets. */
+  readonly settings: readonly PlannedSetting[];
   /** The inputs from here up to `argumentsEnd` go to the constructor or function. Before them stands the factory, if any. */
-  argumentsStart: number;
-  argumentsEnd: number;
+  readonly argumentsStart: number;
+  readonly argumentsEnd: number;
   /** What is done to the object after it is made, in order. */
-  actions: readonly Action[];
+  readonly actions: readonly Action[];
   /** The method that `@stop` names. */
-  stop: string | undefined;
+  readonly stop: NamedMethod | undefined;
   /** The method that `@destroy` names. */
-  destroy: string | undefined;
+  readonly destroy: NamedMethod | undefined;
   /** Set when one of its functions is declared `async`. */
-  isAsync: boolean;
+  readonly isAsync: boolean;
   /** How many arguments the caller has to give. */
-  assisted: number;
+  readonly assisted: number;
 }
+
+/** A bean's step while it is being assembled. Nothing else can write to a step. */
+export type OpenBean = { -readonly [K in keyof PlannedBean]: PlannedBean[K] } & {
+  inputs: Step[];
+  reasons: InputReason[];
+};
+
+/** A setting that has no place among its bean's inputs yet. */
+export type OpenSetting = Omit<PlannedSetting, 'input'> & { readonly value: PlannedValue };
 
 /** A value that is no object, and is known at planning. */
 export interface Constant {
@@ -56,15 +67,13 @@ export interface Argument {
   readonly index: number;
 }
 
-/** A list, a text with beans in it, a converted value. */
+/** A list, a text with beans in it, a converted value. It is computed once for each object of its bean. */
 export interface Computed {
   readonly kind: 'computed';
   readonly inputs: readonly Step[];
   readonly operation: Operation;
   readonly source: ValueSource;
   readonly isSecret: boolean;
-  /** Other settings refer to it, so it is computed once for each object of its bean. */
-  isShared: boolean;
 }
 
 /** What is done with the values of a computed step's inputs. */
@@ -138,11 +147,8 @@ export interface LocatorStep {
 }
 
 /** What is known of a value before anything runs. */
-export interface PlannedValue {
+export interface PlannedValue extends ValueFacts {
   readonly step: Step;
-  /** Its present value, unless that depends on a bean that is yet to be built. */
-  readonly known?: { value: unknown } | undefined;
-  readonly isSecret: boolean;
   /** Characters or items when expanded, as far as they can be told. */
   readonly size: number;
   /** How deep its collections nest. */
@@ -152,8 +158,6 @@ export interface PlannedValue {
   readonly untypedAs?: UntypedReading | undefined;
   /** The same as a list, if it is written as beans with commas between them. */
   readonly asList?: { readonly items: PlannedValue; readonly separator: string } | undefined;
-  /** For `explain`: which reference found what. */
-  readonly sources?: readonly string[] | undefined;
 }
 
 /** Why an input is there. */
@@ -163,20 +167,22 @@ export interface InputReason {
   /** All the beans that fitted, if there was a choice. */
   readonly among?: readonly BeanDefinition[] | undefined;
   readonly place?: PlaceInClass;
-  readonly setting?: Setting | undefined;
+  /** The name that a point has asked for, if no setting has given it a value. */
+  readonly name?: string | undefined;
   readonly value?: PlannedValue;
   /** The key or its value can be checked only against the finished object. */
   readonly needsObject?: boolean;
 }
 
 /** The step of a bean, with no inputs and no actions yet. */
-export function plannedBean(definition: BeanDefinition, level: number): PlannedBean {
+export function plannedBean(definition: BeanDefinition, level: number): OpenBean {
   return {
     kind: 'bean',
     definition,
     level,
     inputs: [],
     reasons: [],
+    settings: NONE,
     argumentsStart: 0,
     argumentsEnd: 0,
     actions: NONE,
@@ -188,14 +194,29 @@ export function plannedBean(definition: BeanDefinition, level: number): PlannedB
 }
 
 /** Adds an input to a bean, and gives its position. */
-export function addInput(bean: PlannedBean, step: Step, reason: InputReason): number {
+export function addInput(bean: OpenBean, step: Step, reason: InputReason): number {
   bean.inputs.push(step);
   bean.reasons.push(reason);
   return bean.inputs.length - 1;
 }
 
+/** Adds a setting to a bean, and its value as an input. */
+export function addSetting(
+  bean: OpenBean,
+  setting: OpenSetting,
+  reason?: Partial<InputReason>,
+  step = setting.value.step,
+): PlannedSetting {
+  const { key: label, value, source } = setting;
+  const input = addInput(bean, step, { label, reason: 'a setting gives it', value, place: source.place, ...reason });
+  const record = { ...setting, input };
+  if (bean.settings === NONE) bean.settings = [];
+  (bean.settings as PlannedSetting[]).push(record);
+  return record;
+}
+
 /** Adds an action after those that a bean has. */
-export function addAction(bean: PlannedBean, action: Action): void {
+export function addAction(bean: OpenBean, action: Action): void {
   bean.actions = [...bean.actions, action];
 }
 
@@ -216,7 +237,7 @@ export function computedStep(
   source: ValueSource,
   isSecret = false,
 ): Computed {
-  return { kind: 'computed', inputs, operation, source, isSecret, isShared: false };
+  return { kind: 'computed', inputs, operation, source, isSecret };
 }
 
 /** The step of a provider that `holder` is given. */

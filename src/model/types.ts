@@ -118,16 +118,14 @@ export function wrappedBy(type: AbstractClass): AbstractClass | undefined {
   return inner !== type && isClass(inner) && inner.prototype === type.prototype ? inner : undefined;
 }
 
-/** Whether a class neither extends nor wraps another. Most do not, and much is quicker to find out about them. */
-export function standsAlone(type: AbstractClass): boolean {
-  return Object.getPrototypeOf(type) === Function.prototype && type.prototype?.constructor === type;
-}
-
 /** A class, then what it wraps or extends, and so on. */
 export function ancestry(type: AbstractClass): AbstractClass[] {
-  if (type !== Object && standsAlone(type)) return [type];
   const chain = [];
-  for (let at: unknown = type; isClass(at) && at !== Object; at = wrappedBy(at) ?? Object.getPrototypeOf(at))
+  for (
+    let at: unknown = type;
+    at !== Function.prototype && isClass(at) && at !== Object;
+    at = wrappedBy(at) ?? Object.getPrototypeOf(at)
+  )
     chain.push(at);
   return chain;
 }
@@ -147,4 +145,9 @@ export function classOf(value: unknown): Class {
 export function isInstance(value: unknown, type: AbstractClass): boolean {
   if (isObject(value)) return type === Object || value instanceof type;
   return value != null && classOf(value) === type;
+}
+
+/** An ordinary function has a prototype too, but only a class's is read-only. */
+export function isRealClass(type: AbstractClass): boolean {
+  return !Object.getOwnPropertyDescriptor(type, 'prototype')?.writable;
 }

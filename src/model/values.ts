@@ -64,10 +64,10 @@ export type Converters = ReadonlyMap<Type, (text: string) => unknown>;
 
 /** A key of one bean: the entry that won, and those that it beat, the earliest first. */
 export interface Setting {
-  entry: Entry;
-  beaten: readonly Entry[];
+  readonly entry: Entry;
+  readonly beaten: readonly Entry[];
   /** The key is spelt as in a variable's name, and only the object can tell which member it means. */
-  isLoose?: boolean;
+  readonly isLoose?: boolean;
 }
 
 /** A parsed value. */
@@ -75,16 +75,16 @@ export type Expression = PlainText | Reference | Template | Literal | OutsideTex
 
 /** `...${ADMINS}` in a list or a set: the items of a collection, or of text with commas. */
 export interface Spread {
-  kind: 'spread';
-  inner: Expression;
+  readonly kind: 'spread';
+  readonly inner: Expression;
 }
 
 /** `Beans(*Handler)`. */
 export interface BeanList {
-  kind: 'beans';
-  patterns: readonly string[];
+  readonly kind: 'beans';
+  readonly patterns: readonly string[];
   /** Inside a value, `Beans(green)` may be just this text. It is, if it has no `*` and names no bean. */
-  text: string | undefined;
+  readonly text: string | undefined;
 }
 
 /** The expressions that one is made of, without a reference's fallback. */
@@ -96,43 +96,43 @@ export function partsOf(expression: Expression): readonly Expression[] {
 
 /** The text of a `DINISTIQ__` variable. It is never parsed, and takes the type of the value that it replaces. */
 export interface OutsideText {
-  kind: 'outside';
-  text: string;
-  replaced: Expression | undefined;
+  readonly kind: 'outside';
+  readonly text: string;
+  readonly replaced: Expression | undefined;
 }
 
 /** Text with no reference in it. */
 export interface PlainText {
-  kind: 'text';
-  text: string;
-  quoted?: boolean;
+  readonly kind: 'text';
+  readonly text: string;
+  readonly quoted?: boolean;
 }
 
 /** `${name}` or `${name:fallback}`. */
 export interface Reference {
-  kind: 'reference';
-  name: string;
-  fallback?: Expression | undefined;
+  readonly kind: 'reference';
+  readonly name: string;
+  readonly fallback?: Expression | undefined;
 }
 
 /** Text with references in it. */
 export interface Template {
-  kind: 'template';
-  parts: Expression[];
+  readonly kind: 'template';
+  readonly parts: Expression[];
 }
 
 /** `Integer(80)`, `Map(key=value)`. */
 export interface Literal {
-  kind: 'literal';
-  name: LiteralName;
-  args: Expression[];
-  keys: string[];
+  readonly kind: 'literal';
+  readonly name: LiteralName;
+  readonly args: Expression[];
+  readonly keys: string[];
 }
 
 /** A parsed value, and the line that it stands in. */
 export interface Written {
-  expression: Expression;
-  entry: Entry;
+  readonly expression: Expression;
+  readonly entry: Entry;
 }
 
 /** Where a value is written or asked for, for the wording of what goes wrong with it. */

@@ -2,9 +2,14 @@ import type { BeanDefinition } from './definitions.js';
 import { NONE } from './marks.js';
 import { partsOf, type Expression } from './values.js';
 
-/** The bean that has the name: this one, or the last that wraps it. */
-export function outermost(bean: BeanDefinition): BeanDefinition {
-  return bean.wrapper ? outermost(bean.wrapper) : bean;
+/** The name by which users know a bean: its own, or that of its outermost wrapper. */
+export function publicName({ name, wrappedAs }: BeanDefinition): string {
+  return wrappedAs ?? name;
+}
+
+/** A bean, and those that it wraps, the outermost first. */
+export function wrapChain(bean: BeanDefinition): BeanDefinition[] {
+  return bean.wraps ? [bean, ...wrapChain(bean.wraps)] : [bean];
 }
 
 /** This bean, or the first that it wraps. */
@@ -14,12 +19,12 @@ export function innermost(bean: BeanDefinition): BeanDefinition {
 
 /** A bean's settings. Those of a name stay with the bean that had the name first, and a wrapper has none. */
 export function settingsOf<T>(bean: BeanDefinition, byName: ReadonlyMap<string, T>): T | undefined {
-  return bean.wraps ? undefined : byName.get(outermost(bean).name);
+  return bean.wraps ? undefined : byName.get(publicName(bean));
 }
 
 /** The file that a message should name for a bean's settings. */
 export function settingsFileOf(bean: BeanDefinition): string {
-  return `beans/${outermost(bean).name}.properties`;
+  return `beans/${publicName(bean)}.properties`;
 }
 
 /**

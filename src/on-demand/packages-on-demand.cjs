@@ -5,3 +5,4 @@ exports.yaml = () => require('yaml');
 
 exports.dotProperties = () => require('dot-properties');
 exports.resolveExports = () => require('resolve.exports');
+exports.jsTokens = () => require('js-tokens');

@@ -8,3 +8,4 @@ export function yaml(): typeof import('yaml');
 
 export function dotProperties(): typeof import('dot-properties');
 export function resolveExports(): typeof import('resolve.exports');
+export function jsTokens(): typeof import('js-tokens');

@@ -1,8 +1,7 @@
-import type { ClassFacts } from '../model/blueprint.js';
+import { ClassDescription } from '../describe/description.js';
 import type { BeanDefinition } from '../model/definitions.js';
 import { findMark, markOf, NONE, type Mark } from '../model/marks.js';
 import type { PlannedBean } from '../model/steps.js';
-import { lineage, type AbstractClass } from '../model/types.js';
 
 /** Where a bean carries an annotation, and with which argument. */
 export interface AnnotationUse {
@@ -15,8 +14,7 @@ export interface AnnotationUse {
 export function usesOf(
   wanted: Mark,
   bean: BeanDefinition,
-  type: AbstractClass | undefined,
-  classes: ClassFacts,
+  description: ClassDescription | undefined,
 ): Omit<AnnotationUse, 'step'>[] {
   const byMember = new Map<AnnotationUse['member'], readonly Mark[]>();
   const note = (member: AnnotationUse['member'], marks: readonly Mark[]): void => {
@@ -24,10 +22,10 @@ export function usesOf(
     if (own.length > 0) byMember.set(member, own);
   };
   // A test double is taken as it is.
-  const decorated = bean.origin.kind === 'override' ? undefined : type;
-  for (const owner of decorated ? lineage(decorated) : NONE) note(undefined, classes.ownMarks(owner));
+  const decorated = bean.origin.kind === 'override' ? undefined : description;
+  for (const owner of decorated ? [decorated, ...decorated.bases].reverse() : NONE) note(undefined, owner.marks);
   note(undefined, bean.marks);
-  for (const { name, marks, isStatic } of decorated ? classes.shapeOf(decorated).allMembers : NONE) {
+  for (const { name, marks, isStatic } of decorated?.shape.allMembers ?? NONE) {
     // What stands on a @Bean method is about the bean that it makes.
     if (!isStatic && !markOf(marks, 'bean')) note(name, marks);
   }

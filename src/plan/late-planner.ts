@@ -1,3 +1,4 @@
+import { Descriptions } from '../describe/descriptions.js';
 import type { Intercept } from '../model/actions.js';
 import type { Blueprint, TransientRequest } from '../model/blueprint.js';
 import { at, isReplaceable, localName, type BeanDefinition, type Member, type Shape } from '../model/definitions.js';
@@ -19,7 +20,8 @@ export class LatePlanner implements LatePlanning {
   readonly #catalog: Catalog;
 
   constructor(
-    readonly blueprint: Pick<Blueprint, 'classes' | 'settings'>,
+    readonly blueprint: Pick<Blueprint, 'transient' | 'settings'>,
+    readonly classes: Descriptions,
     readonly chooser: Chooser,
     readonly explanations: Explanations,
     readonly steps: BeanSteps,
@@ -72,7 +74,7 @@ export class LatePlanner implements LatePlanning {
         const message = `@${wanted.name} on the static member ${String(name)} of ${type?.name} is not found, since it is no member of the bean. Make it one of the instance.`;
         this.reporter.warn({ code: 'unused-decorator', message, ...at(bean) });
       }
-      return usesOf(wanted, bean, type, this.blueprint.classes).map((use) => ({ ...use, step }));
+      return usesOf(wanted, bean, type && this.classes.of(type)).map((use) => ({ ...use, step }));
     });
   }
 
@@ -111,13 +113,13 @@ export class LatePlanner implements LatePlanning {
 
   transient(request: TransientRequest, name: string): PlannedBean {
     const module = this.#catalog.everyOfType(request.class).find((bean) => bean.class === request.class)?.origin.module;
-    const step = this.steps.unkept(this.blueprint.classes.transient(request, name, module));
+    const step = this.steps.unkept(this.blueprint.transient(request, name, module));
     this.complete();
     return step;
   }
 
   shapeOf(type: AbstractClass): Shape {
-    return this.blueprint.classes.shapeOf(type);
+    return this.classes.of(type).shape;
   }
 
   interceptionsOf(bean: BeanDefinition, type: AbstractClass, methods: readonly string[]): readonly Intercept[] {
@@ -128,7 +130,7 @@ export class LatePlanner implements LatePlanning {
 
   /** A class that is declared under another name keeps its own here; one that is private to a module has the module's prefix. */
   #ownName(type: AbstractClass): string {
-    const name = this.blueprint.classes.beanName(type);
+    const name = this.classes.of(type).beanName;
     const candidates = this.#catalog.hasPrivate ? this.#catalog.everyOfType(type) : NONE;
     return candidates.find((bean) => bean.isPrivate && localName(bean) === name)?.name ?? name;
   }

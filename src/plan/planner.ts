@@ -1,12 +1,14 @@
+import { Descriptions } from '../describe/descriptions.js';
 import type { Blueprint } from '../model/blueprint.js';
 import type { BeanDefinition } from '../model/definitions.js';
 import { NONE } from '../model/marks.js';
-import type { WiringPlan } from '../model/plan.js';
+import type { ReplacedValues, WiringPlan } from '../model/plan.js';
+import { Revision } from '../model/revisions.js';
 import type { PlannedBean } from '../model/steps.js';
 import type { Type } from '../model/types.js';
-import { needsOwnName, outermost, settingsOf } from '../model/wrapping.js';
-import { Reporter } from '../problems/reporter.js';
+import { needsOwnName, publicName, settingsOf } from '../model/wrapping.js';
 import { Findings } from '../problems/findings.js';
+import { Reporter } from '../problems/reporter.js';
 import { complaint } from '../properties/complaints.js';
 import { Assembler } from './assemble/assembler.js';
 import { ExtensionRules } from './assemble/extension-rules.js';
@@ -21,7 +23,7 @@ import { selectBeans } from './choose/selection.js';
 import { followWrappedScopes } from './choose/wrappers.js';
 import { BeanMembers } from './evaluate/bean-members.js';
 import { BeanSettings } from './evaluate/bean-settings.js';
-import { applyDirectives } from './evaluate/directives.js';
+import { readDirectives, shapesDefinition } from './evaluate/directives.js';
 import { Evaluator } from './evaluate/evaluator.js';
 import { Fitting } from './evaluate/fitting.js';
 import { References } from './evaluate/references.js';
@@ -32,8 +34,15 @@ import { LatePlanner } from './late-planner.js';
 import { checkGraph } from './verify/graph-checks.js';
 import { reportUnfilled, warnOfUnusedOverrides } from './verify/users.js';
 
+/** What a plan is made from. Planning changes none of it. */
+export interface PlanInput {
+  readonly blueprint: Blueprint;
+  readonly classes: Descriptions;
+  readonly replaced: ReplacedValues;
+}
+
 /**
- * The third stage: definitions become a graph of steps, and every mistake a problem. It runs no bean's code. This class
+ * The fourth stage: definitions become a graph of steps, and every mistake a problem. It runs no bean's code. This class
  * puts the parts together and calls them in order; none of them knows it.
  */
 export class Planner implements WiringPlan {
@@ -41,102 +50,112 @@ export class Planner implements WiringPlan {
   readonly eager: readonly PlannedBean[];
   readonly container: PlannedBean;
   readonly late: LatePlanner;
+  /** The given one, with the variables among its settings. */
+  readonly blueprint: Blueprint;
   readonly catalog: Catalog;
-  readonly members: BeanMembers;
+  readonly evaluator: Evaluator;
   /** The scopes that some bean has. */
   readonly scopes = new Set<string>();
 
+  readonly #extensions: ExtensionRules;
   readonly #chooser: Chooser;
-  readonly #explanations: Explanations;
   readonly #steps: BeanSteps;
-  readonly #evaluator: Evaluator;
   readonly #points: Points;
   readonly #statics: StaticMembers;
   readonly #assembler: Assembler;
-  readonly #parentsSettings: Blueprint['settings'] | undefined;
-  /** The settings whose `@` keys have been read, until their beans are assembled. */
-  readonly #openSettings = new Map<BeanDefinition, BeanSettings>();
 
   constructor(
-    readonly blueprint: Blueprint,
+    readonly input: PlanInput,
     readonly findings: Findings,
     readonly reporter: Reporter,
-    parent: Planner | undefined,
+    readonly parent: Planner | undefined,
   ) {
-    const { classes } = blueprint;
-    const catalog = selectBeans(blueprint, parent?.catalog, findings.report);
-    const extensions = new ExtensionRules(blueprint.extensions, classes, findings);
-    const values = new Values(findings, extensions.converters);
-    this.catalog = catalog;
-    this.#parentsSettings = parent?.blueprint.settings;
-    this.#chooser = new Chooser(catalog);
-    this.#explanations = new Explanations(catalog, classes, () => findings.problemCount + this.#points.unfilled.length);
-    this.#steps = new BeanSteps(parent && parent.#steps);
-    this.members = new BeanMembers(catalog, blueprint, values);
-    const references = new References(
-      catalog,
-      this.members,
-      findings,
-      reporter.secrets,
-      parent && parent.#evaluator.references,
-    );
-    this.#evaluator = new Evaluator(catalog, this.#steps, this.#explanations, values, reporter.secrets, references);
-    this.#points = new Points(this.#chooser, this.#evaluator, new Fitting(catalog, values), extensions);
-    this.#statics = new StaticMembers(classes, this.#steps, parent && parent.#statics);
-    this.#assembler = new Assembler(this.#points, this.#statics, findings.report);
-    this.late = new LatePlanner(blueprint, this.#chooser, this.#explanations, this.#steps, extensions, reporter, () =>
-      this.#completeLate(),
-    );
-
+    const { blueprint, classes } = input;
+    this.#extensions = new ExtensionRules(blueprint.extensions, classes, findings);
     noteSecretsOf(blueprint.definitions, reporter.secrets);
-    const addedOverrides = this.#applyOverridesAndDirectives();
-    const roots = blueprint.only?.flatMap((key) => this.#beansOfOnly(key));
-    for (const bean of roots ?? catalog.beans) this.#steps.of(bean);
-    if (!roots) this.#statics.planThoseOfOtherClasses();
-    this.container = this.#steps.of(blueprint.container);
-    this.#verify(this.#assembleNew(), (bean) => bean.level === this.#steps.level);
-    if (roots) this.#leaveOutUnneeded();
 
-    this.beans = catalog.beans.filter((bean) => bean.origin.kind !== 'built-in').map((bean) => this.#steps.of(bean));
+    // Each round gives new definitions. `@primary` decides which bean an override by type replaces, and may itself refer
+    // to one that is overridden by name.
+    let catalog = selectBeans(blueprint, parent?.catalog, findings.report);
+    let { settings } = blueprint;
+    for (const [key, value] of blueprint.overrides) {
+      if (typeof key === 'string') catalog = overrideByName(key, value, catalog);
+    }
+    if (blueprint.variables.size > 0)
+      ({ catalog, settings } = new Variables(settings, classes, catalog, findings).apply(blueprint.variables));
+    this.blueprint = { ...blueprint, settings };
+    catalog = this.#withDirectives(catalog);
+    for (const [key, value] of blueprint.overrides) {
+      if (typeof key !== 'string') catalog = overrideByType(key, value, catalog, findings.report);
+    }
+
+    this.catalog = catalog;
+    this.evaluator = this.#evaluatorFor(catalog, findings, () => findings.problemCount + this.#points.unfilled.length);
+    const { steps, values, explanations } = this.evaluator;
+    this.#steps = steps;
+    this.#chooser = new Chooser(catalog);
+    this.#points = new Points(this.#chooser, this.evaluator, new Fitting(catalog, values), this.#extensions);
+    this.#statics = new StaticMembers(classes, steps, parent && parent.#statics);
+    this.#assembler = new Assembler(this.#points, this.#statics, classes, findings.report);
+    const complete = (): void => this.#completeLate();
+    this.late = new LatePlanner(
+      this.blueprint,
+      classes,
+      this.#chooser,
+      explanations,
+      steps,
+      this.#extensions,
+      reporter,
+      complete,
+    );
+
+    const roots = blueprint.only?.flatMap((key) => this.#beansOfOnly(key));
+    for (const bean of roots ?? catalog.beans) steps.of(bean);
+    if (!roots) this.#statics.planThoseOfOtherClasses();
+    this.container = steps.of(blueprint.container);
+    this.#verify(this.#assembleNew(), (bean) => bean.level === steps.level);
+    if (roots)
+      this.#chooser.reconsider(catalog.restrictTo((bean) => steps.has(bean), 'nothing in the option only needs it'));
+    this.#refuseSettingsOfAliases();
+
+    this.beans = catalog.beans.filter((bean) => bean.origin.kind !== 'built-in').map((bean) => steps.of(bean));
     const isEager = ({ definition: bean }: PlannedBean): boolean =>
       bean.scope === 'singleton' && (!bean.lazy || Boolean(roots?.includes(bean)));
     this.eager = [...this.#statics.own, ...this.beans.filter(isEager)];
-    warnOfUnusedOverrides(addedOverrides, this.beans, catalog, findings.warn);
+    warnOfUnusedOverrides(blueprint.overrides, this.beans, catalog, findings.warn);
   }
 
-  /**
-   * `@primary` decides which bean an override by type replaces, and may itself refer to one that is overridden by name.
-   * Gives the overrides by name that replaced nothing.
-   */
-  #applyOverridesAndDirectives(): BeanDefinition[] {
-    const { overrides } = this.blueprint;
-    const added: BeanDefinition[] = [];
-    for (const [key, value] of overrides) {
-      const double = typeof key === 'string' ? overrideByName(key, value, this.#chooser) : undefined;
-      if (double) added.push(double);
-    }
-    new Variables(this.blueprint, this.catalog, this.findings).apply();
-    this.#readDirectives();
-    followWrappedScopes(this.catalog.beans);
-    for (const [key, value] of overrides) {
-      if (typeof key !== 'string') overrideByType(key, value, this.#chooser, this.findings.report);
-    }
-    return added;
+  #evaluatorFor(catalog: Catalog, findings: Findings, countProblems: () => number): Evaluator {
+    const { classes, replaced } = this.input;
+    const { secrets } = this.reporter;
+    const above = this.parent?.evaluator;
+    const values = new Values(findings, this.#extensions.converters, replaced);
+    const members = new BeanMembers(catalog, this.blueprint.settings, classes, values);
+    const references = new References(catalog, members, findings, secrets, above?.references);
+    const explanations = new Explanations(catalog, classes, countProblems);
+    return new Evaluator(catalog, new BeanSteps(above?.steps), explanations, values, secrets, references);
   }
 
-  #readDirectives(): void {
-    const { blueprint, catalog } = this;
-    if (blueprint.settings.size === 0) return;
-    for (const bean of catalog.beans) {
-      const settings = bean.origin.kind === 'override' ? undefined : this.#settingsOf(bean);
-      if (!settings) continue;
-      this.#openSettings.set(bean, settings);
-      applyDirectives(settings, blueprint.scopes, this.#evaluator);
+  /** Applies `@scope`, `@lazy` and `@primary`. Their mistakes are reported later, for the beans that are wanted. */
+  #withDirectives(catalog: Catalog): Catalog {
+    const { settings, scopes } = this.blueprint;
+    const revision = new Revision();
+    let trial: Evaluator | undefined;
+    for (const bean of settings.size > 0 ? catalog.beans : NONE) {
+      const byKey = settingsOf(bean, settings);
+      if (!byKey || !shapesDefinition(byKey) || !hasDirectives(bean)) continue;
+      trial ??= this.#evaluatorFor(catalog, new Findings(), () => Infinity);
+      revision.change(bean, readDirectives(new BeanSettings(bean, byKey), scopes, trial));
     }
-    for (const [alias, bean] of catalog.aliases) {
-      const [setting] = settingsOf(alias, blueprint.settings)?.values() ?? NONE;
+    followWrappedScopes(catalog.beans, revision);
+    return catalog.revised(revision);
+  }
+
+  #refuseSettingsOfAliases(): void {
+    for (const [alias, bean] of this.catalog.aliases) {
+      const [setting] = settingsOf(alias, this.blueprint.settings)?.values() ?? NONE;
       if (!setting) continue;
-      const message = `the name ${outermost(alias).name} is an alias of ${bean.name}, and has no settings of its own. Move them to ${bean.name}.properties.`;
+      const message = `the name ${publicName(alias)} is an alias of ${bean.name}, and has no settings of its own. Move them to ${bean.name}.properties.`;
       this.findings.report(complaint({ bean: alias.name, place: setting.entry }, 'unknown-property', message));
     }
   }
@@ -146,11 +165,12 @@ export class Planner implements WiringPlan {
     if (!byKey || bean.origin.kind === 'built-in') return undefined;
     const settings = new BeanSettings(bean, byKey);
     // What a child inherits is meant for the parent's bean, and its wrapper of that need not take it.
-    const inherited = needsOwnName(bean, bean.name) ? this.#parentsSettings?.get(bean.name) : undefined;
+    const inherited = needsOwnName(bean, bean.name) ? this.parent?.blueprint.settings.get(bean.name) : undefined;
     for (const [key, { entry }] of inherited ?? NONE) {
       if (byKey.get(key)?.entry === entry) settings.referredTo.add(key);
     }
     concealSettings(settings, this.reporter.secrets);
+    if (this.catalog.owns(bean) && hasDirectives(bean)) readDirectives(settings, this.blueprint.scopes, this.evaluator);
     return settings;
   }
 
@@ -160,11 +180,11 @@ export class Planner implements WiringPlan {
     if (typeof key === 'string') {
       const bean = catalog.inspect(key) ?? catalog.named(key);
       if (bean) return [bean];
-      what = `${key}, and ${this.#explanations.unknownBean(key)}`;
+      what = `${key}, and ${this.evaluator.explanations.unknownBean(key)}`;
     } else {
       const beans = catalog.ofType(key);
       if (beans.length > 0) return beans;
-      what = `${showQuery({ type: key })}, ${this.#explanations.missing({ type: key })}`;
+      what = `${showQuery({ type: key })}, ${this.evaluator.explanations.missing({ type: key })}`;
     }
     this.findings.report({ code: 'missing-bean', message: `The option only asks for ${what}` });
     return NONE;
@@ -173,8 +193,7 @@ export class Planner implements WiringPlan {
   #assembleNew(): PlannedBean[] {
     return this.#steps.drain((step) => {
       const bean = step.definition;
-      this.#assembler.assemble(step, this.#openSettings.get(bean) ?? this.#settingsOf(bean));
-      this.#openSettings.delete(bean);
+      this.#assembler.assemble(step, this.#settingsOf(bean));
       this.scopes.add(bean.scope);
     });
   }
@@ -183,20 +202,6 @@ export class Planner implements WiringPlan {
     const { report } = this.findings;
     reportUnfilled(this.#points.unfilled.splice(0), beans, report);
     checkGraph(beans, isNew, report);
-  }
-
-  /** Applies the option `only`. */
-  #leaveOutUnneeded(): void {
-    const { catalog, findings } = this;
-    const whole = catalog.restrictTo((bean) => this.#steps.has(bean), 'nothing in the option only needs it');
-    this.#chooser.reconsider(whole);
-    // The `@` keys of every bean have been read, since they take part in choosing.
-    const isLeftOut = (name: string): boolean => whole.inspect(name) !== undefined && !catalog.inspect(name);
-    const { problems, warnings } = findings.take();
-    warnings.forEach(findings.warn);
-    for (const problem of problems) {
-      if (problem.bean === undefined || !isLeftOut(problem.bean)) findings.report(problem);
-    }
   }
 
   /** Plans the steps that have been asked for since the start. Throws if they have problems. */
@@ -214,4 +219,9 @@ export class Planner implements WiringPlan {
       throw error;
     }
   }
+}
+
+/** The `@` keys of a name do not concern a test double, or the container. */
+function hasDirectives({ origin }: BeanDefinition): boolean {
+  return origin.kind !== 'override' && origin.kind !== 'built-in';
 }

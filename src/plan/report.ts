@@ -2,7 +2,6 @@ import type { Origin } from '../model/definitions.js';
 import { append } from '../model/maps.js';
 import { dependenciesOf, type PlannedBean } from '../model/steps.js';
 import type { AbstractClass } from '../model/types.js';
-import { outermost } from '../model/wrapping.js';
 import type { Problem } from '../problems/problem.js';
 import { Catalog } from './choose/catalog.js';
 
@@ -50,7 +49,7 @@ export function describeBeans(beans: readonly PlannedBean[], catalog: Catalog): 
       scope,
       lazy,
       private: isPrivate,
-      ...(definition.wrapper && { wrappedBy: outermost(definition).name }),
+      ...(definition.wrappedAs && { wrappedBy: definition.wrappedAs }),
       origin: { ...origin },
       dependencies: [...dependencies],
     };

@@ -3,10 +3,10 @@ import { inSource, type Place, type PlaceInClass } from './positions.js';
 
 /** One `key=value` of a file. */
 export interface Entry extends Place {
-  key: string;
-  value: string;
+  readonly key: string;
+  readonly value: string;
   /** Set for what comes from a `DINISTIQ__` variable, and not from a file. */
-  variable?: string;
+  readonly variable?: string;
 }
 
 /** A path from the working directory, if it lies below it. */

@@ -1,7 +1,8 @@
 import { existsSync, readFileSync } from 'node:fs';
-import { offsetOfMember } from './member-text.js';
-import { mappedFile, type Source } from './source-maps.js';
-import { codeOnly, lineAt, startOfLine, TYPESCRIPT } from './source-text.js';
+import { classesIn, classNamed } from '../source/class-heads.js';
+import { lineAt, startOfLine, TYPESCRIPT } from '../source/lines.js';
+import { membersAt } from '../source/outline.js';
+import { mappedFile, type Source } from '../source/source-maps.js';
 
 /** A place in a file. */
 export interface Place {
@@ -24,7 +25,7 @@ export interface PlaceInClass extends Place {
   within?: MemberPlace | undefined;
 }
 
-const CLASS_NAME = /([\w$]+)\s*=\s*(?:[\w$]+\s*=\s*)?class\b|\bclass\s+(?!extends\b)([\p{ID_Continue}$]+)/gu;
+const LONGEST_LINE = 1000;
 
 /** The place in the source. That of a generated file is found through its source map, if it has one. */
 export function inSource(place: PlaceInClass): Place {
@@ -41,31 +42,29 @@ function mappedPlace({ file, line }: Place): (Place & { source: Source }) | unde
   }
   const start = startOfLine(mapped.text, line);
   const text = mapped.text.slice(start, startOfLine(mapped.text, line + 1)).trimEnd();
-  const [named, otherClass] = text.matchAll(CLASS_NAME);
-  const first = mapped.originOf(start + (named?.index ?? text.search(/\S|$/)));
+  const [named, otherClass] = text.length > LONGEST_LINE ? [] : classesIn(text);
+  const first = mapped.originOf(start + (named?.offset ?? text.search(/\S|$/)));
   // A minifier puts whole modules on one line, which then says nothing.
-  const isCrowded = otherClass !== undefined || text.length > 1000;
+  const isCrowded = otherClass !== undefined || text.length > LONGEST_LINE;
   const source = first?.source ?? (mapped.sources.length === 1 ? mapped.sources[0] : undefined);
   if (!source || isCrowded) return undefined;
 
   // Compilers move a class that has decorators around, and map it to the first of those, or not at all.
-  const ofClass = named && lineOfClass(source.text, named[1] ?? named[2] ?? '');
-  const found = ofClass ?? first?.line;
+  const ofClass = named && classNamed(named.variable ?? named.name, source.text);
+  const found = ofClass ? lineAt(source.text, ofClass.offset) : first?.line;
   return found === undefined ? undefined : { file: source.file, line: found, source };
-}
-
-function lineOfClass(text: string, name: string): number | undefined {
-  const classes = [...codeOnly(text).matchAll(/\bclass\s+([\p{ID_Continue}$]+)/gu)].filter(
-    ([, other]) => other === name,
-  );
-  const [only, other] = classes;
-  return only && !other ? lineAt(text, only.index) : undefined;
 }
 
 function placeOfMember({ owner, memberName, parameter }: MemberPlace): Place | undefined {
   if (owner?.file === undefined || owner.line === undefined) return undefined;
-  const search = (text: string, line = 1): number | undefined =>
-    offsetOfMember(codeOnly(text), startOfLine(text, line), memberName, parameter);
+  const search = (text: string, line = 1): number | undefined => {
+    const start = startOfLine(text, line);
+    const head = classesIn(text).find(({ offset }) => offset >= start);
+    const member = (head ? membersAt(text, head.offset) : []).find(
+      ({ name, modifiers }) => name === memberName && !modifiers.includes('get'),
+    );
+    return (member?.parameters?.[parameter ?? -1] ?? member)?.offset;
+  };
 
   const isSource = TYPESCRIPT.test(owner.file) && existsSync(owner.file);
   const written = isSource ? { ...owner, source: { text: readFileSync(owner.file, 'utf8') } } : mappedPlace(owner);
@@ -78,4 +77,14 @@ function placeOfMember({ owner, memberName, parameter }: MemberPlace): Place | u
   const generated = mapped && search(mapped.text, owner.line);
   const origin = generated === undefined ? undefined : mapped?.originOf(generated);
   return origin && { file: origin.source.file, line: origin.line };
+}
+
+/** Where a class of this name is written, in the first of these files that has one. */
+export function placeOfClass(name: string, files: readonly string[]): Place | undefined {
+  for (const file of files.filter(existsSync)) {
+    const text = readFileSync(file, 'utf8');
+    const head = classesIn(text).find((it) => it.name === name);
+    if (head) return { file, line: lineAt(text, head.offset) };
+  }
+  return undefined;
 }

@@ -64,6 +64,11 @@ export class Reporter {
   /** Warns, unless the same has been said before. A strict container throws. */
   warn(finding: Finding): void {
     if (this.isStrict) throw this.error([finding]);
+    this.warnOnly(finding);
+  }
+
+  /** Warns where failing would not help, as during a closing. */
+  warnOnly(finding: Finding): void {
     const identity = identityOf(finding);
     if (this.#warned.has(identity)) return;
     this.#warned.add(identity);

@@ -105,7 +105,7 @@ export class Secrets {
 
   #foundIn(text: string): { secret: string; isWord: boolean }[] {
     for (const values of this.#unread.splice(0)) {
-      for (const [name, value, isSecret] of values()) this.#examine(isSecret ? 'secret' : name, value);
+      for (const [name, value, isSecret] of values()) this.addValue(isSecret ? 'secret' : name, value);
     }
     const own = [...this.#texts, ...this.#words]
       .filter((secret) => text.includes(secret))
@@ -113,7 +113,8 @@ export class Secrets {
     return this.parent ? [...own, ...this.parent.#foundIn(text)] : own;
   }
 
-  #examine(name: string, value: unknown): void {
+  /** Notes one value by its name. */
+  addValue(name: string, value: unknown): void {
     if (typeof value !== 'string' && typeof value !== 'number') return;
     const text = String(value);
     const isSwitch = /^(?:true|false)$/i.test(text);

@@ -1,7 +1,9 @@
-import { pointsOf, type BeanDefinition } from '../model/definitions.js';
-import { capitalised, didYouMean, nearest, setterKey } from '../model/names.js';
+import { knownKeys, showsAllMembers } from '../describe/keys.js';
+import { classNameOf, isReadOnly, keysOf, methodsOf } from '../describe/live-members.js';
+import type { NamedMethod } from '../model/actions.js';
+import type { BeanDefinition } from '../model/definitions.js';
+import { capitalised, didYouMean, nearest } from '../model/names.js';
 import type { PlannedValue } from '../model/steps.js';
-import { classNameOf, compiledTarget, keysOf, membersFor, methodsOf, targetOf } from '../model/targets.js';
 import { classOf, isObject } from '../model/types.js';
 import type { ValueSource } from '../model/values.js';
 import { nearestInAnySpelling, variableName } from '../model/variables.js';
@@ -68,18 +70,19 @@ export function doubtAbout({ form, untypedAs, known }: PlannedValue, source: Val
 export function unknownKey(key: string, source: ValueSource, object: object, bean: BeanDefinition): Finding {
   const owner = `the class ${classNameOf(object)}`;
   const shown = printable(key.slice(0, 100));
-  if (isObject(object) && targetOf(object, membersFor(key)) === 'read-only') {
+  if (isObject(object) && isReadOnly(object, key)) {
     return complaint(
       source,
       'unknown-property',
       `${owner} lets ${shown} be read only. Add a setter, or remove the line.`,
     );
   }
-  const keys = [...(isObject(object) ? keysOf(object) : []), ...statedKeys(bean)];
+  const keys = [...(isObject(object) ? keysOf(object) : []), ...knownKeys(bean)];
   if ('variable' in source.place) return unknownVariableKey(key, source, keys);
-  const otherwise = bean.shape?.isComplete
-    ? ' Remove the line.'
-    : ' A field with no initial value needs @Property to be seen.';
+  const otherwise =
+    bean.shape?.sourceMembers && showsAllMembers(bean)
+      ? ' Remove the line.'
+      : ' A field with no initial value needs @Property to be seen.';
   const isOtherFormat = /^(?:[;[]|\/\/)/.test(key);
   const advice = isOtherFormat
     ? ' Comments start with #, and there are no sections.'
@@ -106,15 +109,16 @@ export function unknownVariableKey(key: string, source: ValueSource, keys: reado
   return looksSecret(meant ?? '') ? { ...finding, secret: 'line' } : finding;
 }
 
-/** The keys that a bean's decorators and compiled types speak of. */
-export function statedKeys(bean: Pick<BeanDefinition, 'shape' | 'recipe'>): string[] {
-  const { shape } = bean;
-  if (!shape) return [];
-  const compiled = Object.keys(shape.sourceMembers ?? {})
-    .map((name) => setterKey(name) ?? name)
-    .filter((key) => compiledTarget(shape, membersFor(key)));
+/** A `DINISTIQ__` variable that may mean several keys. */
+export function ambiguousVariableKey(keys: readonly string[], source: ValueSource): Finding {
+  const text = `it fits the keys ${keys.join(' and ')}. Set the one that you mean in a file.`;
+  return complaint(source, 'duplicate-name', text);
+}
 
-  return [...shape.properties.keys(), ...compiled, ...pointsOf(bean).flatMap((point) => point.name ?? point.key ?? [])];
+/** A key such as `@destroy` names a method that has parameters, and does not say whether it calls back. */
+export function unstatedCallback({ name, source }: NamedMethod): Finding {
+  const text = `nothing states how ${name}() tells that it is done. Write ${name}(callback) if it calls back, and else ${name}().`;
+  return complaint(source, 'doubtful-value', text);
 }
 
 /** `@init` or `@destroy` names a method that is not there. */

@@ -1,5 +1,5 @@
 import { didYouMean } from '../model/names.js';
-import { hasMethod } from '../model/targets.js';
+import { hasMethod } from '../describe/live-members.js';
 import { classOf, isBuiltIn, isInstance, isObject, isToken, isType, type Type } from '../model/types.js';
 import {
   enumMembers,

@@ -232,8 +232,8 @@ class Parser {
     const parts = this.template(',)');
     const last = parts.at(-1);
     if (last?.kind === 'text') {
-      last.text = last.text.trimEnd();
-      if (last.text === '') parts.pop();
+      const text = last.text.trimEnd();
+      parts.splice(-1, 1, ...(text === '' ? [] : [{ ...last, text }]));
     }
     return joined(parts);
   }

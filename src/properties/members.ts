@@ -1,6 +1,6 @@
 import { didYouMean } from '../model/names.js';
 import type { ReadMember } from '../model/steps.js';
-import { methodsOf } from '../model/targets.js';
+import { methodsOf } from '../describe/live-members.js';
 import { isClass, isObject } from '../model/types.js';
 import { BadValue } from './bad-value.js';
 import { parseUrl, URL_PARTS, urlPart } from './urls.js';

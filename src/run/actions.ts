@@ -1,14 +1,14 @@
+import { methodsOf } from '../describe/live-members.js';
 import type { Action, CheckResult, InjectField } from '../model/actions.js';
 import type { BeanDefinition, Injection } from '../model/definitions.js';
 import type { Provider } from '../model/dependencies.js';
 import { markOf } from '../model/marks.js';
 import type { LatePlanning } from '../model/plan.js';
-import { methodsOf } from '../model/targets.js';
 import { classOf, isObject } from '../model/types.js';
 import type { ValueSource } from '../model/values.js';
 import { Reporter } from '../problems/reporter.js';
 import { unknownMethod } from '../properties/complaints.js';
-import { callMethod, inTurn } from './calls.js';
+import { callMethod, callWithCallback, inTurn } from './calls.js';
 import { convertForMember } from './conversions.js';
 import { intercept } from './interception.js';
 import { doubtAboutResult } from './results.js';
@@ -37,7 +37,7 @@ export class Actions {
       case 'check-result':
         return this.#checkResult(action, bean, object);
       case 'settings':
-        return this.settings.apply(bean, action.assignments, object, values);
+        return this.settings.apply(bean, action.settings, object, values);
       case 'check-method':
         return this.#checkMethod(action.name, action.source, Object(object));
       case 'intercept':
@@ -45,7 +45,7 @@ export class Actions {
       case 'intercept-result':
         return this.#interceptResult(bean, object);
       case 'hook':
-        return callMethod(object, action.method);
+        return action.takesCallback ? callWithCallback(object, action.method) : callMethod(object, action.method);
       case 'result-hooks': {
         const hooks = this.planning.shapeOf(classOf(object)).init.filter((hook) => hook.name !== action.except);
         return inTurn(hooks, (hook) => callMethod(object, hook));

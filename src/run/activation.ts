@@ -178,8 +178,8 @@ export class Activator {
     let stoppers: readonly Closer[];
     let closers: readonly Closer[];
     try {
-      stoppers = stoppersOf(bean, shape, object);
-      closers = closersOf(bean, shape, object);
+      stoppers = stoppersOf(bean, shape, object, this.reporter);
+      closers = closersOf(bean, shape, object, this.reporter);
     } catch (error) {
       throw startFailure(definition, 'the search for a way to close it', error, this.reporter);
     }

@@ -1,6 +1,6 @@
 import type { Unchecked } from '../model/dependencies.js';
 import type { PlannedBean } from '../model/steps.js';
-import { outermost } from '../model/wrapping.js';
+import { publicName } from '../model/wrapping.js';
 import { Engine } from './engine.js';
 
 /** One use of an annotation, as `findAnnotated` gives it. */
@@ -17,7 +17,7 @@ export interface Annotated<V = unknown> {
 
 /** Builds nothing, so that a bean can list the annotations of all others while the container is starting. */
 export function annotatedBean(step: PlannedBean, use: Pick<Annotated, 'member' | 'value'>, engine: Engine): Annotated {
-  const facts = { name: outermost(step.definition).name, member: use.member, value: use.value };
+  const facts = { name: publicName(step.definition), member: use.member, value: use.value };
   const finished = engine.finishedSingleton(step);
   if (finished !== undefined) return { bean: finished, ...facts };
   return {

@@ -1,6 +1,7 @@
-import type { MethodName } from '../model/definitions.js';
+import { hasMethod } from '../describe/live-members.js';
+import { nameOfMethod, type MethodName } from '../model/definitions.js';
 import { NONE } from '../model/marks.js';
-import { hasMethod } from '../model/targets.js';
+import { unlessStalled } from '../model/stall.js';
 import { isObject } from '../model/types.js';
 
 /** The function behind the name of a method. It is found by name, so an override runs in its place. */
@@ -32,4 +33,13 @@ export function inTurn<T>(
     if (promise) return promise.then(() => inTurn(items.slice(index + 1), run));
   }
   return undefined;
+}
+
+/** Calls a method with a callback, and waits for that, or for the promise that the method gives instead. */
+export function callWithCallback(object: object, method: MethodName): Promise<unknown> {
+  const done = new Promise((resolve, reject) => {
+    const callback = (error?: unknown): void => (error ? reject(error) : resolve(undefined));
+    callMethod(object, method, [callback])?.then(resolve, reject);
+  });
+  return unlessStalled(done, () => new Error(`${String(nameOfMethod(method))}() has never called its callback.`));
 }

@@ -1,56 +1,64 @@
 import { isProxy } from 'node:util/types';
+import { seemsToTakeCallback } from '../describe/guesses.js';
+import { hasMethod } from '../describe/live-members.js';
+import type { NamedMethod } from '../model/actions.js';
 import type { Member, Shape } from '../model/definitions.js';
 import { NONE } from '../model/marks.js';
-import { unlessStalled } from '../model/stall.js';
 import type { PlannedBean } from '../model/steps.js';
-import { hasMethod } from '../model/targets.js';
 import type { AbstractClass } from '../model/types.js';
-import { promiseOf } from './calls.js';
+import { Reporter } from '../problems/reporter.js';
+import { unstatedCallback } from '../properties/complaints.js';
+import { callMethod, callWithCallback, promiseOf } from './calls.js';
 import { discardsUnwritten, isWritable, streamClosers } from './streams.js';
 
 /** One call that stops or closes an object. It gives a promise if there is something to wait for. */
 export type Closer = () => unknown;
 
-/** A first parameter of such a name says that a method tells by a callback when it is done. */
-const TAKES_CALLBACK = /^[^(]*\(\s*(?:cb|callback|done)\s*[,)]/;
-
 /** What stops an object: its `@PreStop` hooks, and the method that `@stop` names. */
-export function stoppersOf({ stop }: PlannedBean, shape: Shape, object: object): readonly Closer[] {
-  return stop === undefined && shape.stop.length === 0 ? NONE : callsOf(shape.stop, stop, object);
+export function stoppersOf({ stop }: PlannedBean, shape: Shape, object: object, reporter: Reporter): readonly Closer[] {
+  return stop === undefined && shape.stop.length === 0 ? NONE : callsOf(shape.stop, stop, object, reporter);
 }
 
 /** What closes an object: its `@PreDestroy` hooks and `@destroy`, or else its disposal method. A writable stream is flushed too. */
-export function closersOf({ definition, destroy }: PlannedBean, shape: Shape, object: object): readonly Closer[] {
-  const hasOwnWay = destroy !== undefined || shape.destroy.length > 0;
-  const calls = hasOwnWay ? callsOf(shape.destroy, destroy, object) : disposalOf(object, definition.class);
+export function closersOf(bean: PlannedBean, shape: Shape, object: object, reporter: Reporter): readonly Closer[] {
+  const hasOwnWay = bean.destroy !== undefined || shape.destroy.length > 0;
+  const calls = hasOwnWay
+    ? callsOf(shape.destroy, bean.destroy, object, reporter)
+    : disposalOf(object, bean.definition.class);
   return isWritable(object) ? streamClosers(object, calls) : calls;
 }
 
-function callsOf(hooks: readonly Member[], named: string | undefined, object: object): Closer[] {
+function callsOf(
+  hooks: readonly Member[],
+  named: NamedMethod | undefined,
+  object: object,
+  reporter: Reporter,
+): Closer[] {
   const calls: Closer[] = [];
   for (const hook of hooks) {
     const method = hook.get(object);
-    if (hook.name !== named && typeof method === 'function') calls.push(() => promiseOf(method.call(object), object));
+    if (hook.name !== named?.name && typeof method === 'function')
+      calls.push(() => promiseOf(method.call(object), object));
   }
-  const method: unknown = named === undefined ? undefined : Reflect.get(object, named);
-  if (typeof method === 'function') calls.push(() => callNamed(method as Method, object));
+  const method: unknown = named && Reflect.get(object, named.name);
+  if (named && typeof method === 'function')
+    calls.push(() => callNamed(named, method as () => unknown, object, reporter));
   return calls;
 }
 
-type Method = (this: object, callback?: (error?: unknown) => void) => unknown;
+function callNamed(named: NamedMethod, method: () => unknown, object: object, reporter: Reporter): unknown {
+  const { name, takesCallback } = named;
+  // Node documents the callback of its servers.
+  const closesServer = name === 'close' && hasMethod(object, 'getConnections');
+  const isGuessed = takesCallback === undefined && !closesServer && seemsToTakeCallback(method);
+  if (isGuessed) reporter.advise(unstatedCallback(named));
+  if (takesCallback ?? (closesServer || isGuessed)) return callWithCallback(object, name).catch(unlessClosedAlready);
 
-/** A library's `close` may take a callback, as those of Node's servers do. */
-function callNamed(method: Method, object: object): unknown {
-  const closesServer = hasMethod(object, 'getConnections') && method === Reflect.get(object, 'close');
-  if (!closesServer && !TAKES_CALLBACK.test(Function.prototype.toString.call(method)))
-    return promiseOf(method.call(object), object);
-  const done = new Promise((resolve, reject) => {
-    const result = method.call(object, (error) =>
-      error && !saysClosedAlready(error) ? reject(error) : resolve(undefined),
-    );
-    promiseOf(result, object)?.then(resolve, reject);
-  });
-  return unlessStalled(done, () => new Error(`${method.name}() has never called its callback.`));
+  const promise = callMethod(object, name);
+  // A stream is waited for in any case.
+  const mayBeUnfinished = takesCallback === undefined && !promise && method.length > 0 && !isWritable(object);
+  if (mayBeUnfinished) reporter.warnOnly(unstatedCallback(named));
+  return promise;
 }
 
 function disposalOf(object: object, type: AbstractClass | undefined): readonly Closer[] {
@@ -61,13 +69,10 @@ function disposalOf(object: object, type: AbstractClass | undefined): readonly C
   const name = [Symbol.asyncDispose, Symbol.dispose].find((it) => has(object, it) || has(type?.prototype, it));
   const dispose: unknown = name && Reflect.get(object, name);
   if (typeof dispose !== 'function' || (isWritable(object) && discardsUnwritten(dispose))) return NONE;
-  const unlessClosedAlready = (error: unknown): void => {
-    if (!saysClosedAlready(error)) throw error;
-  };
   return [() => promiseOf(dispose.call(object), object)?.catch(unlessClosedAlready)];
 }
 
 /** A server that has never listened, or that `listen` has closed, is as closed as it can be. */
-function saysClosedAlready(error: unknown): boolean {
-  return (error as NodeJS.ErrnoException | undefined)?.code === 'ERR_SERVER_NOT_RUNNING';
+function unlessClosedAlready(error: unknown): void {
+  if ((error as NodeJS.ErrnoException | undefined)?.code !== 'ERR_SERVER_NOT_RUNNING') throw error;
 }

@@ -1,6 +1,6 @@
-import type { MemberConversion } from '../model/actions.js';
-import { isAsyncFunction } from '../model/definitions.js';
-import { hasMethod, targetOf, type KeyMembers } from '../model/targets.js';
+import { hasMethod } from '../describe/live-members.js';
+import { isAsyncFunction, isPrivateMember } from '../model/definitions.js';
+import type { KeyNames, MemberConversion, Target } from '../model/settings.js';
 import { isObject } from '../model/types.js';
 import type { ValueType } from '../model/values.js';
 import { Reporter } from '../problems/reporter.js';
@@ -45,11 +45,13 @@ function isTakenAsItIs(value: unknown, present: ValueType | undefined): boolean 
 }
 
 /** The value that a key has now: that of its field or getter, or what `getKey()` or `isKey()` gives. */
-export function presentValue(object: object, members: KeyMembers, target = targetOf(object, members)): unknown {
+export function presentValue(object: object, names: KeyNames, { kind, member }: Target): unknown {
+  if (isPrivateMember(member)) return kind === 'field' ? member.get(object) : undefined;
   try {
-    const value: unknown = Reflect.get(object, members.key);
-    if (target === 'field' || (value !== undefined && typeof value !== 'function')) return value;
-    const name = members.getters.find((getter) => hasMethod(object, getter));
+    const value: unknown = Reflect.get(object, names.key);
+    const isField = kind === 'field' && names.key in object;
+    if (isField || (value !== undefined && typeof value !== 'function')) return value;
+    const name = names.getters.find((getter) => hasMethod(object, getter));
     if (name === undefined) return undefined;
     const getter = Reflect.get(object, name) as () => unknown;
     // Calling an async getter would start work that nobody waits for.

@@ -248,7 +248,7 @@ export class Engine implements EngineServices {
     stack.pop();
 
     store?.put(step, result);
-    if (holder && step.kind === 'computed' && step.isShared) {
+    if (holder?.step.kind === 'bean' && holder.step.settings.length > 0) {
       holder.shared ??= new Map();
       holder.shared.set(step, result);
     }

@@ -1,6 +1,6 @@
 import { isPromise, isProxy } from 'node:util/types';
 import { at, type BeanDefinition } from '../model/definitions.js';
-import { hasMethod, methodsOf } from '../model/targets.js';
+import { hasMethod, methodsOf } from '../describe/live-members.js';
 import { classOf, isBuiltIn, isClass, isInstance, isObject, type AbstractClass } from '../model/types.js';
 import type { Finding } from '../problems/problem.js';
 

@@ -1,22 +1,22 @@
 import { isPromise } from 'node:util/types';
-import type { Assignment } from '../model/actions.js';
-import type { BeanDefinition, Member } from '../model/definitions.js';
+import { keysOf, targetOn } from '../describe/live-members.js';
+import type { BeanDefinition } from '../model/definitions.js';
 import { NONE } from '../model/marks.js';
-import { keysOf, membersFor, targetOf, type Target } from '../model/targets.js';
+import { keyNames, type KeyNames, type PlannedSetting, type Target } from '../model/settings.js';
 import { isObject } from '../model/types.js';
 import { namesSpelt, withoutShadowed } from '../model/variables.js';
 import { problemsOf } from '../problems/error.js';
+import type { Finding, Report } from '../problems/problem.js';
 import { Reporter } from '../problems/reporter.js';
-import type { Finding } from '../problems/problem.js';
-import { complaint, unknownKey } from '../properties/complaints.js';
-import { inTurn } from './calls.js';
+import { ambiguousVariableKey, unknownKey } from '../properties/complaints.js';
+import { inTurn, methodOf } from './calls.js';
 import { convertForMember, presentValue } from './conversions.js';
 import { startFailure } from './failures.js';
 
-/** A setting whose target has been found, and whose value has been converted. */
+/** A setting whose target on an object has been found, and whose value has been converted. */
 export interface Write {
-  assignment: Assignment;
-  target: Member | Target;
+  setting: PlannedSetting;
+  target: Target;
   value: unknown;
 }
 
@@ -27,11 +27,25 @@ export class SettingsWriter {
   /** Checks every key and value first, so that all mistakes show at once, and then sets them in the files' order. */
   apply(
     bean: BeanDefinition,
-    assignments: readonly Assignment[],
+    settings: readonly PlannedSetting[],
     object: object,
     values: readonly unknown[],
   ): Promise<unknown> | undefined {
-    const writes = this.#prepare(bean, assignments, object, values);
+    const problems: Finding[] = [];
+    const writes: Write[] = [];
+    for (const setting of settings) {
+      const found = placeSetting(setting, object, bean, (problem) => problems.push(problem));
+      if (!found) continue;
+      const { conversion, input } = setting;
+      try {
+        const present = conversion && presentValue(object, found.names, found.target);
+        const value = conversion ? convertForMember(conversion, values[input], present, this.reporter) : values[input];
+        writes.push({ setting, target: found.target, value });
+      } catch (error) {
+        problems.push(...problemsOf(error));
+      }
+    }
+    if (problems.length > 0) throw this.reporter.error(problems);
     return inTurn(writes, (write) => this.#write(bean, write, object));
   }
 
@@ -39,7 +53,7 @@ export class SettingsWriter {
   continueAfter(
     promise: Promise<unknown>,
     bean: BeanDefinition,
-    waiting: Assignment,
+    waiting: PlannedSetting,
     rest: readonly (Write | false)[],
     object: object,
   ): Promise<unknown> {
@@ -48,102 +62,54 @@ export class SettingsWriter {
   }
 
   /** Words the failure to set a key. */
-  failure(bean: BeanDefinition, { key, source }: Assignment, error: unknown): Error {
+  failure(bean: BeanDefinition, { key, source }: PlannedSetting, error: unknown): Error {
     return startFailure(bean, `the setter of ${key}`, error, this.reporter, source.place);
   }
 
   /** The error for all the keys that an object does not take, if there are any. */
-  refuseKeys(bean: BeanDefinition, assignments: readonly Assignment[], object: object): Error | undefined {
-    const refused = assignments.filter((assignment) => !assignment.isReferredTo && !writableTarget(assignment, object));
-    if (refused.length === 0) return undefined;
-    return this.reporter.error(refused.map(({ key, source }) => unknownKey(key, source, object, bean)));
-  }
-
-  #prepare(
-    bean: BeanDefinition,
-    assignments: readonly Assignment[],
-    object: object,
-    values: readonly unknown[],
-  ): Write[] {
+  refuseKeys(bean: BeanDefinition, settings: readonly PlannedSetting[], object: object): Error | undefined {
     const problems: Finding[] = [];
-    const writes: Write[] = [];
-    for (const planned of assignments) {
-      const assignment = planned.isLoose ? this.#spelt(planned, object, problems) : planned;
-      const target = writableTarget(assignment, object);
-      if (!target) {
-        if (!assignment.isReferredTo) problems.push(unknownKey(assignment.key, assignment.source, object, bean));
-        continue;
-      }
-      try {
-        writes.push({
-          assignment,
-          target,
-          value: this.#converted(assignment, target, object, values[assignment.input]),
-        });
-      } catch (error) {
-        problems.push(...problemsOf(error));
-      }
-    }
-    if (problems.length > 0) throw this.reporter.error(problems);
-    return writes;
+    for (const setting of settings) placeSetting(setting, object, bean, (problem) => problems.push(problem));
+    return problems.length > 0 ? this.reporter.error(problems) : undefined;
   }
 
-  /** Finds the member that a variable means. */
-  #spelt(assignment: Assignment, object: object, problems: Finding[]): Assignment {
-    const keys = namesSpelt(assignment.key, isObject(object) ? withoutShadowed(keysOf(object)) : NONE);
-    const [key, rival] = keys;
-    if (rival)
-      problems.push(
-        complaint(
-          assignment.source,
-          'duplicate-name',
-          `it fits the keys ${keys.join(' and ')}. Set the one that you mean in a file.`,
-        ),
-      );
-    return key === undefined ? assignment : { ...assignment, ...membersFor(key) };
-  }
-
-  #converted(assignment: Assignment, target: Write['target'], object: object, value: unknown): unknown {
-    const { conversion, stated } = assignment;
-    if (!conversion) return value;
-    let present: unknown;
-    if (typeof target === 'object' && target.isPrivate)
-      present = target.kind === 'field' ? target.get(object) : undefined;
-    else if (stated) present = presentValue(object, assignment);
-    else present = presentValue(object, assignment, target as Target);
-    return convertForMember(conversion, value, present, this.reporter);
-  }
-
-  #write(bean: BeanDefinition, write: Write, object: object): Promise<unknown> | undefined {
+  #write(
+    bean: BeanDefinition,
+    { setting, target: { kind, member }, value }: Write,
+    object: object,
+  ): Promise<unknown> | undefined {
     let result: unknown;
     try {
-      result = perform(write, object);
+      if (kind === 'method') result = Reflect.apply(methodOf(object, member) as () => unknown, object, [value]);
+      else if (typeof member === 'object') member.set(object, value);
+      else (object as Record<PropertyKey, unknown>)[member] = value;
     } catch (error) {
-      throw this.failure(bean, write.assignment, error);
+      throw this.failure(bean, setting, error);
     }
-    if (result === undefined || !isPromise(result)) return undefined;
-    return this.#watch(result, bean, write.assignment);
+    return result !== undefined && isPromise(result) ? this.#watch(result, bean, setting) : undefined;
   }
 
-  #watch(promise: Promise<unknown>, bean: BeanDefinition, assignment: Assignment): Promise<unknown> {
+  #watch(promise: Promise<unknown>, bean: BeanDefinition, setting: PlannedSetting): Promise<unknown> {
     return promise.catch((error: unknown) => {
-      throw this.failure(bean, assignment, error);
+      throw this.failure(bean, setting, error);
     });
   }
 }
 
-function writableTarget(assignment: Assignment, object: object): Write['target'] | undefined {
-  if (assignment.stated) return assignment.stated;
-  const target = isObject(object) ? targetOf(object, assignment) : undefined;
-  return target === 'read-only' ? undefined : target;
-}
-
-/** Gives what a setter method returns. */
-function perform({ assignment, target, value }: Write, object: object): unknown {
-  const members = object as Record<string, unknown>;
-  if (target === 'method') return Reflect.apply(members[assignment.setter!] as () => unknown, object, [value]);
-  if (typeof target === 'string') members[assignment.key] = value;
-  else if (target.kind === 'method') return Reflect.apply(target.get(object) as () => unknown, object, [value]);
-  else target.set(object, value);
-  return undefined;
+/** Where a setting goes on one object: to the target in its record if that is certain, and else to what the object shows. */
+export function placeSetting(
+  setting: PlannedSetting,
+  object: object,
+  bean: BeanDefinition,
+  report: Report,
+): { names: KeyNames; target: Target } | undefined {
+  const { source } = setting;
+  if (setting.target && setting.target.source !== 'live') return { names: setting, target: setting.target };
+  const keys =
+    setting.lines.isLoose && isObject(object) ? namesSpelt(setting.key, withoutShadowed(keysOf(object))) : NONE;
+  if (keys.length > 1) report(ambiguousVariableKey(keys, source));
+  const names = keys[0] === undefined ? setting : keyNames(keys[0]);
+  const target = isObject(object) ? targetOn(object, names) : undefined;
+  if (!target && !setting.isReferredTo) report(unknownKey(names.key, source, object, bean));
+  return target && { names, target };
 }

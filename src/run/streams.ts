@@ -1,6 +1,6 @@
 import type { Duplex, Writable } from 'node:stream';
 import { unlessStalled } from '../model/stall.js';
-import { hasMethod } from '../model/targets.js';
+import { hasMethod } from '../describe/live-members.js';
 import { classOf } from '../model/types.js';
 
 /** The fast file writers of pino and of Node, which are no `Writable` but end like one. */

@@ -5,7 +5,7 @@ import { NONE } from '../model/marks.js';
 import { didYouMean } from '../model/names.js';
 import type { LatePlanning } from '../model/plan.js';
 import type { PlannedBean } from '../model/steps.js';
-import { methodsOf } from '../model/targets.js';
+import { methodsOf } from '../describe/live-members.js';
 import { classOf, isClass, isObject, type AbstractClass } from '../model/types.js';
 import { Engine } from './engine.js';
 import type { Builder } from './generate/code.js';

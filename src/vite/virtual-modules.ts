@@ -1,9 +1,9 @@
 import { readFileSync } from 'node:fs';
 import { sep } from 'node:path';
-import { classesIn } from '../discover/class-text.js';
 import { moduleFiles } from '../discover/scan/module-files.js';
 import { DinistiqError } from '../problems/error.js';
-import { codeOnly } from '../problems/source-text.js';
+import { classesIn } from '../source/class-heads.js';
+import { tokensOf } from '../source/tokens.js';
 
 const CREATES =
   /\bnew\s+(?:\w+\.)?(?:Dinistiq|SimpleClassResolver)\b|\bDinistiq\s*\.\s*(?:create|plan|shared)\b|\bDinistiq\s+as\s/;
@@ -30,9 +30,10 @@ export function sourcesModule(dirs: string[], exclude: string[]): string {
     const path = JSON.stringify(file.replaceAll(sep, '/'));
     const load = `load: () => import(${path})`;
     // A file that exports nothing has no beans, and is most likely the one that starts the application.
-    if (!/\bexports?\b/.test(codeOnly(source))) return `modules.set(${key}, { exports: {} });`;
+    if (![...tokensOf(source)].some(({ text }) => text === 'export' || text === 'exports'))
+      return `modules.set(${key}, { exports: {} });`;
     // Only a scan may load a file that might start it, since a scan can stop that.
-    if (classesIn(source).size === 0 || makesContainer(source)) return `modules.set(${key}, { ${load} });`;
+    if (classesIn(source).length === 0 || makesContainer(source)) return `modules.set(${key}, { ${load} });`;
     return [`import * as m${index} from ${path};`, `modules.set(${key}, { exports: m${index}, ${load} });`];
   });
   return [...PREAMBLE, ...lines].join('\n');

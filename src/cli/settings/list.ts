@@ -1,23 +1,24 @@
+import { ClassDescription } from '../../describe/description.js';
+import { describeKey, knownKeys } from '../../describe/keys.js';
 import type { Prepared } from '../../dinistiq.js';
+import { isPath, splitDeclaration } from '../../discover/scan/class-references.js';
 import { readText } from '../../discover/text-file.js';
-import { isLiteral, pointsOf, type BeanDefinition } from '../../model/definitions.js';
+import { isLiteral, nameOfMethod, pointsOf, type BeanDefinition } from '../../model/definitions.js';
 import { remembered } from '../../model/maps.js';
 import { markOf, NONE } from '../../model/marks.js';
+import type { KeyDescription } from '../../model/settings.js';
 import { beansIn, type PlannedBean, type PlannedValue } from '../../model/steps.js';
-import { compiledTarget, keysOf, membersFor, targetOf } from '../../model/targets.js';
 import { isBuiltIn, type Type } from '../../model/types.js';
 import type { Setting, ValueType } from '../../model/values.js';
 import { variableName } from '../../model/variables.js';
-import { outermost } from '../../model/wrapping.js';
+import { publicName } from '../../model/wrapping.js';
 import { entriesLiteral } from '../../plan/evaluate/bean-settings.js';
-import { isDirective } from '../../plan/evaluate/directives.js';
 import { MASK, printable } from '../../problems/masking.js';
 import { alphabetical, showPlace, type Entry } from '../../problems/places.js';
 import { looksSecret } from '../../problems/secrets.js';
-import { statedKeys } from '../../properties/complaints.js';
 import { typeOfValue, valueType } from '../../properties/conversion.js';
 import { parseOrNothing, typeOfExpression } from '../../properties/grammar.js';
-import { plainText, plainTextOf, plainValueOf, referencesIn } from './plain-text.js';
+import { plainText, plainTextOf, referencesIn } from './plain-text.js';
 import { isMemberName, isOutsideName } from './referred.js';
 
 /** One thing that an operator can set. No member holds a secret. */
@@ -64,11 +65,11 @@ export class SettingList {
   #ofBean(bean: PlannedBean): SettingDescription[] {
     const { definition } = bean;
     const { recipe, declaration } = definition;
-    const { name } = outermost(definition);
+    const name = publicName(definition);
     const literal = entriesLiteral(definition);
     // A variable sets a literal as a whole, and the keys of the bean inside any wrappers.
     const isWhole = recipe.kind === 'expression' && !literal;
-    if (isWhole ? definition.wrapper : definition.wraps) return [];
+    if (isWhole ? definition.wrappedAs : definition.wraps) return [];
     if (recipe.kind === 'expression' && recipe.expression.kind === 'beans') return [];
     if (isWhole) {
       return declaration ? [this.#describe(name, undefined, {}, declaration, bean.reasons[0]?.value)] : [];
@@ -78,48 +79,38 @@ export class SettingList {
       const expression = literal.args[index];
       keys.set(key, { type: typeOfExpression(expression), initial: plainText(expression) });
     });
-    const settings = this.prepared.planner.blueprint.settings.get(name) ?? new Map<string, Setting>();
+    const settings = new Map(bean.settings.map((setting) => [setting.key, setting]));
     return [...new Set([...keys.keys(), ...settings.keys()])].sort(alphabetical).flatMap((key) => {
       const setting = settings.get(key);
-      const input = bean.reasons.findIndex((reason) =>
-        setting ? reason.setting === setting : reason.reason === `it is named ${key}`,
-      );
+      const input = setting?.input ?? bean.reasons.findIndex(({ name: asked }) => asked === key);
       const step = bean.inputs[input];
       const holdsBeans = step !== undefined && [...beansIn(step).keys()].some((other) => !isLiteral(other.definition));
-      if (isDirective(key) || holdsBeans) return [];
-      return this.#describe(name, key, keys.get(key) ?? {}, setting, bean.reasons[input]?.value);
+      if (setting?.takenBy === 'container' || holdsBeans) return [];
+      return this.#describe(name, key, keys.get(key) ?? {}, setting?.lines, bean.reasons[input]?.value);
     });
   }
 
   /** The keys that take a plain value. A library's fields are its own business, so its keys are only those that files set. */
   #keysOfClass(bean: BeanDefinition): Map<string, KeyOfClass> {
-    const { catalog, blueprint } = this.prepared.planner;
-    const { classes } = blueprint;
+    const { catalog } = this.prepared.planner;
     const { class: type, shape, declaration } = bean;
     const keys = new Map<string, KeyOfClass>();
     if (!type || !shape) return keys;
-    const add = (key: string, facts: KeyOfClass): void => {
-      const known = keys.get(key);
-      keys.set(key, { ...known, ...facts, type: facts.type ?? known?.type });
-    };
+    const description = this.prepared.classes.of(type);
+    const [reference] = splitDeclaration(declaration?.entry.value.trim() ?? '');
     const isOwn =
-      classes.scanned.has(type) ||
+      description.found !== undefined ||
       bean.origin.kind === 'binding' ||
-      /^\s*(?:dinistiq\/|[.~/])/.test(declaration?.entry.value ?? '');
-    for (const [key, text] of isOwn ? classes.writtenFields(type) : NONE) {
-      const initial = plainValueOf(text);
-      const mayBeSetting = initial !== undefined || (text === undefined && !shape.sourceMembers);
-      if (mayBeSetting && !key.startsWith('_')) add(key, { initial, type: typeOfValue(initial) });
-    }
-    for (const key of isOwn ? [...keysOf(type.prototype), ...statedKeys(bean)] : NONE) {
-      const compiled = compiledTarget(shape, membersFor(key));
-      const target = targetOf(type.prototype, membersFor(key));
-      if (compiled ? compiled.value : target === 'method' || target === 'setter')
-        add(key, { type: valueType(compiled?.value) });
-    }
-    for (const [key, { member, stated, inferred, required, secret }] of shape.properties) {
-      if (markOf(member.marks, 'property'))
-        add(key, { type: valueType(stated ?? inferred), isRequired: required, isSecret: secret });
+      isPath(reference) ||
+      reference.startsWith('dinistiq/');
+    for (const key of new Set([...description.fields.keys(), ...knownKeys(bean)])) {
+      const described = describeKey(bean, key);
+      const start = description.fields.get(key)?.initial;
+      const initial = start?.kind === 'plain' ? start.value : undefined;
+      const isStated = markOf(shape.properties.get(key)?.member.marks ?? NONE, 'property') !== undefined;
+      if (!isStated && !(isOwn && isOffered(described, description))) continue;
+      const { isRequired, isSecret } = described;
+      keys.set(key, { initial, type: valueType(described.type?.value) ?? typeOfValue(initial), isRequired, isSecret });
     }
     for (const point of pointsOf(bean)) {
       const key = point.name ?? point.key;
@@ -129,9 +120,10 @@ export class SettingList {
       if (key === undefined || !isPlain || point.form !== 'one') continue;
       const namesake = point.name === undefined ? undefined : catalog.named(point.name, bean.origin.module);
       const filledBy = namesake === bean ? undefined : namesake?.name;
-      add(key, {
+      keys.set(key, {
+        ...keys.get(key),
         ...ofMember,
-        type: ofMember?.type ?? valueType(point.valueType ?? point.type),
+        type: ofMember?.type ?? valueType(point.valueType ?? point.type) ?? keys.get(key)?.type,
         isRequired: !point.optional && filledBy === undefined,
         filledBy,
       });
@@ -210,6 +202,17 @@ export class SettingList {
       .join(' ')
       .trim();
   }
+}
+
+/** Whether a member that no `@Property` speaks of is meant to be set from outside. */
+function isOffered({ key, target, type }: KeyDescription, owner: ClassDescription): boolean {
+  const name = target ? nameOfMethod(target.member) : key;
+  if (key.startsWith('_') || owner.isClosed(String(name))?.value) return false;
+  const isPlain = type?.source === 'compiled' && valueType(type.value)?.kind !== 'bean';
+  const isCompiled = owner.shape.sourceMembers !== undefined;
+  if (target && target.kind !== 'field') return owner.argumentsNeeded(name, 1).value <= 1 && (isPlain || !isCompiled);
+  const initial = owner.fields.get(key)?.initial;
+  return isPlain || (initial?.kind === 'plain' && (initial.value !== undefined || !isCompiled));
 }
 
 function originOfValue(

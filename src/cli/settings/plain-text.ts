@@ -1,4 +1,3 @@
-import { isObject } from '../../model/types.js';
 import type { Expression, Reference } from '../../model/values.js';
 import { looksSecret } from '../../problems/secrets.js';
 import { hasText, textOf } from '../../properties/conversion.js';
@@ -64,26 +63,4 @@ export function plainTextOf(value: unknown): string | undefined {
   if (Array.isArray(value) || value instanceof Set) return [...value].map(plainTextOf).join(', ');
   if (value instanceof Date) return value.toISOString();
   return hasText(value) ? textOf(value) : undefined;
-}
-
-/** The value of a field's initialiser, if it is plain text, a number, a boolean or a list of those. Nothing is evaluated. */
-export function plainValueOf(source: string | undefined): unknown {
-  if (source === undefined) return undefined;
-  // Compilers write 1e3 and 10_000, and minifiers !0.
-  if (/^-?[\d.][\d_.e]*$/.test(source)) return Number(source.replaceAll('_', ''));
-  if (source === '!0' || source === '!1') return source === '!0';
-  const json = source.replace(
-    /"(?:[^"\\]|\\.)*"|'([^'\\]*)'|`([^`\\$]*)`/g,
-    (token, single?: string, template?: string) => {
-      const text = single ?? template;
-      return text === undefined ? token : JSON.stringify(text);
-    },
-  );
-  try {
-    const value: unknown = JSON.parse(json);
-    return [value].flat().some((item) => item === null || isObject(item)) ? undefined : value;
-  } catch {
-    // Anything that is computed has no value that could be shown.
-    return undefined;
-  }
 }

@@ -3,7 +3,7 @@ import { originOf } from '../../model/blueprint.js';
 import { pointsOf, type BeanDefinition } from '../../model/definitions.js';
 import { remembered } from '../../model/maps.js';
 import type { Expression } from '../../model/values.js';
-import { outermost, settingsOf } from '../../model/wrapping.js';
+import { publicName, settingsOf } from '../../model/wrapping.js';
 import { Planner } from '../../plan/planner.js';
 import { MASK } from '../../problems/masking.js';
 import { alphabetical, type Entry } from '../../problems/places.js';
@@ -35,7 +35,8 @@ export function isOutsideName(name: string, bean: string, { catalog, blueprint }
 }
 
 /** Whether a reference without a fallback goes to a member of a bean. */
-export function isMemberName(name: string, bean: string, { catalog, members }: Planner): boolean {
+export function isMemberName(name: string, bean: string, { catalog, evaluator }: Planner): boolean {
+  const { members } = evaluator.references;
   const asker = catalog.inspect(bean);
   return asker !== undefined && !catalog.flat.find(name) && members.find(name, asker) !== undefined;
 }
@@ -69,7 +70,7 @@ export function referredVariables({ planner, reporter }: Prepared): VariableDesc
   for (const bean of [...planner.beans.map(({ definition }) => definition), ...planner.catalog.aliases.keys()]) {
     for (const { expression, entry, key } of writtenValues(bean, planner)) {
       for (const { name, fallback, isUnderSecret } of referencesIn(expression, reporter.secrets.isSecret(entry))) {
-        if (!isOutsideName(name, outermost(bean).name, planner, key)) continue;
+        if (!isOutsideName(name, publicName(bean), planner, key)) continue;
         if (!fallback && isMemberName(name, bean.name, planner)) continue;
         const hasSecretInside = referencesIn(fallback).some((inner) => inner.isUnderSecret || looksSecret(inner.name));
         const use = {

@@ -1,30 +1,28 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { ReadClass, ReadType } from '../../compile/reader.js';
-import { writtenClass } from '../../decorators/signatures.js';
-import type { Assignment, InjectField } from '../../model/actions.js';
-import { at } from '../../model/definitions.js';
-import { NONE } from '../../model/marks.js';
-import type { PlannedBean, PlannedValue, Step } from '../../model/steps.js';
-import { descriptorOf, keysOf, membersFor, targetOf } from '../../model/targets.js';
-import { ancestry, isBuiltIn, lineage, type AbstractClass } from '../../model/types.js';
+import { ClassDescription, type FieldDescription } from '../../describe/description.js';
+import { describeKey } from '../../describe/keys.js';
+import { descriptorOf } from '../../describe/live-members.js';
+import type { InjectField } from '../../model/actions.js';
+import { at, nameOfMethod } from '../../model/definitions.js';
+import type { PlannedSetting } from '../../model/settings.js';
+import type { InputReason, PlannedBean, PlannedValue, Step } from '../../model/steps.js';
+import { isBuiltIn, lineage, type AbstractClass } from '../../model/types.js';
 import type { ValueSource } from '../../model/values.js';
-import { namesSpelt } from '../../model/variables.js';
 import { problemsOf } from '../../problems/error.js';
-import { Reporter } from '../../problems/reporter.js';
 import type { Finding, Problem } from '../../problems/problem.js';
-import { codeOnly } from '../../problems/source-text.js';
-import { complaint, refusal, unknownKey, unknownMethod } from '../../properties/complaints.js';
+import { Reporter } from '../../problems/reporter.js';
+import { complaint, refusal, unknownMethod } from '../../properties/complaints.js';
 import { convert, valueType } from '../../properties/conversion.js';
 import { convertForMember } from '../../run/conversions.js';
-import { plainValueOf } from '../settings/plain-text.js';
+import { placeSetting } from '../../run/settings.js';
 
 /** A bean, with what the source and the JavaScript of its class show. */
 export interface Subject {
   bean: PlannedBean;
   type: AbstractClass;
   read: ReadClass;
-  /** Each with the text of its initial value. */
-  fields: ReadonlyMap<string, string | undefined>;
+  description: ClassDescription;
 }
 
 /** A value that only stands for one of its type. */
@@ -46,11 +44,12 @@ export class MemberCheck {
   constructor(
     readonly reporter: Reporter,
     readonly problems: Problem[],
+    readonly checked: Set<InputReason>,
   ) {}
 
   check(subject: Subject): void {
     for (const action of subject.bean.actions) {
-      if (action.kind === 'settings') action.assignments.forEach((assignment) => this.#assign(assignment, subject));
+      if (action.kind === 'settings') action.settings.forEach((setting) => this.#assign(setting, subject));
       if (action.kind === 'inject-field') this.#inject(action, subject);
       if (action.kind === 'check-method') this.#findMethod(action.name, action.source, subject);
     }
@@ -76,60 +75,60 @@ export class MemberCheck {
   }
 
   #inject(action: InjectField, subject: Subject): void {
-    const { bean, read, fields } = subject;
+    const { bean, read, description } = subject;
     const key = String(action.member.name);
     const place = bean.reasons[action.input]?.place ?? at(bean.definition);
     const source = action.conversion?.source ?? { bean: bean.definition.name, place };
     const declared = read.members.get(key);
-    const initial = action.member.kind === 'field' ? initialValue(fields.get(key), declared) : undefined;
+    const initial = action.member.kind === 'field' ? initialValue(description.fields.get(key), declared) : undefined;
     this.#convert(action, { key, source, declared, initial }, bean);
   }
 
-  #findMethod(name: string, source: ValueSource, { bean, type, read, fields }: Subject): void {
-    const isThere = name in type.prototype || fields.has(name) || read.members.has(name);
+  #findMethod(name: string, source: ValueSource, { bean, type, read, description }: Subject): void {
+    const isThere = name in type.prototype || description.fields.has(name) || read.members.has(name);
     if (!isThere) this.report(unknownMethod(name, source, type.prototype));
-    markChecked(
-      bean,
-      bean.reasons.findIndex(({ setting }) => setting?.entry === source.place),
-    );
+    for (const reason of bean.reasons) if (reason.place === source.place) this.checked.add(reason);
   }
 
-  #assign(planned: Assignment, subject: Subject): void {
-    const { bean, type, read, fields } = subject;
-    const model = modelOf(subject);
-    const [spelt] = planned.isLoose ? namesSpelt(planned.key, keysOf(model)) : NONE;
-    const assignment = spelt === undefined ? planned : { ...planned, ...membersFor(spelt) };
-    const { key, setter = '', source } = assignment;
-    const target = targetOf(model, assignment);
-    if (!assignment.stated && (!target || target === 'read-only')) {
-      if (assignment.isReferredTo || mayBeAddedLater(key, subject)) return;
-      this.report(unknownKey(key, source, model, bean.definition));
-      markChecked(bean, assignment.input);
-      return;
-    }
-    const declared = target === 'method' ? read.members.get(setter)?.parameters?.[0] : read.members.get(key);
+  #assign(setting: PlannedSetting, subject: Subject): void {
+    const { bean, type, read, description } = subject;
+    // A member that the source declares, and that no field shows, may come from a method or from a base class of old style.
+    const mayBeAddedLater = read.members.has(setting.key) && description.mayAssign(setting.key);
+    const found = placeSetting(setting, sampleObject(subject), bean.definition, (problem) => {
+      if (mayBeAddedLater) return;
+      this.report(problem);
+      this.checked.add(bean.reasons[setting.input]!);
+    });
+    if (!found) return;
+    const { key, getters } = found.names;
+    const member = read.members.get(String(nameOfMethod(found.target.member)));
+    const declared = found.target.kind === 'method' ? member?.parameters?.[0] : member;
     const hasGetter =
-      descriptorOf(type.prototype, key)?.get !== undefined || assignment.getters.some((name) => name in type.prototype);
-    const initial = hasGetter ? sampleOf(declared) : initialValue(fields.get(key), declared);
-    this.#convert(assignment, { key, source, declared, initial }, bean);
+      descriptorOf(type.prototype, key)?.get !== undefined || getters.some((name) => name in type.prototype);
+    const initial = hasGetter ? sampleOf(declared) : initialValue(description.fields.get(key), declared);
+    this.#convert(setting, { key, source: setting.source, declared, initial }, bean);
   }
 
-  #convert({ input, conversion }: Pick<Assignment, 'input' | 'conversion'>, to: Destination, bean: PlannedBean): void {
+  #convert(
+    { input, conversion }: Pick<PlannedSetting, 'input' | 'conversion'>,
+    to: Destination,
+    bean: PlannedBean,
+  ): void {
     const value = bean.reasons[input]?.value;
     const given = value && (value.known ?? sampleOfBean(value.step));
     if (!value || !given) return;
     const { key, source, declared, initial } = to;
     // A schema may make anything of its input, and a stated type is meant.
-    const { schema, stated } = bean.definition.shape?.properties.get(key) ?? {};
+    const { schema, type } = describeKey(bean.definition, key);
     this.#keepProblems(() => {
       const result =
         conversion && initial ? convertForMember(conversion, given.value, initial.value, this.reporter) : given.value;
       const isResultKnown = !conversion || initial !== undefined;
-      if (schema || (stated && !value.known)) return;
+      if (schema || (type?.source === 'stated' && !value.known)) return;
       if (isResultKnown) this.checkType(result, value, declared, source);
       else this.#refuseIfUnfit(result, value, declared, source);
     });
-    if (!conversion || initial) markChecked(bean, input);
+    if (!conversion || initial) this.checked.add(bean.reasons[input]!);
   }
 
   #refuseIfUnfit(
@@ -155,21 +154,15 @@ export class MemberCheck {
 }
 
 /** An object with the fields of the class, whose constructor has not run. */
-function modelOf({ type, fields }: Subject): object {
-  const names = [...fields.keys()].filter((name) => !(name in type.prototype));
+function sampleObject({ type, description }: Subject): object {
+  const names = [...description.fields.keys()].filter((name) => !(name in type.prototype));
   return Object.assign(Object.create(type.prototype), Object.fromEntries(names.map((name) => [name, undefined])));
 }
 
-function markChecked({ reasons }: PlannedBean, input: number): void {
-  const reason = reasons[input];
-  if (reason) reasons[input] = { ...reason, needsObject: false };
-}
-
 /** Nothing if the field's value is computed, and of a type that has no sample. */
-function initialValue(text: string | undefined, declared: ReadType | undefined): Sample {
-  if (text === undefined || text === 'null' || text === 'undefined') return { value: undefined };
-  const value = plainValueOf(text);
-  return value === undefined ? sampleOf(declared) : { value };
+function initialValue(field: FieldDescription | undefined, declared: ReadType | undefined): Sample {
+  if (!field) return { value: undefined };
+  return field.initial.kind === 'plain' ? field.initial : sampleOf(declared);
 }
 
 function sampleOf(declared: ReadType | undefined): Sample {
@@ -182,13 +175,4 @@ function sampleOfBean(step: Step): Sample {
   const recipe = step.kind === 'bean' ? step.definition.recipe : undefined;
   if (recipe?.kind !== 'construct' || lineage(recipe.class).some(isBuiltIn)) return undefined;
   return { value: Object.create(recipe.class.prototype) };
-}
-
-/** A member that the source declares, and that no field shows, may come from a method or from a base class of old style. */
-function mayBeAddedLater(key: string, { type, read }: Subject): boolean {
-  if (!read.members.has(key)) return false;
-  return ancestry(type).some((owner) => {
-    const code = codeOnly(Function.prototype.toString.call(owner));
-    return !writtenClass(owner) || code.includes(`this.${key} =`) || /\bassign\(this\b|\bthis\[/.test(code);
-  });
 }

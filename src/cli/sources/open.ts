@@ -1,22 +1,24 @@
 import { readFileSync } from 'node:fs';
-import Module from 'node:module';
 import { basename, dirname, relative, resolve, sep } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { presentWiring } from '../../compile/compile.js';
 import { scriptsOf, unbuiltFiles, type Script } from '../../compile/scripts.js';
 import { SourceProject, type SourceFacts, type SourceOptions } from '../../compile/source-project.js';
 import { HEADER } from '../../compile/writer.js';
-import type { ClassResolver } from '../../discover/scan/class-resolver.js';
 import { loadError } from '../../discover/host/load-errors.js';
 import { nearestManifest } from '../../discover/host/manifests.js';
+import type { ClassResolver } from '../../discover/scan/class-resolver.js';
 import { moduleFiles } from '../../discover/scan/module-files.js';
 import { NONE } from '../../model/marks.js';
 import { DinistiqError } from '../../problems/error.js';
 import { Findings } from '../../problems/findings.js';
 import type { Finding } from '../../problems/problem.js';
-import { codeOnly, TYPESCRIPT } from '../../problems/source-text.js';
+import { classesIn } from '../../source/class-heads.js';
+import { TYPESCRIPT } from '../../source/lines.js';
+import { tokensOf } from '../../source/tokens.js';
 import { makesContainer } from '../../vite/virtual-modules.js';
 import { loadFromMemory } from './hooks.js';
+import Module from 'node:module';
 
 /** What the command knows of an application whose sources it has been given. */
 export interface Sources {
@@ -34,7 +36,6 @@ export interface SourcePaths extends Omit<SourceOptions, 'out'> {
   modules: string[];
 }
 
-const RELATIVE_IMPORT = /\b(?:from|import|require)\s*\(?\s*["'](\.[^"']+)["']/g;
 const TEST_FILE = /\.(?:test|spec)\.\w+$|[\\/](?:tests?|__tests__)[\\/]/;
 
 /** Whether some of these are TypeScript that nothing else has undertaken to load. */
@@ -89,7 +90,9 @@ export async function openSources(paths: SourcePaths): Promise<Sources> {
 /** A bean in the main module is a mistake, which the scan reports if it is left to look. */
 function isMainModule(file: string, scripts: ReadonlyMap<string, Script>): boolean {
   const text = readFileSync(file, 'utf8');
-  if (!makesContainer(text) || /@(?:Singleton|Prototype|RequestScoped|Factory)\b/.test(codeOnly(text))) return false;
+  const decorators = classesIn(text).flatMap((head) => head.decorators);
+  if (!makesContainer(text) || decorators.some((name) => /^(?:Singleton|Prototype|RequestScoped|Factory)$/.test(name)))
+    return false;
   return ![...scripts.values()].some(({ imports }) => Object.values(imports).includes(file));
 }
 
@@ -104,10 +107,10 @@ function wiringInUse(files: readonly string[], folder: string): string | undefin
     presentWiring(path)?.startsWith(HEADER) ??
     (basename(path) === 'wiring.gen.ts' || (outOfScript !== undefined && path === resolve(folder, outOfScript)));
   for (const file of files.filter((it) => !TEST_FILE.test(sep + relative(folder, it)))) {
-    const text = readFileSync(file, 'utf8');
-    const code = codeOnly(text);
-    for (const { 1: specifier = '', index } of text.matchAll(RELATIVE_IMPORT)) {
-      if (code[index] === ' ') continue;
+    const tokens = [...tokensOf(readFileSync(file, 'utf8'))].filter(({ text }) => text !== '(');
+    for (const [at, { text }] of tokens.entries()) {
+      if (!/^["']\./.test(text) || !/^(?:from|import|require)$/.test(tokens[at - 1]?.text ?? '')) continue;
+      const specifier = text.slice(1, -1);
       const path = resolve(dirname(file), specifier.replace(/(?:\.([cm]?)[jt]s)?$/, '.$1ts'));
       if (isWiring(path)) return path;
     }

@@ -1,12 +1,11 @@
 import type { ReadCall } from '../../compile/declared-calls.js';
 import type { ReadClass, ReadType } from '../../compile/reader.js';
 import type { SourceFacts } from '../../compile/source-project.js';
-import { sourceName } from '../../decorators/replacements.js';
 import type { Prepared } from '../../dinistiq.js';
 import { canonical } from '../../discover/host/host.js';
 import { at, type BeanDefinition } from '../../model/definitions.js';
 import { NONE } from '../../model/marks.js';
-import { memberReadsIn, type PlannedBean, type Step } from '../../model/steps.js';
+import { memberReadsIn, type InputReason, type PlannedBean, type Step } from '../../model/steps.js';
 import type { AbstractClass } from '../../model/types.js';
 import type { Problem } from '../../problems/problem.js';
 import { complaint, refusal } from '../../properties/complaints.js';
@@ -18,6 +17,8 @@ import { MemberCheck, type Subject } from './member-check.js';
  * source, and so cannot change what a bean gets.
  */
 export class SourceCheck {
+  /** The inputs that need no start any more. */
+  readonly checked = new Set<InputReason>();
   readonly #problems: Problem[] = [];
   readonly #read = new Map<AbstractClass, ReadClass>();
   readonly #members: MemberCheck;
@@ -27,11 +28,11 @@ export class SourceCheck {
     readonly facts: SourceFacts,
   ) {
     const byPlace = new Map(facts.classes.map((read) => [`${canonical(read.file)} ${read.className}`, read]));
-    for (const { class: type, file = '' } of prepared.discovery.classes.values()) {
-      const read = byPlace.get(`${canonical(file)} ${sourceName(type)}`);
+    for (const { type, name, found } of prepared.classes.scanned) {
+      const read = byPlace.get(`${canonical(found.file ?? '')} ${name}`);
       if (read) this.#read.set(type, read);
     }
-    this.#members = new MemberCheck(prepared.reporter, this.#problems);
+    this.#members = new MemberCheck(prepared.reporter, this.#problems, this.checked);
   }
 
   run(): Problem[] {
@@ -62,7 +63,7 @@ export class SourceCheck {
     if (!type || !read || (kind !== 'construct' && kind !== 'call')) return undefined;
     if (kind === 'call' && (read.isAbstract || [...this.#read.keys()].some((other) => other.prototype instanceof type)))
       return undefined;
-    return { bean, type, read, fields: this.prepared.planner.blueprint.classes.writtenFields(type) };
+    return { bean, type, read, description: this.prepared.classes.of(type) };
   }
 
   #checkArguments(bean: PlannedBean, callee: string, parameters: readonly ReadType[]): void {
@@ -93,7 +94,7 @@ export class SourceCheck {
       const subject = owner?.kind === 'bean' ? this.#subjectOf(owner) : undefined;
       if (!subject) continue;
       const [name = ''] = operation.path;
-      const names = [...subject.read.members.keys(), ...subject.fields.keys()];
+      const names = [...subject.read.members.keys(), ...subject.description.fields.keys()];
       if (!names.includes(name) && !(name in subject.type.prototype)) {
         this.#members.report(refusal(source, noSuchMember(operation.bean, name, names), false));
       }

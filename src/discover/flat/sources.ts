@@ -1,7 +1,7 @@
 import { isMap, isPromise } from 'node:util/types';
 import type { Reader } from 'properties-reader';
 import { resolvePath, type PathLike } from '../../model/paths.js';
-import { hasMethod } from '../../model/targets.js';
+import { hasMethod } from '../../describe/live-members.js';
 import { classOf, lineage } from '../../model/types.js';
 import { fail } from '../../problems/error.js';
 import { Findings } from '../../problems/findings.js';

@@ -3,7 +3,7 @@ import { DinistiqError, fail } from '../../problems/error.js';
 import { printable } from '../../problems/masking.js';
 import type { Place } from '../../problems/positions.js';
 import { messageOf, type Report } from '../../problems/problem.js';
-import { lineAt } from '../../problems/source-text.js';
+import { lineAt } from '../../source/lines.js';
 import { MAX_NESTING } from '../../properties/limits.js';
 import { onDemand } from '../../on-demand/on-demand.js';
 import { readText } from '../text-file.js';

@@ -1,10 +1,10 @@
 import { pathToFileURL } from 'node:url';
 import { inspect } from 'node:util';
-import { IMPORT_CYCLE_ADVICE } from '../../decorators/points.js';
+import { IMPORT_CYCLE_ADVICE } from '../../describe/points.js';
 import { isObject } from '../../model/types.js';
 import { amended, DinistiqError } from '../../problems/error.js';
 import { messageOf, type Finding } from '../../problems/problem.js';
-import { TYPESCRIPT } from '../../problems/source-text.js';
+import { TYPESCRIPT } from '../../source/lines.js';
 import { asHostSpells, isJest } from './host.js';
 
 /** The problem with a module that waits for the container that is loading it. */

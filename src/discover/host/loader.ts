@@ -5,7 +5,7 @@ import { remembered } from '../../model/maps.js';
 import { unlessStalled } from '../../model/stall.js';
 import { isObject } from '../../model/types.js';
 import { fail } from '../../problems/error.js';
-import { TYPESCRIPT } from '../../problems/source-text.js';
+import { TYPESCRIPT } from '../../source/lines.js';
 import {
   asHostSpells,
   canonical,

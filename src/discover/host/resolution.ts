@@ -8,7 +8,12 @@ import { isJest, requireFrom, type LoadingStyle } from './host.js';
 import { nearestManifest, readManifest, upwards, type Manifest } from './manifests.js';
 import { onDemand } from '../../on-demand/on-demand.js';
 
-const NOT_THERE = new Set<unknown>(['MODULE_NOT_FOUND', 'ERR_MODULE_NOT_FOUND', 'ERR_PACKAGE_IMPORT_NOT_DEFINED']);
+const NOT_THERE = new Set<unknown>([
+  'MODULE_NOT_FOUND',
+  'ERR_MODULE_NOT_FOUND',
+  'ERR_PACKAGE_IMPORT_NOT_DEFINED',
+  'ERR_INVALID_MODULE_SPECIFIER',
+]);
 
 type Resolve = (specifier: string) => string;
 
@@ -20,6 +25,10 @@ const importResolvers = new Map<string, Resolve | undefined>();
  */
 export function resolveModule(specifier: string, folder: string, style: LoadingStyle): string | undefined {
   if (isBuiltin(specifier)) return specifier;
+  const isOwnImport = specifier.startsWith('#');
+  // Any text is asked about, and a host takes one that starts with a dot or a scheme for a path.
+  const name = packageName(specifier);
+  if (!isOwnImport && /^$|^\.|[:\\\0]/.test(name)) return undefined;
   const errors: unknown[] = [];
   for (const resolveFrom of style === 'import' ? [forImport, forRequire] : [forRequire, forImport]) {
     try {
@@ -29,9 +38,8 @@ export function resolveModule(specifier: string, folder: string, style: LoadingS
       errors.push(error);
     }
   }
-  const isOwnImport = specifier.startsWith('#');
   if (isOwnImport && errors.some((error) => NOT_THERE.has((error as NodeJS.ErrnoException).code))) return undefined;
-  if (!isOwnImport && !installedManifest(packageName(specifier), folder)) return undefined;
+  if (!isOwnImport && !installedManifest(name, folder)) return undefined;
   throw errors[0] ?? new Error('There is no such file.');
 }
 

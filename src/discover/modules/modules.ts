@@ -3,7 +3,7 @@ import { components, cycleIn, showChain } from '../../model/graph.js';
 import { NONE } from '../../model/marks.js';
 import { didYouMean } from '../../model/names.js';
 import type { PathLike } from '../../model/paths.js';
-import { descriptorOf } from '../../model/targets.js';
+import { descriptorOf } from '../../describe/live-members.js';
 import { isClass, isObject, type AbstractClass, type Type } from '../../model/types.js';
 import { fail } from '../../problems/error.js';
 import { alphabetical, showPlace } from '../../problems/places.js';

@@ -44,6 +44,12 @@ export interface ConfigFiles {
 /** The folders of a root that are read. */
 export const CONFIG_FOLDERS = ['dinistiq', 'defaults', 'beans', 'profiles'];
 
+/** The keys of a declarations file that give plain classes a scope. Unlike a declaration, such a line adds to earlier ones. */
+export const SCOPE_KEYS = new Map<string, 'singleton' | 'prototype'>([
+  ['@singletons', 'singleton'],
+  ['@prototypes', 'prototype'],
+]);
+
 const ENDING = /\.properties$/i;
 
 /** Whether this is the name of a folder that is read, in any case. */
@@ -68,7 +74,7 @@ class ConfigReader {
 
   constructor(
     readonly findings: Findings,
-    readonly read: (file: string) => Entry[] = (file) => readEntries(file, findings),
+    readonly read: typeof readEntries = readEntries,
   ) {}
 
   readRoot(root: Root, active: readonly string[]): void {
@@ -120,10 +126,12 @@ class ConfigReader {
   /** Gives the folders of settings that the Java library's layout has inside `dinistiq/`. */
   #readFiles(folder: string, within: 'dinistiq' | 'defaults' | 'beans', root: Root): string[] {
     const files = this.configFiles[within === 'dinistiq' ? 'declarations' : within];
+    const addsUp = (key: string): boolean => within === 'dinistiq' && SCOPE_KEYS.has(key);
     const inner: string[] = [];
     for (const name of this.#list(folder)) {
       const file = join(folder, name);
-      if (ENDING.test(name)) files.push({ file, name: name.replace(ENDING, ''), root, entries: this.read(file) });
+      if (ENDING.test(name))
+        files.push({ file, name: name.replace(ENDING, ''), root, entries: this.read(file, this.findings, addsUp) });
       else if (within === 'dinistiq' && /^(?:defaults|beans)$/i.test(name)) inner.push(file);
       else this.configFiles.unread.push({ path: file, within });
     }

@@ -9,8 +9,11 @@ import { readText } from '../text-file.js';
 
 const DOUBLE_IT = 'A backslash starts an escape: double it (C:\\\\temp), or use forward slashes.';
 
-/** The entries of a `.properties` file, in its order. Messages here quote no value, since any may be a secret. */
-export function readEntries(file: string, { report, warn }: Findings): Entry[] {
+/**
+ * The entries of a `.properties` file, in its order. `addsUp` says of a key that all of its lines count. Messages here quote
+ * no value, since any may be a secret.
+ */
+export function readEntries(file: string, { report, warn }: Findings, addsUp?: (key: string) => boolean): Entry[] {
   let text: string;
   try {
     text = withoutLoneBackslashes(readText(file, warn));
@@ -51,7 +54,7 @@ export function readEntries(file: string, { report, warn }: Findings): Entry[] {
         line,
       });
     }
-    if (lines.has(key)) {
+    if (lines.has(key) && !addsUp?.(key)) {
       const message = `${name()} is also set in line ${lines.get(key)}, and this line wins. Remove one of them.`;
       warn({ code: 'doubtful-value', message, file, line });
     }

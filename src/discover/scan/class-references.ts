@@ -5,7 +5,7 @@ import { append } from '../../model/maps.js';
 import { didYouMean, nearest } from '../../model/names.js';
 import { resolvePath } from '../../model/paths.js';
 import type { FoundClass, ScannedClass } from '../../model/source-types.js';
-import { descriptorOf, hasMethod, methodsOf } from '../../model/targets.js';
+import { descriptorOf, hasMethod, methodsOf } from '../../describe/live-members.js';
 import { perform, type Task } from '../../model/task.js';
 import { isClass, isObject } from '../../model/types.js';
 import { fail } from '../../problems/error.js';
@@ -19,8 +19,6 @@ import { Loader } from '../host/loader.js';
 import { isUnderRoots, locateUnderRoots } from './rooted-paths.js';
 
 const PATH = /^(?:\.{0,2}\/|~\/|file:|[A-Za-z]:[\\/])/;
-const PACKAGE = /^(?:node:|#\/?|@[\w.-]+\/)?[A-Za-z_][\w.-]*(?:\/[\w./-]+)?$/;
-const LONGEST_PACKAGE = 214;
 
 /** Splits `pg#Pool(a, b)` into the reference and its arguments. A path may hold parentheses itself. */
 export function splitDeclaration(text: string): [reference: string, args: string] {
@@ -70,7 +68,7 @@ export interface Referent {
 
 /** Finds what a declaration names: a scanned class, or an export of a file or package. */
 export class ClassReferences {
-  readonly #byName = new Map<string, FoundClass[]>();
+  readonly #byName = new Map<string, ScannedClass[]>();
   readonly #loader = new Loader();
 
   constructor(
@@ -94,13 +92,9 @@ export class ClassReferences {
   }
 
   /** Gives `undefined` if the text names nothing at all. */
-  *find(
-    reference: string,
-    from: DeclaringFile,
-    ownerOf: (found: FoundClass) => string | undefined,
-  ): Task<Referent | undefined> {
+  *find(reference: string, from: DeclaringFile): Task<Referent | undefined> {
     const [specifier, name] = splitReference(reference);
-    const isOwn = (found: FoundClass): boolean => ownerOf(found) === from.origin.module;
+    const isOwn = (found: ScannedClass): boolean => found.module === from.origin.module;
     const mayBeClass = name === undefined && !isPath(reference);
     const scanned = mayBeClass ? this.#scanned(reference, isOwn) : undefined;
     if (scanned) return { value: scanned.class, name: scanned.name };
@@ -142,7 +136,7 @@ export class ClassReferences {
     return found && (yield* perform((canWait) => this.#loader.loadPackage(specifier, found, canWait)));
   }
 
-  #scanned(reference: string, isOwn: (found: FoundClass) => boolean): FoundClass | undefined {
+  #scanned(reference: string, isOwn: (found: ScannedClass) => boolean): FoundClass | undefined {
     const path = reference.split('.');
     const namesakes = this.#byName.get(path.pop()!) ?? [];
     const fit = ({ folders = [] }: FoundClass): number => {
@@ -216,9 +210,8 @@ export function locateFile(specifier: string, folder: string): string {
   );
 }
 
-/** Resolves what may be the name of a package, and words a failure. */
+/** Asks the host for what may be the name of a package, and words a failure. */
 export function locatePackage<T>(specifier: string, find: () => T | undefined): T | undefined {
-  if (specifier.length > LONGEST_PACKAGE || !PACKAGE.test(specifier)) return undefined;
   try {
     return find();
   } catch (error) {

@@ -1,18 +1,18 @@
 import { readFileSync } from 'node:fs';
 import { isProxy } from 'node:util/types';
-import { implemented } from '../../decorators/class-reader.js';
-import { classMarks, marksOn } from '../../decorators/records.js';
-import { followReplacements } from '../../decorators/replacements.js';
+import { ClassDescription } from '../../describe/description.js';
+import { Descriptions } from '../../describe/descriptions.js';
+import { descriptorOf, hasMethod } from '../../describe/live-members.js';
 import { remembered } from '../../model/maps.js';
 import { findMark, ownMark, type Mark, type Marked } from '../../model/marks.js';
 import { resolvePaths, type PathLike } from '../../model/paths.js';
 import type { FoundClass } from '../../model/source-types.js';
-import { descriptorOf, hasMethod } from '../../model/targets.js';
 import { perform, runAwaiting, runNow, type Task } from '../../model/task.js';
 import {
   ancestry,
   isClass,
   isObject,
+  isRealClass,
   isType,
   withSupertypes,
   type AbstractClass,
@@ -21,8 +21,8 @@ import {
 } from '../../model/types.js';
 import { DinistiqError, fail } from '../../problems/error.js';
 import { messageOf, type Problem, type Report } from '../../problems/problem.js';
-import { isAbstract } from '../abstract-classes.js';
-import { classesIn } from '../class-text.js';
+import { classesIn } from '../../source/class-heads.js';
+import { lineAt } from '../../source/lines.js';
 import { canonical, entryModule, type LoadingStyle } from '../host/host.js';
 import { neverLoads } from '../host/load-errors.js';
 import { Loader } from '../host/loader.js';
@@ -99,17 +99,13 @@ export class SimpleClassResolver implements ClassResolver {
   getSubclasses<T>(type: Type<T>): Class<T>[] {
     if (!isType(type))
       fail('bad-argument', 'getSubclasses takes a class or a token. If it is undefined, look for an import cycle.');
-    const isOfType = (other: AbstractClass): boolean => {
-      const classes = ancestry(other);
-      return withSupertypes([...classes, ...implemented(marksOn(classes))]).includes(type);
-    };
-    return this.#concrete(isOfType) as Class<T>[];
+    return this.#concrete(({ shape }) => withSupertypes(shape.types).includes(type)) as Class<T>[];
   }
 
   /** The concrete classes that carry a decorator of dinistiq themselves. */
   getAnnotated(annotation: Marked): Class[] {
     const wanted = ownMark(annotation);
-    return this.#concrete((type) => findMark(classMarks(type), wanted) !== undefined);
+    return this.#concrete(({ marks }) => findMark(marks, wanted) !== undefined);
   }
 
   /** The classes that both `getSubclasses` and `getAnnotated` give. */
@@ -118,12 +114,10 @@ export class SimpleClassResolver implements ClassResolver {
     return this.getSubclasses(type).filter((subclass) => annotated.has(subclass));
   }
 
-  #concrete(isWanted: (type: AbstractClass) => boolean): Class[] {
+  #concrete(isWanted: (description: ClassDescription) => boolean): Class[] {
     const classes = new Map(this.findClasses().map((found) => [found.class, { name: '', ...found }]));
-    followReplacements(classes.values(), classes);
-    return [...classes.values()]
-      .filter((found) => isWanted(found.class) && !isAbstract(found))
-      .map((found) => found.class as Class);
+    const wanted = new Descriptions(classes).scanned.filter((it) => isWanted(it) && !it.isAbstract?.value);
+    return wanted.map(({ type }) => type as Class);
   }
 }
 
@@ -185,7 +179,12 @@ function* scan(
 
 function classLines(file: string, report: Report): Map<string, number> {
   try {
-    return classesIn(readFileSync(file, 'utf8'));
+    const text = readFileSync(file, 'utf8');
+    return new Map(
+      classesIn(text)
+        .reverse()
+        .map(({ name, offset }) => [name, lineAt(text, offset)]),
+    );
   } catch (error) {
     report({ code: 'load-failed', message: `The module cannot be read: ${messageOf(error)}`, file });
     return new Map();
@@ -219,11 +218,6 @@ function showsPrototype(proxy: unknown): boolean {
   } catch {
     return false;
   }
-}
-
-/** An ordinary function has a prototype too, but only a class's is read-only. */
-function isRealClass(type: AbstractClass): boolean {
-  return !Object.getOwnPropertyDescriptor(type, 'prototype')?.writable;
 }
 
 /** The name of the class that is written in the file, also if a decorator has replaced it. */

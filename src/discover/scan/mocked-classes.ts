@@ -1,17 +1,15 @@
 import { readFileSync } from 'node:fs';
 import { Prototype, RequestScoped, Singleton } from '../../decorators/decorators.js';
-import { classMarks, decorate, decoratedClasses, givesScope, marksOn, recordOf } from '../../decorators/records.js';
+import { decorate, decoratedClasses, recordOf } from '../../decorators/records.js';
+import { layersOf, marksOn } from '../../describe/layers.js';
 import { filesOf } from '../../model/call-stack.js';
-import { NONE, type Mark, type Marked, type Role } from '../../model/marks.js';
+import { givesScope, type Mark, type Marked, type Role } from '../../model/marks.js';
 import { ancestry, isClass, isToken, type AbstractClass } from '../../model/types.js';
-import { codeOnly } from '../../problems/source-text.js';
+import { classesIn, type ClassHead } from '../../source/class-heads.js';
+import { tokensOf } from '../../source/tokens.js';
 import { canonical, isJest, runner, type Exports } from '../host/host.js';
 
-/** One of our scopes, further decorators, and the class that they stand on. */
-const SCOPED_CLASS = /@(Singleton|Prototype|RequestScoped)\b(?:(?!\bclass\b)[^;])*\bclass\s+([\w$]+)/g;
-/** The class after `export default`, whether it is written there or only named. */
-const DEFAULT_CLASS = /\bexport\s+default\s+(?:(?:@(?:(?!\bclass\b)[^;])*)?\bclass\s+)?([\w$]+)/;
-const SCOPES: Record<string, Marked> = { Singleton, Prototype, RequestScoped };
+const SCOPES = new Map<string, Marked>(Object.entries({ Singleton, Prototype, RequestScoped }));
 /** What says how a bean is found, as opposed to how it is made. */
 const OUTWARD = new Set<Role>([
   'scope',
@@ -32,15 +30,18 @@ const adopted = new WeakSet<AbstractClass>();
  * which is found as the real one would be and gets nothing injected. */
 export function adoptMocks(file: string, exports: Exports): void {
   if (!isJest && !runner.import) return;
-  const code = codeOnly(readFileSync(file, 'utf8'));
-  const defaultName = DEFAULT_CLASS.exec(code)?.[1];
-  for (const [, scope = '', name = ''] of code.matchAll(SCOPED_CLASS)) {
+  const text = readFileSync(file, 'utf8');
+  const heads = classesIn(text);
+  const defaultName = defaultExportIn(text, heads);
+  for (const { name, decorators } of heads) {
+    const scope = decorators.map((decorator) => SCOPES.get(decorator)).findLast(Boolean);
+    if (!scope) continue;
     const exportNames = name === defaultName ? [name, 'default'] : [name];
     const [, mock] = Object.entries(exports).find(([key]) => exportNames.includes(key)) ?? [];
     if (!isClass(mock) || givesScope(marksOn(ancestry(mock)))) continue;
     // A runner that makes a mock by itself has loaded the real class to do so.
     const real = decoratedClasses().findLast((type) => type.name === name && isDecoratedIn(file, type));
-    const marks = real ? classMarks(real).filter(({ role }) => OUTWARD.has(role)) : (SCOPES[scope]?.marks ?? NONE);
+    const marks = real ? marksOn(layersOf(real)).filter(({ role }) => OUTWARD.has(role)) : scope.marks;
     Object.defineProperty(mock, 'name', { value: name, configurable: true });
     decorate(
       marks.map((mark) => withTokensOf(exports, mark)),
@@ -48,6 +49,14 @@ export function adoptMocks(file: string, exports: Exports): void {
     );
     adopted.add(mock);
   }
+}
+
+/** The class after `export default`, whether it is written there or only named. */
+function defaultExportIn(text: string, heads: readonly ClassHead[]): string | undefined {
+  const tokens = [...tokensOf(text)];
+  const first = tokens.find((_, at) => tokens[at - 2]?.text === 'export' && tokens[at - 1]?.text === 'default');
+  const isWrittenThere = first?.text === '@' || first?.text === 'class';
+  return isWrittenThere ? heads.find(({ offset }) => offset >= first.offset)?.name : first?.text;
 }
 
 /** Whether a class stands in for a bean that a test has mocked. */

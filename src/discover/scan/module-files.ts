@@ -3,7 +3,7 @@ import { isAbsolute, relative, resolve, sep } from 'node:path';
 
 import { alphabetical } from '../../problems/places.js';
 import { messageOf, type Report } from '../../problems/problem.js';
-import { TYPESCRIPT } from '../../problems/source-text.js';
+import { TYPESCRIPT } from '../../source/lines.js';
 import { isFolder } from '../folders.js';
 import { canonical } from '../host/host.js';
 import { upwards } from '../host/manifests.js';

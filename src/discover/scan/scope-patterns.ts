@@ -4,7 +4,7 @@ import type { ScannedClass } from '../../model/source-types.js';
 import type { Entry } from '../../problems/places.js';
 import type { Report } from '../../problems/problem.js';
 import { splitAtCommas } from '../../properties/conversion.js';
-import type { ConfigFile, Root } from '../roots/config-files.js';
+import { SCOPE_KEYS, type ConfigFile, type Root } from '../roots/config-files.js';
 
 /** One pattern of `@singletons` or `@prototypes`. */
 export interface ScopePattern {
@@ -17,13 +17,7 @@ export interface ScopePattern {
   root: Root;
 }
 
-/** The keys of a declarations file that give plain classes a scope. */
-export const SCOPE_KEYS = new Map<string, ScopePattern['scope']>([
-  ['@singletons', 'singleton'],
-  ['@prototypes', 'prototype'],
-]);
-
-/** The patterns of all files, in their order. Unlike a declaration, such a line adds to those of earlier files. */
+/** The patterns of all files, in their order. */
 export function scopePatterns(files: readonly ConfigFile[], report: Report): ScopePattern[] {
   const patterns: ScopePattern[] = [];
   for (const { entries, root } of files) {

@@ -1,3 +1,4 @@
+import { Descriptions } from '../../describe/descriptions.js';
 import {
   at,
   isAsyncFunction,
@@ -7,14 +8,23 @@ import {
   type Shape,
 } from '../../model/definitions.js';
 import { markOf, NONE } from '../../model/marks.js';
-import { ABSENT, addAction, addInput, argumentStep, type PlannedBean } from '../../model/steps.js';
+import {
+  ABSENT,
+  addAction,
+  addInput,
+  addSetting,
+  argumentStep,
+  constantStep,
+  type OpenBean,
+} from '../../model/steps.js';
 import type { Written } from '../../model/values.js';
 import type { Report } from '../../problems/problem.js';
 import { BeanSettings } from '../evaluate/bean-settings.js';
-import { checkRequired, planAssignments } from './assignments.js';
+import { isDirective } from '../evaluate/directives.js';
+import { checkRequired, planAssignments, settingRecord } from './assignments.js';
 import { planHooks } from './hooks.js';
 import { planLiteral, refuseSettings } from './literals.js';
-import { Points } from './points.js';
+import { Points, type FilledPoint } from './points.js';
 import { StaticMembers } from './static-members.js';
 
 /** Fills in the step of one bean: what it is made from, and what is then done to it, in that order. */
@@ -22,10 +32,11 @@ export class Assembler {
   constructor(
     readonly points: Points,
     readonly statics: StaticMembers,
+    readonly classes: Descriptions,
     readonly report: Report,
   ) {}
 
-  assemble(bean: PlannedBean, settings: BeanSettings | undefined): void {
+  assemble(bean: OpenBean, settings: BeanSettings | undefined): void {
     const { definition } = bean;
     const { recipe, shape } = definition;
     if (definition.problems.length > 0) definition.problems.forEach((problem) => this.report(problem));
@@ -38,12 +49,22 @@ export class Assembler {
       if (settings) refuseSettings(settings, this.points.evaluator.values);
       this.points.extensions.warnOfUnwrapped(definition);
     }
+    if (settings && definition.origin.kind !== 'override') this.#recordDirectives(bean, settings);
     // A list that has grown by pushing keeps room for more, which is a fifth of a small bean's memory.
     bean.inputs = bean.inputs.slice();
     bean.reasons = bean.reasons.slice();
   }
 
-  #planMaking(bean: PlannedBean, settings: BeanSettings | undefined): void {
+  /** The `@` keys that name no method have shaped the definition already. */
+  #recordDirectives(bean: OpenBean, settings: BeanSettings): void {
+    for (const [key, lines] of settings.byKey) {
+      if (!isDirective(key) || bean.settings.some((setting) => setting.key === key)) continue;
+      const value = this.points.evaluator.setting(settings, lines);
+      addSetting(bean, settingRecord('container', lines, value, settings), {}, constantStep(undefined));
+    }
+  }
+
+  #planMaking(bean: OpenBean, settings: BeanSettings | undefined): void {
     const { evaluator } = this.points;
     const { recipe, factory } = bean.definition;
     switch (recipe.kind) {
@@ -69,14 +90,13 @@ export class Assembler {
     }
   }
 
-  #planParameters(bean: PlannedBean, { points, args }: Construction | Call, settings: BeanSettings | undefined): void {
+  #planParameters(bean: OpenBean, { points, args }: Construction | Call, settings: BeanSettings | undefined): void {
     bean.argumentsStart = bean.inputs.length;
     points.forEach((point, index) => {
-      const { step, reason } = this.points.fill(
-        { point, holder: bean, settings, isMember: false, isConstructor: true },
-        args[index],
+      addFilled(
+        bean,
+        this.points.fill({ point, holder: bean, settings, isMember: false, isConstructor: true }, args[index]),
       );
-      addInput(bean, step, reason);
     });
     if (args.length > points.length) this.#planFurtherArguments(bean, args, points.length, settings);
     bean.argumentsEnd = bean.inputs.length;
@@ -84,7 +104,7 @@ export class Assembler {
 
   /** The arguments that a declaration gives beyond the points. */
   #planFurtherArguments(
-    bean: PlannedBean,
+    bean: OpenBean,
     args: readonly Written[],
     from: number,
     settings: BeanSettings | undefined,
@@ -99,7 +119,7 @@ export class Assembler {
     });
   }
 
-  #planActions(bean: PlannedBean, shape: Shape, settings: BeanSettings | undefined): void {
+  #planActions(bean: OpenBean, shape: Shape, settings: BeanSettings | undefined): void {
     const { evaluator, fitting, extensions } = this.points;
     const { definition } = bean;
     const hasNothingToDo =
@@ -118,7 +138,7 @@ export class Assembler {
       addAction(bean, { kind: 'check-result', planned: shape.members, keys: [...(settings?.byKey.keys() ?? NONE)] });
     }
     checkRequired(definition, shape, settings, this.report);
-    if (settings) planAssignments(bean, shape, settings, evaluator, fitting);
+    if (settings) planAssignments(bean, settings, evaluator, fitting, this.classes);
     if (definition.origin.kind === 'built-in') return;
 
     extensions.planInterception(bean);
@@ -127,7 +147,7 @@ export class Assembler {
     extensions.planStage('afterInit', bean);
   }
 
-  #planStatics(bean: PlannedBean, shape: Shape): void {
+  #planStatics(bean: OpenBean, shape: Shape): void {
     const { definition } = bean;
     const { recipe, factory } = definition;
     const isStaticMethod = recipe.kind === 'call' && recipe.receiver !== undefined;
@@ -138,17 +158,17 @@ export class Assembler {
     }
   }
 
-  #planMethod(bean: PlannedBean, { member, points }: Injection, settings: BeanSettings | undefined): void {
+  #planMethod(bean: OpenBean, { member, points }: Injection, settings: BeanSettings | undefined): void {
     const filled = points.map((point) => this.points.fill({ point, holder: bean, settings, isMember: false }));
     const start = bean.inputs.length;
-    for (const { step, reason } of filled) addInput(bean, step, reason);
+    for (const point of filled) addFilled(bean, point);
     const getsNothing = filled.length > 0 && filled.every(({ step }) => step === ABSENT);
     if (getsNothing && markOf(member.marks, 'optional')) return;
     bean.isAsync ||= isAsyncFunction(member.method);
     addAction(bean, { kind: 'inject-method', member, start, end: bean.inputs.length });
   }
 
-  #planField(bean: PlannedBean, injection: Injection, settings: BeanSettings | undefined): void {
+  #planField(bean: OpenBean, injection: Injection, settings: BeanSettings | undefined): void {
     const {
       member,
       points: [point],
@@ -156,8 +176,9 @@ export class Assembler {
     } = injection;
     if (!point || (needsExtension && !this.points.extensions.supplied(point, bean.definition))) return;
     const { label } = point;
-    const { step, reason, conversion } = this.points.fill({ point, holder: bean, settings, isMember: !point.provider });
-    const input = addInput(bean, step, reason);
+    const filled = this.points.fill({ point, holder: bean, settings, isMember: !point.provider });
+    const { step, conversion } = filled;
+    const input = addFilled(bean, filled);
     if (step === ABSENT) return;
     if (!markOf(member.marks, 'live')) {
       addAction(bean, { kind: 'inject-field', label, member, input, conversion });
@@ -170,4 +191,8 @@ export class Assembler {
     }
     addAction(bean, { kind: 'watch-field', label, name: member.name, input });
   }
+}
+
+function addFilled(bean: OpenBean, { step, reason, setting }: FilledPoint): number {
+  return setting ? addSetting(bean, setting, reason, step).input : addInput(bean, step, reason);
 }

@@ -1,11 +1,14 @@
-import type { Assignment } from '../../model/actions.js';
-import { at, type BeanDefinition, type Shape } from '../../model/definitions.js';
-import { addAction, addInput, type PlannedBean, type PlannedValue } from '../../model/steps.js';
-import { compiledTarget, membersFor, targetOf, type KeyMembers } from '../../model/targets.js';
-import type { Schema, Setting, SettingType } from '../../model/values.js';
+import { ClassDescription } from '../../describe/description.js';
+import { Descriptions } from '../../describe/descriptions.js';
+import { describeKey, modelOf, showsAllMembers } from '../../describe/keys.js';
+import { at, nameOfMethod, type BeanDefinition, type Shape } from '../../model/definitions.js';
+import type { PlannedSetting, Target } from '../../model/settings.js';
+import { addAction, addSetting, type OpenBean, type OpenSetting, type PlannedValue } from '../../model/steps.js';
+import type { Setting, ValueSource } from '../../model/values.js';
 import { settingsFileOf } from '../../model/wrapping.js';
+import { Findings } from '../../problems/findings.js';
 import type { Report } from '../../problems/problem.js';
-import { unknownKey } from '../../properties/complaints.js';
+import { complaint, unknownKey } from '../../properties/complaints.js';
 import { valueType } from '../../properties/conversion.js';
 import { BeanSettings } from '../evaluate/bean-settings.js';
 import { isDirective } from '../evaluate/directives.js';
@@ -37,88 +40,65 @@ export function evaluateRest(settings: BeanSettings, evaluator: Evaluator): [Set
   return rest;
 }
 
-/** What the class shows of the target of a key. */
-interface KnownTarget {
-  stated: Assignment['stated'];
-  type: SettingType | undefined;
-  isInferred: boolean;
-  schema: Schema | undefined;
-  /** Whether the key is certain to have a target. */
-  exists: boolean;
+/** The record of a setting, before it is known how its value is converted. */
+export function settingRecord(
+  takenBy: PlannedSetting['takenBy'],
+  lines: Setting,
+  value: PlannedValue,
+  settings: BeanSettings,
+): OpenSetting {
+  const { key } = lines.entry;
+  return {
+    ...describeKey(settings.bean, key),
+    takenBy,
+    lines,
+    source: settings.sourceOf(lines.entry),
+    value,
+    conversion: undefined,
+    isReferredTo: settings.referredTo.has(key),
+  };
 }
 
 /** Plans the settings that go to setters and fields. What the class does not show is checked on the object, before its hooks. */
 export function planAssignments(
-  bean: PlannedBean,
-  shape: Shape,
+  bean: OpenBean,
   settings: BeanSettings,
   evaluator: Evaluator,
   fitting: Fitting,
+  classes: Descriptions,
 ): void {
   const { definition } = bean;
-  const { recipe } = definition;
-  const model: object = recipe.kind === 'value' ? recipe.value : (definition.class?.prototype ?? {});
-  const showsAllMembers = shape.isComplete || recipe.kind === 'value';
-  const assignments: Assignment[] = [];
-  for (const [setting, given] of evaluateRest(settings, evaluator)) {
-    const { entry } = setting;
-    const { key } = entry;
-    const source = settings.sourceOf(entry);
-    const members = membersFor(key);
-    const isReferredTo = settings.referredTo.has(key);
-    const { stated, type: statedType, isInferred, schema, exists } = findTarget(members, model, shape);
-    if (!exists && showsAllMembers) {
-      if (!isReferredTo) evaluator.values.findings.report(unknownKey(key, source, model, definition));
-      addInput(bean, given.step, {
-        label: key,
-        reason: 'other settings refer to it',
-        setting,
-        value: given,
-        place: entry,
-      });
+  const { findings } = evaluator.values;
+  const planned: PlannedSetting[] = [];
+  for (const [lines, given] of evaluateRest(settings, evaluator)) {
+    const setting = settingRecord('member', lines, given, settings);
+    const { key, target, schema, source, isReferredTo } = setting;
+    if (!target && showsAllMembers(definition)) {
+      if (!isReferredTo) findings.report(unknownKey(key, source, modelOf(definition), definition));
+      addSetting(bean, { ...setting, takenBy: 'settings' }, { reason: 'other settings refer to it' });
       continue;
     }
+    if (target?.kind === 'method' && definition.class)
+      checkSetter(target, source, classes.of(definition.class), findings);
 
-    const type = valueType(statedType);
+    const type = valueType(setting.type?.value);
+    const isInferred = setting.type?.source !== 'stated';
     const demand = { type, isInferred, schema, isMember: true, module: definition.origin.module, source };
     const { value, conversion } = fitting.fit(given, demand);
     const lacksType = !type && conversion !== undefined && value.step.kind !== 'bean';
-    const needsObject = exists ? lacksType : !isReferredTo;
-    const input = addInput(bean, value.step, {
-      label: key,
-      reason: 'a setting gives it',
-      setting,
-      value,
-      place: entry,
-      needsObject,
-    });
-    assignments.push({
-      ...members,
-      input,
-      source,
-      stated,
-      conversion,
-      isReferredTo,
-      isLoose: Boolean(setting.isLoose),
-    });
+    planned.push(
+      addSetting(bean, { ...setting, value, conversion }, { needsObject: target ? lacksType : !isReferredTo }),
+    );
   }
-  if (assignments.length > 0) addAction(bean, { kind: 'settings', assignments });
+  if (planned.length > 0) addAction(bean, { kind: 'settings', settings: planned });
 }
 
-/** `model` is the object if it exists already, and else its class's prototype. */
-function findTarget(members: KeyMembers, model: object, shape: Shape): KnownTarget {
-  const target = targetOf(model, members);
-  const property = shape.properties.get(members.key);
-  const compiled = compiledTarget(shape, members);
-  // `setPort()` goes before a decorated field `port`.
-  const member = target === 'method' && property?.member.kind !== 'method' ? undefined : property?.member;
-  const hasCompiledSetter = Object.hasOwn(shape.sourceMembers ?? {}, members.setter ?? '');
-  const isCompiledField = compiled !== undefined && target === undefined && !hasCompiledSetter;
-  return {
-    stated: member ?? (isCompiledField ? 'field' : undefined),
-    type: property?.stated ?? (compiled ? (compiled.value ?? compiled.type) : property?.inferred),
-    isInferred: property?.stated === undefined,
-    schema: property?.schema,
-    exists: member !== undefined || compiled !== undefined || (target !== undefined && target !== 'read-only'),
-  };
+/** A setting gives one argument. The further parameters of a library's method are mostly optional, as in `setTimeout` of a server. */
+function checkSetter({ member }: Target, source: ValueSource, owner: ClassDescription, findings: Findings): void {
+  const name = nameOfMethod(member);
+  const needed = owner.argumentsNeeded(name, 1);
+  if (needed.value <= 1) return;
+  const text = `${String(name)}() takes ${needed.value} arguments, and a setting gives one. Remove the key, or give the other parameters default values.`;
+  const warnOrAdvise = owner.ownerOf(name)?.isOwn ? findings.warn : findings.advise;
+  (needed.source === 'live' ? warnOrAdvise : findings.report)(complaint(source, 'unknown-property', text));
 }

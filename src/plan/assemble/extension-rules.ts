@@ -1,10 +1,10 @@
+import { Descriptions } from '../../describe/descriptions.js';
+import { methodsOf } from '../../describe/live-members.js';
 import type { Intercept, RunExtension } from '../../model/actions.js';
-import type { ClassFacts } from '../../model/blueprint.js';
 import { at, type BeanDefinition, type Member, type Point } from '../../model/definitions.js';
 import type { Extension } from '../../model/extensions.js';
 import { findMark, NONE, ownMark, type Mark } from '../../model/marks.js';
-import { addAction, type InputReason, type PlannedBean, type Supplied } from '../../model/steps.js';
-import { methodsOf } from '../../model/targets.js';
+import { addAction, type InputReason, type OpenBean, type Supplied } from '../../model/steps.js';
 import type { AbstractClass, Type } from '../../model/types.js';
 import { Findings } from '../../problems/findings.js';
 
@@ -16,7 +16,7 @@ export class ExtensionRules {
 
   constructor(
     readonly extensions: readonly Extension[],
-    readonly classes: ClassFacts,
+    readonly classes: Descriptions,
     readonly findings: Findings,
   ) {
     this.#suppliers = extensions.flatMap(({ name, supply: pairs = [] }) =>
@@ -49,7 +49,7 @@ export class ExtensionRules {
   }
 
   /** Plans the wrapping of a bean's annotated methods. */
-  planInterception(bean: PlannedBean): void {
+  planInterception(bean: OpenBean): void {
     if (this.#interceptors.length === 0) return;
     const { definition } = bean;
     const type = definition.class;
@@ -60,11 +60,12 @@ export class ExtensionRules {
 
   /** An annotation on a class covers all `methods`. Subclasses inherit annotations, and so do methods that override. */
   interceptionsOf(bean: BeanDefinition, type: AbstractClass, methods: readonly string[]): Intercept[] {
-    const onClass = [...bean.marks, ...this.classes.inheritedMarks(type)].filter((mark) => this.#isIntercepted(mark));
+    const description = this.classes.of(type);
+    const onClass = [...bean.marks, ...description.inheritedMarks].filter((mark) => this.#isIntercepted(mark));
     const marksByMethod = new Map<string | symbol, readonly Mark[]>();
     for (const name of onClass.length > 0 ? methods : NONE) marksByMethod.set(name, onClass);
-    for (const name of onClass.length > 0 ? this.classes.arrowFields(type) : NONE) {
-      if (methods.includes(name)) continue;
+    for (const [name, { initial, isOwn }] of onClass.length > 0 ? description.fields : NONE) {
+      if (initial.kind !== 'arrow' || !isOwn || methods.includes(name)) continue;
       const message = `${name} of ${bean.name} is not intercepted, since it is a field that holds a function. Make it an ordinary method, or a #private field.`;
       this.findings.warn({ code: 'unused-decorator', message, ...at(bean) });
     }
@@ -87,18 +88,20 @@ export class ExtensionRules {
   warnOfUnwrapped(bean: BeanDefinition): void {
     const type = bean.class;
     if (!type || this.#interceptors.length === 0) return;
-    const isOnClass = this.classes.inheritedMarks(type).some((mark) => this.#isIntercepted(mark));
+    const isOnClass = this.classes.of(type).inheritedMarks.some((mark) => this.#isIntercepted(mark));
     if (!isOnClass && this.#interceptedMembers(type).length === 0) return;
     const message = `The methods of ${bean.name} are not intercepted, since toInstance takes an object as it is. Bind it with toFactory(() => ...).`;
     this.findings.warn({ code: 'unused-decorator', message, ...at(bean) });
   }
 
   #interceptedMembers(type: AbstractClass): Member[] {
-    return this.classes.shapeOf(type).allMembers.filter(({ marks }) => marks.some((mark) => this.#isIntercepted(mark)));
+    return this.classes
+      .of(type)
+      .shape.allMembers.filter(({ marks }) => marks.some((mark) => this.#isIntercepted(mark)));
   }
 
   /** Plans that each extension sees the object at this stage. */
-  planStage(stage: RunExtension['stage'], bean: PlannedBean): void {
+  planStage(stage: RunExtension['stage'], bean: OpenBean): void {
     for (const extension of this.extensions) {
       if (!extension[stage]) continue;
       const { name, class: type, scope } = bean.definition;

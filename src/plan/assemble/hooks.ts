@@ -1,56 +1,71 @@
+import { seemsToTakeCallback } from '../../describe/guesses.js';
+import { showsAllMembers } from '../../describe/keys.js';
+import { descriptorOf, methodsOf } from '../../describe/live-members.js';
+import type { NamedMethod } from '../../model/actions.js';
 import { isAsyncFunction, type Shape } from '../../model/definitions.js';
-import { addAction, addInput, type PlannedBean } from '../../model/steps.js';
-import { methodsOf } from '../../model/targets.js';
-import { unknownMethod } from '../../properties/complaints.js';
+import { addAction, addSetting, type OpenBean } from '../../model/steps.js';
+import { complaint, unknownMethod, unstatedCallback } from '../../properties/complaints.js';
 import { BeanSettings } from '../evaluate/bean-settings.js';
 import { textDirective } from '../evaluate/directives.js';
 import { Evaluator } from '../evaluate/evaluator.js';
+import { settingRecord } from './assignments.js';
 
 /** Plans `@PostConstruct` and `@init`, and checks the methods that other `@` keys name. */
 export function planHooks(
-  bean: PlannedBean,
+  bean: OpenBean,
   shape: Shape,
   settings: BeanSettings | undefined,
   evaluator: Evaluator,
 ): void {
   const { recipe, class: type } = bean.definition;
-  const namedInit = settings && planNamedMethod('@init', bean, shape, settings, evaluator);
-  bean.stop = settings && planNamedMethod('@stop', bean, shape, settings, evaluator);
-  bean.destroy = settings && planNamedMethod('@destroy', bean, shape, settings, evaluator);
+  const init = settings && planNamedMethod('@init', bean, settings, evaluator);
+  bean.stop = settings && planNamedMethod('@stop', bean, settings, evaluator);
+  bean.destroy = settings && planNamedMethod('@destroy', bean, settings, evaluator);
 
   if (recipe.kind === 'call') {
-    addAction(bean, { kind: 'result-hooks', except: namedInit });
+    addAction(bean, { kind: 'result-hooks', except: init?.name });
   } else {
     for (const hook of shape.init) {
-      if (hook.name === namedInit) continue;
+      if (hook.name === init?.name) continue;
       bean.isAsync ||= isAsyncFunction(hook.isPrivate ? hook.method : type?.prototype[hook.name]);
       addAction(bean, { kind: 'hook', method: hook, decorator: '@PostConstruct' });
     }
   }
-  if (namedInit === undefined) return;
-  bean.isAsync ||= isAsyncFunction(Object.getOwnPropertyDescriptor(type?.prototype ?? {}, namedInit)?.value);
-  addAction(bean, { kind: 'hook', method: namedInit, decorator: '@init' });
+  if (!init) return;
+  const { name, takesCallback } = init;
+  bean.isAsync ||= Boolean(takesCallback) || isAsyncFunction(descriptorOf(type?.prototype ?? {}, name)?.value);
+  addAction(bean, { kind: 'hook', method: name, decorator: '@init', takesCallback });
 }
 
-/** Gives the name of the method that an `@` key names. An empty value turns an earlier file's off. */
+/** Gives the method that an `@` key names. An empty value turns an earlier file's off. */
 function planNamedMethod(
   key: string,
-  bean: PlannedBean,
-  shape: Shape,
+  bean: OpenBean,
   settings: BeanSettings,
   evaluator: Evaluator,
-): string | undefined {
-  const setting = settings.byKey.get(key);
-  const name = textDirective(key, settings, evaluator);
-  if (!setting || !name) return undefined;
+): NamedMethod | undefined {
+  const lines = settings.byKey.get(key);
+  const text = textDirective(key, settings, evaluator);
+  if (!lines || !text) return undefined;
+  const setting = settingRecord('container', lines, evaluator.setting(settings, lines), settings);
+  const { source } = setting;
+  const { findings } = evaluator.values;
+  const [, name = text, argument] = /^(.*?)\s*\(\s*(.*?)\s*\)$/.exec(text) ?? [];
+  if (argument && argument !== 'callback')
+    findings.report(
+      complaint(source, 'bad-value', `the method gets no arguments. Write ${name}(), or ${name}(callback).`),
+    );
 
-  const source = settings.sourceOf(setting.entry);
-  const prototype: object = bean.definition.class?.prototype ?? {};
-  const exists = methodsOf(prototype).includes(name) || Object.hasOwn(shape.sourceMembers ?? {}, name);
-  const needsObject = !exists && !shape.isComplete;
-  const value = evaluator.setting(settings, setting);
-  addInput(bean, value.step, { label: key, reason: 'a setting gives it', setting, value, needsObject });
+  const { class: type, shape, recipe } = bean.definition;
+  const prototype: object = type?.prototype ?? {};
+  const exists = methodsOf(prototype).includes(name) || Object.hasOwn(shape?.sourceMembers ?? {}, name);
+  const needsObject = !exists && (recipe.kind === 'value' || !showsAllMembers(bean.definition));
+  addSetting(bean, setting, { needsObject });
   if (needsObject) addAction(bean, { kind: 'check-method', name, source });
-  else if (!exists) evaluator.values.findings.report(unknownMethod(name, source, prototype));
-  return name;
+  else if (!exists) findings.report(unknownMethod(name, source, prototype));
+
+  const method = { name, takesCallback: argument === undefined ? undefined : argument !== '', source };
+  const code = argument === undefined ? descriptorOf(prototype, name)?.value : undefined;
+  if (typeof code === 'function' && seemsToTakeCallback(code)) findings.advise(unstatedCallback(method));
+  return method;
 }

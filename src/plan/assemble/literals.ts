@@ -1,4 +1,4 @@
-import { addInput, computedStep, type PlannedBean, type PlannedValue } from '../../model/steps.js';
+import { addInput, addSetting, computedStep, type OpenBean, type PlannedValue } from '../../model/steps.js';
 import type { CollectionName, Literal, ValueSource, Written } from '../../model/values.js';
 import { BadValue } from '../../properties/bad-value.js';
 import { complaint } from '../../properties/complaints.js';
@@ -7,13 +7,13 @@ import { BeanSettings, entriesLiteral } from '../evaluate/bean-settings.js';
 import { isDirective } from '../evaluate/directives.js';
 import { Evaluator } from '../evaluate/evaluator.js';
 import { hasFailed, Values } from '../evaluate/values.js';
-import { evaluateRest } from './assignments.js';
+import { evaluateRest, settingRecord } from './assignments.js';
 
 const DECLARED = 'the declaration gives it';
 
 /** Plans a bean that is declared as a literal or a reference. Its one value is its first input. */
 export function planLiteral(
-  bean: PlannedBean,
+  bean: OpenBean,
   written: Written,
   settings: BeanSettings | undefined,
   evaluator: Evaluator,
@@ -33,7 +33,7 @@ export function planLiteral(
 
 /** Plans a `Map` or `Object` bean: the entries of its literal, and over them those of its settings. */
 function planEntries(
-  bean: PlannedBean,
+  bean: OpenBean,
   literal: Literal & { name: CollectionName },
   declared: PlannedValue,
   source: ValueSource,
@@ -56,7 +56,7 @@ function planEntries(
       : given;
     const value = values.entry(typed, literal.name, where);
     entries.set(entry.key, value.step);
-    addInput(bean, value.step, { label: entry.key, reason: 'a setting gives it', setting, value, place: entry });
+    addSetting(bean, settingRecord('entry', setting, value, settings));
   }
 
   const keys = [...entries.keys()];
@@ -67,10 +67,7 @@ function planEntries(
     const setting = settings.byKey.get(error.key ?? '');
     values.findings.report(complaint(setting ? settings.sourceOf(setting.entry) : source, error.code, error.message));
   }
-  // Each entry is an input twice, here and above for `explain`; sharing keeps it to one evaluation.
-  for (const step of entries.values()) {
-    if (step.kind === 'computed') step.isShared = true;
-  }
+
   bean.inputs[position] = computedStep({ kind: 'collect', into: literal.name, keys }, [...entries.values()], source);
 }
 

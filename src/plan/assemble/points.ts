@@ -1,6 +1,7 @@
-import type { MemberConversion } from '../../model/actions.js';
+import { describeKey } from '../../describe/keys.js';
 import { at, type BeanDefinition, type Point, type StatedProperty } from '../../model/definitions.js';
 import { NONE } from '../../model/marks.js';
+import type { MemberConversion } from '../../model/settings.js';
 import {
   ABSENT,
   argumentStep,
@@ -8,14 +9,15 @@ import {
   providerStep,
   type InputReason,
   type LocatorStep,
+  type OpenBean,
+  type OpenSetting,
   type PlannedBean,
   type PlannedValue,
   type Step,
 } from '../../model/steps.js';
-import { compiledTarget, membersFor, targetOf } from '../../model/targets.js';
 import { isBuiltIn, type Type } from '../../model/types.js';
-import type { CollectionName, Setting, ValueSource, ValueType, Written } from '../../model/values.js';
-import { outermost, settingsFileOf } from '../../model/wrapping.js';
+import type { CollectionName, ValueSource, ValueType, Written } from '../../model/values.js';
+import { settingsFileOf } from '../../model/wrapping.js';
 import type { ProblemCode } from '../../problems/codes.js';
 import type { Finding } from '../../problems/problem.js';
 import { valueType } from '../../properties/conversion.js';
@@ -26,12 +28,14 @@ import { Evaluator } from '../evaluate/evaluator.js';
 import { Fitting } from '../evaluate/fitting.js';
 import { secretIf } from '../evaluate/secrecy.js';
 import { FAILED } from '../evaluate/values.js';
+import { settingRecord } from './assignments.js';
 import { ExtensionRules } from './extension-rules.js';
 
 /** What goes to a point, and why. */
 export interface FilledPoint {
   step: Step;
   reason: InputReason;
+  setting?: OpenSetting | undefined;
   /** For a field: the conversion that waits for its present value. */
   conversion?: MemberConversion | undefined;
 }
@@ -45,7 +49,7 @@ export interface UnfilledPoint {
 /** A point, and the bean that has it. */
 export interface PointOfBean {
   point: Point;
-  holder: PlannedBean;
+  holder: OpenBean;
   settings: BeanSettings | undefined;
   /** It is a field or setter that is given the value itself, so its present value can tell the type. */
   isMember: boolean;
@@ -107,7 +111,9 @@ export class Points {
       if (!setting || (key !== point.name && this.#leavesKeyToMember(wanted, setting.entry.key))) continue;
       settings.taken.add(setting.entry.key);
       const value = this.evaluator.setting(settings, setting);
-      return this.#fitted(wanted, value, settings.sourceOf(setting.entry), 'a setting gives it', setting);
+      const filled = this.#fitted(wanted, value, settings.sourceOf(setting.entry), 'a setting gives it');
+      const record = settingRecord('point', setting, filled.reason.value ?? value, settings);
+      return { ...filled, setting: { ...record, target: undefined, conversion: filled.conversion } };
     }
     return undefined;
   }
@@ -119,13 +125,13 @@ export class Points {
   #leavesKeyToMember({ point, holder, isConstructor }: PointOfBean, key: string): boolean {
     const { class: type, shape, origin } = holder.definition;
     if (point.isMember || !type || !shape) return false;
-    const members = membersFor(key);
+
     const isPointOfMember = shape.injections.some(({ points }) =>
       points.some((other) => other.isMember && other.key === key),
     );
-    const hasSetter = targetOf(type.prototype, members) === 'method' || targetOf(type.prototype, members) === 'setter';
-    const hasField = !isConstructor && compiledTarget(shape, members) !== undefined;
-    if (!isPointOfMember && !hasSetter && !hasField) return false;
+    const { target } = describeKey(holder.definition, key);
+    const hasMember = target !== undefined && (target.kind !== 'field' || !isConstructor);
+    if (!isPointOfMember && !hasMember) return false;
 
     if (point.optional || point.name !== undefined || point.form !== 'one') return true;
     if (!point.type || isBuiltIn(point.type)) return false;
@@ -141,7 +147,8 @@ export class Points {
     const found = evaluator.named(name, point, bean, source);
     if (found) {
       const value = secretIf(Boolean(propertyOf(wanted)?.secret), found, evaluator.secrets);
-      return this.#fitted(wanted, value, source, `it is named ${name}`);
+      const filled = this.#fitted(wanted, value, source, `it is named ${name}`);
+      return { ...filled, reason: { ...filled.reason, name } };
     }
     if (point.optional) return absent(point, `it is optional, and nothing is named ${name}`);
     const why = evaluator.explanations.unknownName(name, settings?.byKey.keys() ?? NONE);
@@ -161,7 +168,7 @@ export class Points {
       qualifiers: point.qualifiers,
       member: point.isMember ? point.key : undefined,
       module: bean.origin.module,
-      except: isLookedUpLater ? undefined : outermost(bean),
+      except: isLookedUpLater ? undefined : this.chooser.catalog.outermost(bean),
       isOptional: point.optional,
     };
     if (form === 'locator')
@@ -207,18 +214,12 @@ export class Points {
     return { kind: 'locator', inputs, choice };
   }
 
-  #fitted(
-    wanted: PointOfBean,
-    given: PlannedValue,
-    source: ValueSource,
-    reason: string,
-    setting?: Setting,
-  ): FilledPoint {
+  #fitted(wanted: PointOfBean, given: PlannedValue, source: ValueSource, reason: string): FilledPoint {
     const { point, holder, isMember } = wanted;
     const property = propertyOf(wanted);
     const type = typeOfPoint(point, property);
     const module = holder.definition.origin.module;
-    const isInferred = property?.stated === undefined;
+    const isInferred = property?.type?.source !== 'stated';
     const { value, conversion } = this.fitting.fit(given, {
       type,
       isInferred,
@@ -230,7 +231,7 @@ export class Points {
     const needsObject = !type && conversion !== undefined && value.step.kind !== 'bean';
     return {
       step: value.step,
-      reason: { label: point.label, reason, setting, value, place: source.place, needsObject },
+      reason: { label: point.label, reason, value, place: source.place, needsObject },
       conversion,
     };
   }
@@ -252,7 +253,7 @@ function typeOfPoint(
   { form, type, valueType: compiled }: Point,
   property: StatedProperty | undefined,
 ): ValueType | undefined {
-  const stated = property?.stated ?? compiled;
+  const stated = property?.type?.source === 'stated' ? property.type.value : compiled;
   if (stated) return valueType(stated);
   if (form === 'map') return { kind: 'Map' };
   if (form === 'array' || form === 'set') return { kind: COLLECTIONS[form], item: valueType(type) };

@@ -1,4 +1,4 @@
-import type { ClassFacts } from '../../model/blueprint.js';
+import { Descriptions } from '../../describe/descriptions.js';
 import { definition, type BeanDefinition, type Origin } from '../../model/definitions.js';
 import type { PlannedBean } from '../../model/steps.js';
 import type { AbstractClass } from '../../model/types.js';
@@ -9,7 +9,7 @@ export class StaticMembers {
   readonly #definitions = new Map<AbstractClass, BeanDefinition>();
 
   constructor(
-    readonly classes: ClassFacts,
+    readonly classes: Descriptions,
     readonly steps: BeanSteps,
     readonly parent: StaticMembers | undefined,
   ) {}
@@ -23,11 +23,11 @@ export class StaticMembers {
   stepFor(type: AbstractClass, user?: BeanDefinition): PlannedBean {
     const planned = this.#planned(type);
     if (planned) return this.steps.of(planned);
-    const { classes } = this;
-    const { file, line } = classes.scanned.get(type) ?? {};
-    const origin: Origin = { kind: 'built-in', file, line, module: classes.moduleOf(type) ?? user?.origin.module };
-    const statics = classes.staticOwners(type).filter((owner) => owner !== type);
-    const shape = { ...classes.shapeOf(Object), injections: classes.staticInjections(type), statics };
+    const { found, shape: own, staticInjections: injections } = this.classes.of(type);
+    const { file, line, module = user?.origin.module } = found ?? {};
+    const origin: Origin = { kind: 'built-in', file, line, module };
+    const statics = own.statics.filter((owner) => owner !== type);
+    const shape = { ...this.classes.of(Object).shape, injections, statics };
     const bean = definition(`${type.name} (static)`, origin, { kind: 'value', value: type }, { shape });
     this.#definitions.set(type, bean);
     return this.steps.of(bean);
@@ -35,10 +35,8 @@ export class StaticMembers {
 
   /** A scanned class that is no bean still gets its static members. */
   planThoseOfOtherClasses(): void {
-    const { classes } = this;
-    for (const type of classes.scanned.keys()) {
-      if (classes.hasScope(type) || classes.shapeOf(type).statics.length === 0) continue;
-      for (const owner of classes.staticOwners(type)) this.stepFor(owner);
+    for (const description of this.classes.scanned) {
+      if (!description.hasScope) description.shape.statics.forEach((owner) => this.stepFor(owner));
     }
   }
 

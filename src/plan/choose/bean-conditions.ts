@@ -39,8 +39,8 @@ export class BeanConditions {
     for (const bean of beans.filter(dependsOnBeans)) this.#undecided.set(bean, this.#questionsOf(bean));
   }
 
-  /** Adds the beans whose conditions fail to those that the catalog has left out. */
-  decide(report: Report): void {
+  /** Adds the beans whose conditions fail to those that the catalog has left out. Gives those that cannot be decided. */
+  decide(report: Report): BeanDefinition[] {
     const askedAbout = (bean: BeanDefinition): BeanDefinition[] =>
       (this.#undecided.get(bean) ?? NONE).flatMap(({ subjects }) => subjects.filter((it) => this.#undecided.has(it)));
     // Each group comes after those that it asks about, so a chain takes one pass.
@@ -51,11 +51,10 @@ export class BeanConditions {
 
     const circle = [...this.#undecided.keys()].sort((a, b) => alphabetical(a.name, b.name));
     const [first] = circle;
-    if (!first) return;
+    if (!first) return circle;
     const message = `The conditions of ${circle.map((bean) => bean.name).join(', ')} depend on each other, so no choice is the right one.\nDeclare the bean that you want, or remove a @RequiresMissingBean.`;
     report({ code: 'cycle', message, ...at(first) });
-    // They stay as stand-ins, so that their users are not reported as missing or ambiguous too.
-    for (const bean of circle) bean.recipe = { kind: 'unknown' };
+    return circle;
   }
 
   #questionsOf(bean: BeanDefinition): Question[] {

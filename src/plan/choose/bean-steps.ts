@@ -1,12 +1,12 @@
 import type { BeanDefinition } from '../../model/definitions.js';
-import { plannedBean, type PlannedBean } from '../../model/steps.js';
+import { plannedBean, type OpenBean, type PlannedBean } from '../../model/steps.js';
 
 /** Gives each chosen bean its one step. A new step is empty, and waits in a queue, so that nothing recurses over the graph. */
 export class BeanSteps {
   /** The depth of the container among parents and children. */
   readonly level: number;
   readonly #steps = new Map<BeanDefinition, PlannedBean>();
-  #queue: PlannedBean[] = [];
+  #queue: OpenBean[] = [];
 
   constructor(readonly parent: BeanSteps | undefined) {
     this.level = parent ? parent.level + 1 : 0;
@@ -39,7 +39,7 @@ export class BeanSteps {
   }
 
   /** Hands each waiting step to `fill`, also those that it adds meanwhile, and gives them all. */
-  drain(fill: (step: PlannedBean) => void): PlannedBean[] {
+  drain(fill: (step: OpenBean) => void): PlannedBean[] {
     const queue = this.#queue;
     for (const step of queue) fill(step);
     this.#queue = [];

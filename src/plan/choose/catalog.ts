@@ -3,9 +3,9 @@ import { isLiteral, localName, type BeanDefinition } from '../../model/definitio
 import { append, remembered } from '../../model/maps.js';
 import { findMark, markOf, NONE, type Mark } from '../../model/marks.js';
 import { defaultName } from '../../model/names.js';
+import { Revision } from '../../model/revisions.js';
 import { isBuiltIn, isToken, subtokensOf, type Type } from '../../model/types.js';
 import type { Expression } from '../../model/values.js';
-import { outermost } from '../../model/wrapping.js';
 import { alphabetical } from '../../problems/places.js';
 
 /** The definitions that do not count, each with the reason. That is worded only if someone asks. */
@@ -39,10 +39,17 @@ export class Catalog {
     }
   }
 
-  add(bean: BeanDefinition): void {
-    this.#byName.set(bean.name, bean);
-    this.#index(bean);
-    for (const type of bean.types) this.#sorted.delete(type);
+  /** A catalog with some definitions changed or added, and without those that have been left out meanwhile. */
+  revised(revision: Revision, added: readonly BeanDefinition[] = NONE): Catalog {
+    if (revision.isEmpty && added.length === 0) return this;
+    const kept = [...this.#byName.values()].filter((bean) => !this.leftOut.has(bean));
+    return new Catalog([...revision.apply(kept), ...added], this.leftOut, this.flat, this.parent);
+  }
+
+  /** The bean that has a bean's public name: itself, or the last that wraps it. */
+  outermost(bean: BeanDefinition): BeanDefinition {
+    if (bean.wrappedAs === undefined) return bean;
+    return (this.owns(bean) ? this.#byName.get(bean.wrappedAs) : this.parent?.outermost(bean)) ?? bean;
   }
 
   /** Leaves out all beans but some, with their aliases. Gives a catalog that still has them all. */
@@ -76,7 +83,7 @@ export class Catalog {
   /** The names that are in sight from outside any module, aliases too. */
   *names(): Iterable<string> {
     for (const bean of this.#byName.values()) {
-      if (!bean.isPrivate && !bean.wrapper && bean.origin.kind !== 'built-in') yield bean.name;
+      if (!bean.isPrivate && !bean.wrappedAs && bean.origin.kind !== 'built-in') yield bean.name;
     }
     for (const name of this.parent?.names() ?? NONE) {
       if (!this.#byName.has(name)) yield name;
@@ -146,7 +153,8 @@ export class Catalog {
     if (bean.types.includes(type) || bean.recipe.kind === 'unknown') return true;
     const hasNoType = bean.types.length === 0;
     if (isToken(type)) return hasNoType || isNamedOnPurpose(bean);
-    if (bean.wrapper) return hasNoType || (isNamedOnPurpose(bean) && this.namedAfter(type, module) === outermost(bean));
+    if (bean.wrappedAs)
+      return hasNoType || (isNamedOnPurpose(bean) && this.namedAfter(type, module) === this.outermost(bean));
     return (hasNoType && !isLiteral(bean)) || this.ofType(type, module).includes(bean);
   }
 
@@ -174,7 +182,7 @@ export class Catalog {
   #index(bean: BeanDefinition): void {
     this.beans.push(bean);
     // Its wrapper is found in its place.
-    if (bean.wrapper) return;
+    if (bean.wrappedAs) return;
     bean.types.forEach((type) => append(this.#byType, type, bean));
   }
 

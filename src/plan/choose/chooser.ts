@@ -74,10 +74,10 @@ export class Chooser {
 
   constructor(readonly catalog: Catalog) {}
 
-  /** To be called when the catalog has changed. `whole` is what it was restricted from. */
-  reconsider(whole?: Catalog): void {
+  /** To be called when the catalog has been restricted from `whole`. */
+  reconsider(whole: Catalog): void {
     this.#winners = new WeakMap();
-    if (whole) this.#unrestricted = new Chooser(whole);
+    this.#unrestricted = new Chooser(whole);
   }
 
   /** The beans that pass the query's name and qualifiers. */

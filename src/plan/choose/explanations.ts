@@ -1,4 +1,5 @@
-import type { ClassFacts } from '../../model/blueprint.js';
+import { ClassDescription } from '../../describe/description.js';
+import { Descriptions } from '../../describe/descriptions.js';
 import { describeOrigin, isLiteral, localName, type BeanDefinition } from '../../model/definitions.js';
 import { NONE, showMark } from '../../model/marks.js';
 import { defaultName, didYouMean } from '../../model/names.js';
@@ -34,7 +35,7 @@ export function explainAmbiguous({ type }: Query, candidates: readonly BeanDefin
 export class Explanations {
   constructor(
     readonly catalog: Catalog,
-    readonly classes: ClassFacts,
+    readonly classes: Descriptions,
     readonly countProblems: () => number,
   ) {}
 
@@ -102,20 +103,19 @@ export class Explanations {
     const { catalog, classes } = this;
     const isDefined = (other: AbstractClass): boolean =>
       catalog.everyOfType(other).length > 0 || [...catalog.leftOut.keys()].some((bean) => bean.class === other);
-    const couldServe = (other: AbstractClass): boolean =>
-      classes.shapeOf(other).types.includes(type) && !isDefined(other);
+    const couldServe = (other: ClassDescription): boolean => other.shape.types.includes(type) && !isDefined(other.type);
 
-    for (const found of classes.scanned.values()) {
-      const isNamesake = found.class !== type && found.class.name === type.name && !isToken(type);
-      if (isNamesake) {
+    for (const other of classes.scanned) {
+      const { found } = other;
+      if (other.type !== type && other.type.name === type.name && !isToken(type)) {
         yield `Another class named ${type.name} was scanned (${showPlace(found)}). If it is the same one, its file was loaded twice: scan the very files that the application imports.`;
-      } else if (!classes.hasScope(found.class) && couldServe(found.class)) {
+      } else if (!other.hasScope && couldServe(other)) {
         const place = found.file ? ` (${showPlace(found)})` : '';
         yield `${found.name}${place} has no scope: add @Singleton, or declare ${defaultName(type.name)}=${found.name}.`;
       }
     }
-    for (const other of classes.scoped()) {
-      if (classes.scanned.has(other) || !couldServe(other)) continue;
+    for (const other of classes.unscanned()) {
+      if (!other.hasScope || !couldServe(other)) continue;
       yield `${other.name} has a scope, but it is not exported from a scanned module. Export it, and keep it out of the entry module.`;
     }
   }
@@ -130,7 +130,7 @@ export class Explanations {
     for (const bean of catalog.hasPrivate ? catalog.beans : NONE) {
       if (bean.isPrivate && (localName(bean) === name || bean.name === name)) return `\n${privateHint(bean)}`;
     }
-    for (const found of classes.scanned.values()) {
+    for (const { found } of classes.scanned) {
       if (defaultName(found.name) !== name) continue;
       return `\nThe class ${found.name} is no bean. Give it a scope, or declare it: ${name}=${found.name}.`;
     }

@@ -1,73 +1,63 @@
 import { definition, describeOrigin, type BeanDefinition } from '../../model/definitions.js';
 import { NONE } from '../../model/marks.js';
 import { defaultName } from '../../model/names.js';
+import { Revision } from '../../model/revisions.js';
 import type { Type } from '../../model/types.js';
-import { outermost } from '../../model/wrapping.js';
+import { wrapChain } from '../../model/wrapping.js';
 import type { Report } from '../../problems/problem.js';
+import { Catalog } from './catalog.js';
 import { Chooser } from './chooser.js';
 import { explainAmbiguous, showQuery } from './explanations.js';
 
-/** Puts a test double in the place of the bean of a name. Gives the new definition if there was nothing to replace. */
-export function overrideByName(name: string, value: unknown, chooser: Chooser): BeanDefinition | undefined {
-  const { catalog } = chooser;
+/** A catalog with a test double in the place of the bean of a name. */
+export function overrideByName(name: string, value: unknown, catalog: Catalog): Catalog {
   const original = catalog.inspect(name) ?? catalog.named(name);
-  if (!original) return addDouble(name, value, NONE, chooser);
-  replaceWithDouble(original, value, chooser);
-  return undefined;
+  if (original) return replaceWithDouble(original, value, catalog);
+  return catalog.revised(new Revision(), [double(name, value, NONE)]);
 }
 
-/** Puts a test double in the place of the bean that a lookup of a type would find. */
-export function overrideByType(type: Type, value: unknown, chooser: Chooser, report: Report): void {
-  const { catalog } = chooser;
-  const { candidates } = chooser.amongBeans({ type });
+/** A catalog with a test double in the place of the bean that a lookup of a type would find. */
+export function overrideByType(type: Type, value: unknown, catalog: Catalog, report: Report): Catalog {
+  const { candidates } = new Chooser(catalog).amongBeans({ type });
   const originals = candidates.length > 0 ? candidates : catalog.everyOfType(type);
   if (originals.length > 1) {
     const message = `The override is for ${showQuery({ type })}, ${explainAmbiguous({ type }, originals)}\nOr override one of them by name.`;
     report({ code: 'ambiguous-bean', message });
   }
   const [original] = originals;
-  if (original) {
-    replaceWithDouble(original, value, chooser);
-    return;
-  }
+  if (original) return replaceWithDouble(original, value, catalog);
   const name = defaultName(type.name);
-  addDouble(catalog.inspect(name) ? `${name} override` : name, value, [type], chooser);
+  return catalog.revised(new Revision(), [double(catalog.inspect(name) ? `${name} override` : name, value, [type])]);
 }
 
 /** The double has the name, types and qualifiers of the original. */
-function replaceWithDouble(bean: BeanDefinition, value: unknown, chooser: Chooser): void {
-  const { catalog } = chooser;
-  if (!catalog.owns(bean)) {
-    const double = addDouble(bean.name, value, bean.types, chooser);
-    double.marks = bean.marks;
-    double.primary = bean.primary;
-    double.replaces = [bean];
-    return;
-  }
-  // The definition itself becomes the double, since aliases and factories' methods refer to it.
+function replaceWithDouble(bean: BeanDefinition, value: unknown, catalog: Catalog): Catalog {
+  const { name, types, marks, primary } = bean;
+  const revision = new Revision();
+  const replacement = { ...double(name, value, types), marks, primary, replaces: [bean] };
+  // The container is always itself.
+  if (bean.recipe.kind === 'container') return catalog;
+  if (!catalog.owns(bean)) return catalog.revised(revision, [replacement]);
+
   const original = { ...bean, types: NONE };
   catalog.leftOut.set(original, () => `an override takes the place of ${describeOrigin(original)}`);
-  if (bean.wraps) {
-    catalog.restrictTo(
-      (other) => other === bean || outermost(other) !== bean,
-      'an override takes the place of its wrapper',
-    );
-    chooser.reconsider();
-    bean.wraps = undefined;
-  }
-  bean.origin = { kind: 'override', module: bean.origin.module };
-  bean.recipe = { kind: 'value', value };
-  bean.replaces = [original];
-  bean.shape = undefined;
-  bean.factory = undefined;
-  bean.declaration = undefined;
-  bean.problems = NONE;
-  bean.scope = 'singleton';
+  for (const inner of wrapChain(bean).slice(1))
+    catalog.leftOut.set(inner, () => 'an override takes the place of its wrapper');
+  const { class: type, lazy, isPrivate, isOutside, wrappedAs } = bean;
+  const origin = { kind: 'override', module: bean.origin.module } as const;
+  revision.change(bean, {
+    ...replacement,
+    class: type,
+    lazy,
+    isPrivate,
+    isOutside,
+    wrappedAs,
+    origin,
+    replaces: [original],
+  });
+  return catalog.revised(revision);
 }
 
-function addDouble(name: string, value: unknown, types: readonly Type[], chooser: Chooser): BeanDefinition {
-  const double = definition(name, { kind: 'override' }, { kind: 'value', value }, { types });
-  chooser.catalog.add(double);
-  chooser.reconsider();
-  return double;
+function double(name: string, value: unknown, types: readonly Type[]): BeanDefinition {
+  return definition(name, { kind: 'override' }, { kind: 'value', value }, { types });
 }

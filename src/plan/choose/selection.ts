@@ -2,6 +2,7 @@ import type { Blueprint } from '../../model/blueprint.js';
 import { at, describeOrigin, localName, type BeanDefinition, type Origin } from '../../model/definitions.js';
 import { append } from '../../model/maps.js';
 import { NONE } from '../../model/marks.js';
+import { Revision } from '../../model/revisions.js';
 import { needsOwnName } from '../../model/wrapping.js';
 import { alphabetical } from '../../problems/places.js';
 import type { Report } from '../../problems/problem.js';
@@ -30,24 +31,27 @@ export function selectBeans(blueprint: Blueprint, parent: Catalog | undefined, r
     const hasDouble = overrides.some(([key]) => key === bean.class);
     if (unmet && !hasDouble) leftOut.set(bean, () => unmet);
   }
-  findWrappers(remaining(definitions, leftOut), blueprint, parent, leftOut);
-  leaveOutReplaced(remaining(definitions, leftOut), leftOut);
+  const wrapped = withWrappers(remaining(definitions, leftOut), blueprint, parent, leftOut);
+  leaveOutReplaced(wrapped, leftOut);
 
-  const candidates = remaining(definitions, leftOut);
+  const candidates = remaining(wrapped, leftOut);
+  const standIns = new Revision();
   if (candidates.some(dependsOnBeans)) {
     const catalog = new Catalog(candidates, leftOut, flat, parent);
-    new BeanConditions(candidates, catalog, overrides).decide(report);
+    // They stay, so that their users are not reported as missing or ambiguous too.
+    for (const bean of new BeanConditions(candidates, catalog, overrides).decide(report))
+      standIns.change(bean, { recipe: { kind: 'unknown' } });
   }
 
-  const beans = remaining(definitions, leftOut).sort(
-    (a, b) => alphabetical(a.name, b.name) || alphabetical(describeOrigin(a), describeOrigin(b)),
-  );
+  const beans = standIns
+    .apply(remaining(candidates, leftOut))
+    .toSorted((a, b) => alphabetical(a.name, b.name) || alphabetical(describeOrigin(a), describeOrigin(b)));
   return new Catalog(withoutDuplicates(beans, leftOut, report), leftOut, flat, parent);
 }
 
 /** The beans that still count. A `@Bean` method goes with its factory. */
-function remaining(definitions: readonly BeanDefinition[], leftOut: LeftOut): BeanDefinition[] {
-  if (leftOut.size === 0) return definitions.slice();
+function remaining(definitions: readonly BeanDefinition[], leftOut: LeftOut): readonly BeanDefinition[] {
+  if (leftOut.size === 0) return definitions;
   for (const bean of definitions) {
     const { factory } = bean;
     if (!factory || !leftOut.has(factory) || leftOut.has(bean)) continue;
@@ -56,14 +60,15 @@ function remaining(definitions: readonly BeanDefinition[], leftOut: LeftOut): Be
   return definitions.filter((bean) => !leftOut.has(bean));
 }
 
-function findWrappers(
-  beans: BeanDefinition[],
+function withWrappers(
+  beans: readonly BeanDefinition[],
   { flat }: Blueprint,
   parent: Catalog | undefined,
   leftOut: LeftOut,
-): void {
+): readonly BeanDefinition[] {
   const wrappers = beans.filter((bean) => bean.origin.kind === 'declared' && needsOwnName(bean, localName(bean)));
-  if (wrappers.length === 0) return;
+  if (wrappers.length === 0) return beans;
+  const revision = new Revision();
   const replaced = new Set(beans.flatMap((bean) => bean.replaces));
   const byName = new Map<string, BeanDefinition[]>();
   for (const bean of beans.toReversed()) {
@@ -74,12 +79,13 @@ function findWrappers(
     const isPublicToo = wrapper.isPrivate && byName.has(name);
     const meansOther = isPublicToo || parent?.named(name) !== undefined || flat.find(name) !== undefined;
     const ranked = byName.get(wrapper.name)?.sort((a, b) => RANK[b.origin.kind] - RANK[a.origin.kind]);
-    wrapInTurn(ranked ?? NONE, meansOther, leftOut);
+    wrapInTurn(ranked ?? NONE, meansOther, leftOut, revision);
   }
+  return revision.apply(remaining(beans, leftOut));
 }
 
 /** A name goes to its highest source, and a class that is declared or bound is no longer a scanned bean. */
-function leaveOutReplaced(beans: BeanDefinition[], leftOut: LeftOut): void {
+function leaveOutReplaced(beans: readonly BeanDefinition[], leftOut: LeftOut): void {
   const replace = (bean: BeanDefinition, winner: BeanDefinition): void => {
     leftOut.set(bean, () => `it is replaced by ${winner.name}, ${describeOrigin(winner)}`);
   };
@@ -99,12 +105,7 @@ function leaveOutReplaced(beans: BeanDefinition[], leftOut: LeftOut): void {
 
   for (const bean of beans) {
     const { kind, module } = bean.origin;
-    if (kind === 'built-in') {
-      // The container gives up its name to anyone who wants it, and is still found by its type.
-      if (beans.some((other) => other !== bean && other.name === bean.name)) bean.name = `${bean.name} container`;
-      continue;
-    }
-    if (bean.wrapper) continue;
+    if (bean.wrappedAs) continue;
     let winner = byName.get(bean.name);
     if (kind === 'scanned') {
       winner ??= byClass.get(bean.class)?.find((other) => !other.isPrivate || other.origin.module === module);

@@ -1,58 +1,66 @@
 import { asksAboutBeans, describeOrigin, localName, type BeanDefinition } from '../../model/definitions.js';
 import { markOf, marksOfPlace } from '../../model/marks.js';
-import { needsOwnName } from '../../model/wrapping.js';
+import { Revision } from '../../model/revisions.js';
+import { needsOwnName, wrapChain } from '../../model/wrapping.js';
 import type { LeftOut } from './catalog.js';
 
 /**
  * Lets `mailer=Retrying(${mailer})` wrap the bean that it would otherwise replace. `ranked` are the beans of that name,
  * the strongest first. `meansOther` says that the reference finds something else, such as a parent's bean.
  */
-export function wrapInTurn(ranked: readonly BeanDefinition[], meansOther: boolean, leftOut: LeftOut): void {
+export function wrapInTurn(
+  ranked: readonly BeanDefinition[],
+  meansOther: boolean,
+  leftOut: LeftOut,
+  revision: Revision,
+): void {
   const [top, ...behind] = ranked;
   if (!top) return;
   const name = localName(top);
   const chain = [top];
-  let wrapper = top;
+  const namesakes: BeanDefinition[] = [];
   for (const bean of behind) {
-    const isWanted = !meansOther && wrapper.origin.kind === 'declared' && needsOwnName(wrapper, name);
-    if (isWanted) {
-      wrapper.wraps = bean;
-      bean.wrapper = wrapper;
-      chain.push(bean);
-      wrapper = bean;
-    } else if (bean.origin.kind === 'declared') {
+    const last: BeanDefinition = chain.at(-1) ?? top;
+    if (!meansOther && last.origin.kind === 'declared' && needsOwnName(last, name)) chain.push(bean);
+    else if (bean.origin.kind === 'declared')
       leftOut.set(bean, () => `it is replaced by ${top.name}, ${describeOrigin(top)}`);
-    } else if (wrapper !== top && bean.origin.kind === wrapper.origin.kind) {
-      // Two classes of one name are still a mistake, which is reported with the other duplicates.
-      bean.wrapper = wrapper.wrapper;
-      chain.push(bean);
-    }
+    else if (last !== top && bean.origin.kind === last.origin.kind) namesakes.push(bean);
   }
-  for (const bean of chain.slice(1).reverse()) handOver(bean, top.name);
+  chain.reverse().forEach((bean, index) => {
+    const wrapper = chain[index + 1];
+    if (!wrapper) return;
+    revision.change(bean, { name: `${top.name} (wrapped${index > 0 ? ` ${index + 1}` : ''})`, wrappedAs: top.name });
+    handOver(bean, wrapper, revision);
+  });
+  // Two classes of one name are still a mistake, which is reported with the other duplicates.
+  for (const bean of namesakes) revision.change(bean, { name: `${top.name} (wrapped)`, wrappedAs: top.name });
 }
 
-function handOver(bean: BeanDefinition, name: string): void {
-  const { wrapper } = bean;
-  if (!wrapper) return;
-  let depth = 1;
-  for (let inner = bean.wraps; inner; inner = inner.wraps) depth++;
-  bean.name = depth === 1 ? `${name} (wrapped)` : `${name} (wrapped ${depth})`;
-  // Whoever wraps a bean wants it, and the wrapper would count as the other bean that it asks about.
-  bean.conditions = bean.conditions.filter((condition) => !asksAboutBeans(condition));
-  if (wrapper.recipe.kind !== 'expression') wrapper.types = [...new Set([...wrapper.types, ...bean.types])];
-  wrapper.marks = [...wrapper.marks, ...marksOfPlace(bean.marks)];
-  bean.marks = bean.marks.filter(({ role }) => role !== 'qualifier');
+function handOver(bean: BeanDefinition, wrapper: BeanDefinition, revision: Revision): void {
+  const { types, marks, conditions } = revision.preview(bean);
+  revision.change(wrapper, {
+    wraps: bean,
+    types: wrapper.recipe.kind === 'expression' ? wrapper.types : [...new Set([...wrapper.types, ...types])],
+    marks: [...wrapper.marks, ...marksOfPlace(marks)],
+  });
+  revision.change(bean, {
+    // Whoever wraps a bean wants it, and the wrapper would count as the other bean that it asks about.
+    conditions: conditions.filter((condition) => !asksAboutBeans(condition)),
+    marks: marks.filter(({ role }) => role !== 'qualifier'),
+  });
 }
 
 /** A wrapper lives as the bean in it does, unless its class has a scope. This comes after the `@` keys have been read. */
-export function followWrappedScopes(beans: readonly BeanDefinition[]): void {
-  for (const first of beans) {
-    if (first.wraps) continue;
-    for (let bean = first; bean.wrapper; bean = bean.wrapper) {
-      const { wrapper } = bean;
-      if (!markOf(wrapper.marks, 'scope')) wrapper.scope = bean.scope;
-      wrapper.lazy ||= bean.lazy;
-      wrapper.primary ||= bean.primary;
+export function followWrappedScopes(beans: readonly BeanDefinition[], revision: Revision): void {
+  for (const outermost of beans.filter((bean) => bean.wraps && !bean.wrappedAs)) {
+    for (const wrapper of wrapChain(outermost).reverse()) {
+      if (!wrapper.wraps) continue;
+      const { scope, lazy, primary } = revision.preview(wrapper.wraps);
+      revision.change(wrapper, {
+        scope: markOf(wrapper.marks, 'scope') ? wrapper.scope : scope,
+        lazy: wrapper.lazy || lazy,
+        primary: wrapper.primary || primary,
+      });
     }
   }
 }

@@ -1,10 +1,11 @@
+import { Descriptions } from '../../describe/descriptions.js';
 import type { Blueprint } from '../../model/blueprint.js';
 import type { BeanDefinition } from '../../model/definitions.js';
 import { NONE } from '../../model/marks.js';
 import type { PlannedValue } from '../../model/steps.js';
 import { isObject, lineage } from '../../model/types.js';
 import type { ValueSource } from '../../model/values.js';
-import { outermost, settingsOf } from '../../model/wrapping.js';
+import { settingsOf } from '../../model/wrapping.js';
 import { complaint, refusal } from '../../properties/complaints.js';
 import { MAX_NESTING } from '../../properties/limits.js';
 import { findMember, noSuchMember } from '../../properties/members.js';
@@ -22,7 +23,8 @@ export interface MemberPath {
 export class BeanMembers {
   constructor(
     readonly catalog: Catalog,
-    readonly blueprint: Pick<Blueprint, 'classes' | 'settings'>,
+    readonly settings: Blueprint['settings'],
+    readonly classes: Descriptions,
     readonly values: Values,
   ) {}
 
@@ -32,7 +34,7 @@ export class BeanMembers {
     if (parts.length > MAX_NESTING) return undefined;
     for (let length = parts.length - 1; length > 0; length--) {
       const bean = this.catalog.named(parts.slice(0, length).join('.'), asker.origin.module);
-      if (bean && bean !== outermost(asker) && bean.origin.kind !== 'built-in')
+      if (bean && bean !== this.catalog.outermost(asker) && bean.origin.kind !== 'built-in')
         return { bean, path: parts.slice(length) };
     }
     return undefined;
@@ -59,8 +61,8 @@ export class BeanMembers {
   /** A reference with a fallback asks for a value from outside, and that may surprise one who has passed an object in. */
   warnOfIgnoredMember(name: string, asker: BeanDefinition, source: ValueSource): void {
     const member = this.find(name, asker);
-    if (member?.bean.recipe.kind !== 'value' || member.bean.origin.kind !== 'external') return;
-    const { value } = member.bean.recipe;
+    if (member?.bean.origin.kind !== 'external') return;
+    const value = this.values.present(member.bean)?.value;
     if (!isObject(value) || findMember(value, member.path) === undefined) return;
     const message = `the fallback applies, although the bean ${member.bean.name} has ${member.path.join('.')}. Remove the fallback to get that member, or pass the object in the option properties.`;
     this.values.findings.warn(complaint(source, 'doubtful-value', message));
@@ -68,10 +70,9 @@ export class BeanMembers {
 
   /** An object that exists already, and that the start will not change. */
   #finishedValue(bean: BeanDefinition): PlannedValue['known'] {
-    const { recipe, shape } = bean;
-    if (recipe.kind !== 'value') return undefined;
-    const isLeftAsItIs = !shape || (shape.members.length === 0 && !settingsOf(bean, this.blueprint.settings));
-    return isLeftAsItIs ? { value: recipe.value } : undefined;
+    const { shape } = bean;
+    const isLeftAsItIs = !shape || (shape.members.length === 0 && !settingsOf(bean, this.settings));
+    return isLeftAsItIs ? this.values.present(bean) : undefined;
   }
 
   /** The members that are known before the object exists, and whether there can be no others. */
@@ -79,10 +80,10 @@ export class BeanMembers {
     const { class: type, shape } = bean;
     const literal = entriesLiteral(bean);
     if (literal)
-      return { names: [...literal.keys, ...(settingsOf(bean, this.blueprint.settings)?.keys() ?? NONE)], areAll: true };
-    if (!type || !shape?.isComplete || bean.recipe.kind !== 'construct') return { names: [], areAll: false };
+      return { names: [...literal.keys, ...(settingsOf(bean, this.settings)?.keys() ?? NONE)], areAll: true };
+    if (!type || !shape?.sourceMembers || bean.recipe.kind !== 'construct') return { names: [], areAll: false };
     const ofPrototypes = lineage(type).flatMap(({ prototype }) => Object.getOwnPropertyNames(prototype));
-    const fields = this.blueprint.classes.writtenFields(type).keys();
-    return { names: [...Object.keys(shape.sourceMembers ?? {}), ...ofPrototypes, ...fields], areAll: true };
+    const fields = this.classes.of(type).fields.keys();
+    return { names: [...Object.keys(shape.sourceMembers), ...ofPrototypes, ...fields], areAll: true };
   }
 }

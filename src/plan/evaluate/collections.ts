@@ -4,7 +4,6 @@ import { fitsPattern } from '../../model/name-patterns.js';
 import { defaultName } from '../../model/names.js';
 import type { PlannedValue } from '../../model/steps.js';
 import type { BeanList, CollectionName, Literal, ValueSource } from '../../model/values.js';
-import { outermost } from '../../model/wrapping.js';
 import { looksSecret } from '../../problems/secrets.js';
 import { complaint } from '../../properties/complaints.js';
 import { BeanSteps } from '../choose/bean-steps.js';
@@ -49,12 +48,12 @@ function hasCommas(value: PlannedValue | undefined): boolean {
 export function beansNamed(pattern: string, asker: BeanDefinition, catalog: Catalog): BeanDefinition[] {
   const { module } = asker.origin;
   const ownModule = catalog.hasPrivate
-    ? catalog.beans.filter((bean) => bean.isPrivate && !bean.wrapper && bean.origin.module === module)
+    ? catalog.beans.filter((bean) => bean.isPrivate && !bean.wrappedAs && bean.origin.module === module)
     : [];
   return [...catalog.names(), ...ownModule.map(localName)]
     .filter((name) => fitsPattern(name, pattern))
     .flatMap((name) => catalog.named(name, module) ?? [])
-    .filter((bean) => bean !== outermost(asker));
+    .filter((bean) => bean !== catalog.outermost(asker));
 }
 
 /** Plans `Beans(*Handler)`. Gives nothing where that is mere text. */

@@ -1,6 +1,6 @@
 import type { BeanDefinition, Recipe } from '../../model/definitions.js';
 import { didYouMean } from '../../model/names.js';
-import type { ScalarName } from '../../model/values.js';
+import type { ScalarName, Setting } from '../../model/values.js';
 import { BeanSettings } from './bean-settings.js';
 import { Evaluator } from './evaluator.js';
 import { hasFailed } from './values.js';
@@ -43,27 +43,38 @@ function readDirective(key: string, kind: ScalarName, settings: BeanSettings, ev
   return value.known?.value;
 }
 
-/** Checks a bean's `@` keys, and applies `@scope`, `@lazy` and `@primary`, which other beans' points depend on. */
-export function applyDirectives(settings: BeanSettings, scopes: ReadonlySet<string>, evaluator: Evaluator): void {
+/** Whether a bean has one of the `@` keys that other beans' points depend on. */
+export function shapesDefinition(byKey: ReadonlyMap<string, Setting>): boolean {
+  return byKey.has('@scope') || byKey.has('@lazy') || byKey.has('@primary');
+}
+
+/** Checks a bean's `@` keys, and gives what `@scope`, `@lazy` and `@primary` make of its definition. */
+export function readDirectives(
+  settings: BeanSettings,
+  scopes: ReadonlySet<string>,
+  evaluator: Evaluator,
+): Pick<BeanDefinition, 'scope' | 'lazy' | 'primary'> {
   const { bean } = settings;
-  const { values } = evaluator;
   for (const [key, { entry }] of settings.byKey) {
     const fault = isDirective(key) && whyNotApplicable(key, bean);
-    if (fault) values.refuse(settings.sourceOf(entry), 'unknown-property', fault);
+    if (fault) evaluator.values.refuse(settings.sourceOf(entry), 'unknown-property', fault);
   }
-  bean.lazy = booleanDirective('@lazy', settings, evaluator) ?? bean.lazy;
-  bean.primary = booleanDirective('@primary', settings, evaluator) ?? bean.primary;
+  return {
+    lazy: booleanDirective('@lazy', settings, evaluator) ?? bean.lazy,
+    primary: booleanDirective('@primary', settings, evaluator) ?? bean.primary,
+    scope: scopeDirective(settings, scopes, evaluator) ?? bean.scope,
+  };
+}
 
+function scopeDirective(settings: BeanSettings, scopes: ReadonlySet<string>, evaluator: Evaluator): string | undefined {
   const setting = settings.byKey.get('@scope');
   const written = textDirective('@scope', settings, evaluator);
-  if (!setting || written === undefined || bean.recipe.kind === 'value') return;
+  if (!setting || written === undefined || settings.bean.recipe.kind === 'value') return undefined;
   const scope = scopes.has(written) ? written : written.toLowerCase().replace(/scoped$/, '');
-  if (scopes.has(scope)) {
-    bean.scope = scope;
-    return;
-  }
+  if (scopes.has(scope)) return scope;
   const message = `There is no such scope. The scopes are ${[...scopes].join(', ')}.`;
-  values.refuse(settings.sourceOf(setting.entry), 'bad-value', message);
+  evaluator.values.refuse(settings.sourceOf(setting.entry), 'bad-value', message);
+  return undefined;
 }
 
 function whyNotApplicable(key: string, { name, recipe }: BeanDefinition): string | undefined {

@@ -229,10 +229,7 @@ export class Evaluator {
     if (found.kind === 'member') return this.#memberValue(name, found, source);
     const { value = FAILED } = found.written;
     if (hasFailed(value)) return FAILED;
-    if (found.kind === 'setting') {
-      if (value.step.kind === 'computed') value.step.isShared = true;
-      return { ...value, form: 'other' };
-    }
+    if (found.kind === 'setting') return { ...value, form: 'other' };
     // The entries of a Map or Object come from its settings, and are not known here.
     const known = entriesLiteral(found.bean) ? undefined : value.known;
     return { ...value, step: this.steps.of(found.bean), known, form: 'other', sources: undefined, asList: undefined };
@@ -255,8 +252,8 @@ export class Evaluator {
   }
 
   #beanValue(name: string, bean: BeanDefinition): PlannedValue {
-    const { recipe } = bean;
-    const known = recipe.kind === 'value' && !isObject(recipe.value) ? { value: recipe.value } : undefined;
+    const present = this.values.present(bean);
+    const known = isObject(present?.value) ? undefined : present;
     const value: PlannedValue = { step: this.steps.of(bean), known, isSecret: false, size: 1, depth: 0, form: 'other' };
     return secretIf(looksSecret(name), value, this.secrets);
   }

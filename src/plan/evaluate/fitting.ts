@@ -1,5 +1,5 @@
-import type { MemberConversion } from '../../model/actions.js';
 import { describeOrigin, isLiteral } from '../../model/definitions.js';
+import type { MemberConversion } from '../../model/settings.js';
 import type { PlannedValue } from '../../model/steps.js';
 import { isBuiltIn, isToken, type Type } from '../../model/types.js';
 import type { Schema, ValueSource, ValueType } from '../../model/values.js';

@@ -2,7 +2,6 @@ import type { FlatValue } from '../../model/blueprint.js';
 import { localName, type BeanDefinition } from '../../model/definitions.js';
 import { remembered } from '../../model/maps.js';
 import type { Expression, Reference, Setting, Written } from '../../model/values.js';
-import { outermost } from '../../model/wrapping.js';
 import { Findings } from '../../problems/findings.js';
 import { Secrets } from '../../problems/secrets.js';
 import { refusal } from '../../properties/complaints.js';
@@ -82,7 +81,7 @@ export class References {
   #beanBehind(name: string, asker: BeanDefinition): BeanDefinition | undefined {
     const { catalog } = this;
     const bean = catalog.named(name, asker.origin.module);
-    if (bean !== outermost(asker) || name !== localName(bean)) return bean;
+    if (bean !== catalog.outermost(asker) || name !== localName(bean)) return bean;
     const wrapped = asker.wraps && catalog.inspect(asker.wraps.name);
     const behind = wrapped ?? (asker.isPrivate ? catalog.named(name) : catalog.parent?.named(name));
     if (behind) return behind;

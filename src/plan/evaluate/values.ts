@@ -1,4 +1,6 @@
+import type { BeanDefinition } from '../../model/definitions.js';
 import { NONE } from '../../model/marks.js';
+import type { ReplacedValues } from '../../model/plan.js';
 import { computedStep, constantStep, type Conversion, type Operation, type PlannedValue } from '../../model/steps.js';
 import { isObject } from '../../model/types.js';
 import type { CollectionName, Converters, Template, ValueSource } from '../../model/values.js';
@@ -39,7 +41,13 @@ export class Values {
   constructor(
     readonly findings: Findings,
     readonly converters: Converters,
+    readonly replaced: ReplacedValues,
   ) {}
+
+  /** The value of a bean that exists already. A late plan sees what `replaceBean` has put in its place. */
+  present(bean: BeanDefinition): PlannedValue['known'] {
+    return bean.recipe.kind === 'value' ? { value: this.replaced.get(bean) ?? bean.recipe.value } : undefined;
+  }
 
   /** Reports a problem with a value, and gives what stands in for it. */
   refuse(source: ValueSource, code: ProblemCode, text: string): PlannedValue {

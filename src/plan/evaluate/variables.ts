@@ -1,8 +1,11 @@
+import { Descriptions } from '../../describe/descriptions.js';
+import { knownKeys, showsAllMembers, type KeyOwner } from '../../describe/keys.js';
 import type { Blueprint } from '../../model/blueprint.js';
 import type { BeanDefinition } from '../../model/definitions.js';
 import { NONE } from '../../model/marks.js';
-import { keysOf } from '../../model/targets.js';
-import { isObject, type AbstractClass } from '../../model/types.js';
+import { Revision } from '../../model/revisions.js';
+import type { AbstractClass } from '../../model/types.js';
+import type { Setting } from '../../model/values.js';
 import {
   bareSpelling,
   namesSpelt,
@@ -15,7 +18,7 @@ import { innermost } from '../../model/wrapping.js';
 import type { ProblemCode } from '../../problems/codes.js';
 import { Findings } from '../../problems/findings.js';
 import type { Entry } from '../../problems/places.js';
-import { complaint, statedKeys, unknownVariableKey } from '../../properties/complaints.js';
+import { ambiguousVariableKey, complaint, unknownVariableKey } from '../../properties/complaints.js';
 import { Catalog } from '../choose/catalog.js';
 import { entriesLiteral } from './bean-settings.js';
 import { isDirective } from './directives.js';
@@ -32,15 +35,20 @@ export class Variables {
   /** Which variable has set each value. */
   readonly #setters = new Map<string, string>();
 
+  readonly #revision = new Revision();
+  readonly #settings: Map<string, ReadonlyMap<string, Setting>>;
+
   constructor(
-    readonly blueprint: Pick<Blueprint, 'variables' | 'settings' | 'classes'>,
+    settings: Blueprint['settings'],
+    readonly classes: Descriptions,
     readonly catalog: Catalog,
     readonly findings: Findings,
-  ) {}
+  ) {
+    this.#settings = new Map(settings);
+  }
 
-  apply(): void {
-    const { variables } = this.blueprint;
-    if (variables.size === 0) return;
+  /** Gives the settings and the beans as the variables make them. */
+  apply(variables: Blueprint['variables']): { settings: Blueprint['settings']; catalog: Catalog } {
     const subjects = this.#subjects();
     for (const [variable, value] of variables) {
       const [head = '', ...rest] = variable.slice(SETTING_PREFIX.length).split('__');
@@ -54,23 +62,23 @@ export class Variables {
       else if (rest.length === 0) this.#setLiteral(subject, entry);
       else this.#setKey(subject, entry);
     }
+    return { settings: this.#settings, catalog: this.catalog.revised(this.#revision) };
   }
 
   /** By every name that a variable may use. */
   #subjects(): Map<string, Subject> {
-    const { catalog, blueprint } = this;
+    const { catalog } = this;
     const subjects = new Map<string, Subject>();
     const leftOut = new Set([...catalog.leftOut.keys()].map((bean) => bean.name));
-    for (const name of blueprint.settings.keys()) {
+    for (const name of this.#settings.keys()) {
       if (!leftOut.has(name) && !catalog.parent?.named(name)) subjects.set(name, { name });
     }
-    for (const type of blueprint.classes.scanned.keys()) {
-      const name = blueprint.classes.beanName(type);
+    for (const { type, beanName: name } of this.classes.scanned) {
       const isUsedByBean = catalog.everyOfType(type).length > 0 || leftOut.has(name);
       if (!isUsedByBean) subjects.set(name, { name, class: type });
     }
     for (const bean of catalog.beans) {
-      if (bean.origin.kind !== 'built-in' && !bean.wrapper)
+      if (bean.origin.kind !== 'built-in' && !bean.wrappedAs)
         subjects.set(bean.name, { name: bean.name, bean, class: bean.class });
     }
     for (const [alias, bean] of catalog.aliases) {
@@ -96,12 +104,11 @@ export class Variables {
     }
     const entry = { ...given, key: name };
     if (!this.#claim(subject, '', entry)) return;
-    bean.recipe = {
-      kind: 'expression',
-      expression: { kind: 'outside', text: entry.value, replaced: recipe.expression },
-      entry,
-    };
-    bean.declaration = { entry, beaten: [...(bean.declaration?.beaten ?? NONE), recipe.entry] };
+    const expression = { kind: 'outside', text: entry.value, replaced: recipe.expression } as const;
+    this.#revision.change(bean, {
+      recipe: { kind: 'expression', expression, entry },
+      declaration: { entry, beaten: [...(bean.declaration?.beaten ?? NONE), recipe.entry] },
+    });
   }
 
   #setKey(subject: Subject, given: Entry): void {
@@ -118,12 +125,7 @@ export class Variables {
     const fitting = namesSpelt(given.key, keys);
     const [key = given.key, rival] = fitting;
     if (rival) {
-      this.#refuse(
-        subject,
-        given,
-        'duplicate-name',
-        `it fits the keys ${fitting.join(' and ')}. Set the one that you mean in a file.`,
-      );
+      this.findings.report(ambiguousVariableKey(fitting, { bean: subject.name, place: given }));
       return;
     }
     if (fitting.length === 0 && areAll) {
@@ -132,11 +134,11 @@ export class Variables {
     }
     const entry = { ...given, key };
     if (!this.#claim(subject, `.${bareSpelling(key)}`, entry)) return;
-    const settings = new Map(this.blueprint.settings.get(subject.name));
+    const settings = new Map(this.#settings.get(subject.name));
     const earlier = settings.get(key);
     const beaten = earlier ? [...earlier.beaten, earlier.entry].filter((line) => line.variable === undefined) : NONE;
     settings.set(key, { entry, beaten, isLoose: fitting.length === 0 });
-    this.blueprint.settings.set(subject.name, settings);
+    this.#settings.set(subject.name, settings);
   }
 
   /** The keys that are known before an object exists, and whether there can be no others. */
@@ -144,20 +146,16 @@ export class Variables {
     const { name } = subject;
     const bean = subject.bean && innermost(subject.bean);
     const type = bean ? bean.class : subject.class;
-    const { classes, settings } = this.blueprint;
-    const written = [...(settings.get(name) ?? [])]
+    const written = [...(this.#settings.get(name) ?? [])]
       .filter(([key, { isLoose }]) => !isDirective(key) && !isLoose)
       .map(([key]) => key);
     if (bean?.recipe.kind === 'expression')
       return { keys: [...(entriesLiteral(bean)?.keys ?? NONE), ...written], areAll: true };
 
-    const shape = bean ? bean.shape : type && classes.shapeOf(type);
-    const recipe = bean?.recipe ?? { kind: 'argument' };
-    const model: unknown = recipe.kind === 'value' ? recipe.value : type?.prototype;
-    const members = isObject(model) ? keysOf(model) : [];
-    const stated = [...written, ...statedKeys({ shape, recipe }), ...members];
-    const keys = withoutShadowed([...stated, ...(type ? classes.writtenFields(type).keys() : NONE)]);
-    return { keys, areAll: Boolean(shape?.isComplete) || recipe.kind === 'value' };
+    const description = type && this.classes.of(type);
+    const owner: KeyOwner = bean ?? { class: type, shape: description?.shape, recipe: { kind: 'argument' } };
+    const keys = withoutShadowed([...written, ...knownKeys(owner), ...(description?.fields.keys() ?? NONE)]);
+    return { keys, areAll: showsAllMembers(owner) };
   }
 
   /** Tells whether no other variable has set this value. */

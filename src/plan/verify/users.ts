@@ -1,4 +1,4 @@
-import type { BeanDefinition } from '../../model/definitions.js';
+import type { Blueprint } from '../../model/blueprint.js';
 import { didYouMean } from '../../model/names.js';
 import { dependenciesOf, type PlannedBean } from '../../model/steps.js';
 import type { Report } from '../../problems/problem.js';
@@ -26,17 +26,20 @@ export function reportUnfilled(
   }
 }
 
-/** An override with a misspelt name would leave the real bean at work in a test. `added` replaced nothing. */
+/** An override with a misspelt name would leave the real bean at work in a test. */
 export function warnOfUnusedOverrides(
-  added: readonly BeanDefinition[],
+  overrides: Blueprint['overrides'],
   beans: readonly PlannedBean[],
   catalog: Catalog,
   warn: Report,
 ): void {
+  const added = overrides
+    .flatMap(([key]) => (typeof key === 'string' && catalog.inspect(key)) || [])
+    .filter((bean) => bean.replaces.length === 0);
   if (added.length === 0) return;
-  const used = new Set([...firstUsers(beans).keys()].map((bean) => bean.definition));
+  const used = new Set([...[...firstUsers(beans).keys()].map((bean) => bean.definition), ...catalog.aliases.values()]);
   for (const bean of added) {
-    if (used.has(bean) || catalog.leftOut.has(bean)) continue;
+    if (used.has(bean)) continue;
     const message = `The override ${bean.name} replaces no bean, and no bean uses it.${didYouMean(bean.name, catalog.names())}`;
     warn({ code: 'unused-option', message, bean: bean.name });
   }

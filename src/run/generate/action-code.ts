@@ -1,16 +1,10 @@
 import { isPromise } from 'node:util/types';
-import {
-  isDoneOnce,
-  type Action,
-  type ApplySettings,
-  type Assignment,
-  type InjectField,
-  type MemberConversion,
-} from '../../model/actions.js';
-import { nameOfMethod, type Member, type MethodName } from '../../model/definitions.js';
+import { targetOn } from '../../describe/live-members.js';
+import { isDoneOnce, type Action, type ApplySettings, type InjectField } from '../../model/actions.js';
+import { isPrivateMember, nameOfMethod, type MethodName } from '../../model/definitions.js';
 import { NONE } from '../../model/marks.js';
+import type { KeyNames, MemberConversion, PlannedSetting, Target } from '../../model/settings.js';
 import type { PlannedBean } from '../../model/steps.js';
-import { targetOf, type Target } from '../../model/targets.js';
 import { isObject, type AbstractClass } from '../../model/types.js';
 import { Activator } from '../activation.js';
 import { promiseOf } from '../calls.js';
@@ -30,8 +24,8 @@ export interface BeanInCode {
 
 /** A setting, where it is expected to go, and the variables for its value and for whether it is set at all. */
 interface PlannedWrite {
-  assignment: Assignment;
-  target: Member | Target;
+  setting: PlannedSetting;
+  target: Target;
   value: Source;
   isWanted: Source;
 }
@@ -58,7 +52,7 @@ export class ActionCode {
     if (action.kind === 'inject-field') this.#injectField(action);
     else if (action.kind === 'inject-method')
       this.#call(action.member, inputs.slice(action.start, action.end), position);
-    else if (action.kind === 'hook') this.#call(action.method, NONE, position);
+    else if (action.kind === 'hook' && !action.takesCallback) this.#call(action.method, NONE, position);
     else if (action.kind === 'settings') this.#settings(action, position);
     else this.#perform(action, position);
   }
@@ -90,11 +84,11 @@ export class ActionCode {
    */
   #settings(action: ApplySettings, position: number): void {
     const { code } = this;
-    const writes = action.assignments.flatMap((assignment): PlannedWrite[] => {
-      const target = this.#expectedTarget(assignment);
-      return target ? [{ assignment, target, value: code.variable(), isWanted: code.variable() }] : [];
+    const writes = action.settings.flatMap((setting): PlannedWrite[] => {
+      const target = this.#expectedTarget(setting);
+      return target ? [{ setting, target, value: code.variable(), isWanted: code.variable() }] : [];
     });
-    if (writes.length < action.assignments.length) {
+    if (writes.length < action.settings.length) {
       this.#perform(action, position);
       return;
     }
@@ -115,45 +109,38 @@ export class ActionCode {
     const [isSound, block] = [code.variable(), code.name()];
     let followsCall = false;
     code.add(js`${isSound} = false; ${block}: try {`);
-    for (const { assignment, target, value, isWanted } of writes) {
+    for (const { setting, target, value, isWanted } of writes) {
+      const isCertain = target.source !== 'live';
       // A key that only other settings use has no target, and that is no mistake.
-      const mayBeMissing = assignment.isReferredTo && !assignment.stated;
+      const mayBeMissing = setting.isReferredTo && !isCertain;
       // The quick test takes a read-only field for a writable one. Setting it fails, which is early enough only if no setter has run.
-      const needsExactTest = mayBeMissing || (target === 'field' && followsCall);
-      let hasTarget = needsExactTest ? this.#surelyHas(assignment, target) : this.#seemsToHave(assignment, target);
-      if (assignment.stated) hasTarget = js`true`;
-      code.add(js`${isWanted} = ${mayBeMissing ? js`!(${this.#lacks(assignment)})` : js`true`};`);
-      code.add(js`if (${isWanted}) { if (!(${hasTarget})) break ${block};`);
-      code.add(js`${value} = ${this.#settingValue(assignment, target)}; }`);
-      followsCall ||= !isField(target);
+      const needsExactTest = mayBeMissing || (target.kind === 'field' && followsCall);
+      const test = needsExactTest ? this.#surelyHas(setting, target) : this.#seemsToHave(setting, target);
+      code.add(js`${isWanted} = ${mayBeMissing ? js`!(${this.#hasNone([setting.key, setting.setter])})` : js`true`};`);
+      code.add(js`if (${isWanted}) { if (!(${isCertain ? js`true` : test})) break ${block};`);
+      code.add(js`${value} = ${this.#settingValue(setting, target)}; }`);
+      followsCall ||= target.kind !== 'field';
     }
     code.add(js`${isSound} = true; } catch {}`);
     return isSound;
   }
 
-  /** Where a setting goes if the object adds only plain fields to its class. Nothing if that is no target. */
-  #expectedTarget(assignment: Assignment): Member | Target | undefined {
-    if (assignment.isLoose) return undefined;
-    if (assignment.stated) return assignment.stated;
-    const prototype: object = this.subject.type.prototype;
-    const target = targetOf(prototype, assignment);
-    if (target === 'method' || target === 'setter') return target;
-    return assignment.key in prototype || assignment.key === 'prototype' ? undefined : 'field';
+  /** The target in the record, or else a plain field that the object adds to its class. Nothing if that could be none. */
+  #expectedTarget({ key, target, lines }: PlannedSetting): Target | undefined {
+    if (lines.isLoose) return undefined;
+    const mayBeField = !(key in this.subject.type.prototype) && key !== 'prototype';
+    return target ?? (mayBeField ? { kind: 'field', member: key, source: 'live' } : undefined);
   }
 
-  #surelyHas(assignment: Assignment, target: Member | Target): Source {
+  #surelyHas(names: KeyNames, { kind }: Target): Source {
     const { code } = this;
-    return js`${code.hold(targetOf)}(current, ${code.hold(assignment)}) === ${code.hold(target)}`;
+    return js`${code.hold(targetOn)}(current, ${code.hold(names)})?.kind === ${code.hold(kind)}`;
   }
 
-  #seemsToHave({ key, setter }: Assignment, target: Member | Target): Source {
+  #seemsToHave({ key, setter }: KeyNames, { kind }: Target): Source {
     const { code } = this;
-    if (target === 'method') return js`typeof current[${code.hold(setter)}] === 'function'`;
+    if (kind === 'method') return js`typeof current[${code.hold(setter)}] === 'function'`;
     return js`${code.hold(key)} in current && ${this.#hasNone([setter])}`;
-  }
-
-  #lacks({ key, setter }: Assignment): Source {
-    return this.#hasNone([key, setter]);
   }
 
   #hasNone(names: readonly (string | undefined)[]): Source {
@@ -161,46 +148,48 @@ export class ActionCode {
     return present.reduce((rest, name) => js`${rest} && !(${this.code.hold(name)} in current)`, js`true`);
   }
 
-  #settingValue(assignment: Assignment, target: Member | Target): Source {
+  #settingValue(setting: PlannedSetting, target: Target): Source {
     const { code } = this;
-    const { conversion, input, key, getters } = assignment;
+    const { conversion, input, key, getters } = setting;
     if (!conversion) return this.#input(input);
-    if (typeof target === 'object' && target.isPrivate) {
-      return this.#converted(conversion, input, target.kind === 'field' ? this.#readOnce(target) : js`undefined`);
+    if (isPrivateMember(target.member)) {
+      return this.#converted(
+        conversion,
+        input,
+        target.kind === 'field' ? this.#readOnce(target.member) : js`undefined`,
+      );
     }
     const present = this.#readOnce(key);
     code.add(js`if (typeof ${present} === 'function' || (${present} === undefined && !(${this.#hasNone(getters)})))`);
-    code.add(js`${present} = ${code.hold(presentValue)}(current, ${code.hold(assignment)});`);
+    code.add(js`${present} = ${code.hold(presentValue)}(current, ${code.hold(setting)}, ${code.hold(target)});`);
     return this.#converted(conversion, input, present);
   }
 
   #writeSetting(
-    { assignment, target, value }: PlannedWrite,
+    { setting, target, value }: PlannedWrite,
     later: readonly PlannedWrite[],
-    { assignments }: ApplySettings,
+    action: ApplySettings,
     position: number,
   ): void {
     const { code } = this;
-    const { settings } = this.activator.actions;
-    const { bean } = this.subject;
+    const writer = this.activator.actions.settings;
+    const { definition } = this.subject.bean;
     code.blame((error, object, owner) => {
       const failure =
-        settings.refuseKeys(bean.definition, assignments, object) ??
-        settings.failure(bean.definition, assignment, error);
+        writer.refuseKeys(definition, action.settings, object) ?? writer.failure(definition, setting, error);
       return this.#abandon(object, owner, position, failure);
     });
-    const member = typeof target === 'object' ? target : undefined;
-    if (target !== 'method' && member?.kind !== 'method') {
-      code.add(this.#assign(member ?? assignment.key, value));
+    if (target.kind !== 'method') {
+      code.add(this.#assign(target.member, value));
       return;
     }
     const unwritten = later.map(
       (write) =>
-        js`${write.isWanted} && { assignment: ${code.hold(write.assignment)}, target: ${code.hold(write.target)}, value: ${write.value} }`,
+        js`${write.isWanted} && { setting: ${code.hold(write.setting)}, target: ${code.hold(write.target)}, value: ${write.value} }`,
     );
-    const args = [js`result`, code.hold(bean.definition), code.hold(assignment), js`[${unwritten}]`, js`current`];
-    const rest = js`${code.hold(settings)}.continueAfter(${args})`;
-    code.add(js`result = ${this.#invoke(member ?? assignment.setter!, [value])};`);
+    const args = [js`result`, code.hold(definition), code.hold(setting), js`[${unwritten}]`, js`current`];
+    const rest = js`${code.hold(writer)}.continueAfter(${args})`;
+    code.add(js`result = ${this.#invoke(target.member, [value])};`);
     code.add(js`if (result !== undefined && ${code.hold(isPromise)}(result)) ${this.#waitFor(rest, position)}`);
   }
 
@@ -280,7 +269,7 @@ export class ActionCode {
   }
 
   #read(member: MethodName): Source {
-    if (isPrivate(member)) return js`${this.code.hold(member)}.get(current)`;
+    if (isPrivateMember(member)) return js`${this.code.hold(member)}.get(current)`;
     return js`current[${this.code.hold(nameOfMethod(member))}]`;
   }
 
@@ -292,12 +281,12 @@ export class ActionCode {
   }
 
   #assign(member: MethodName, value: Source): Source {
-    if (isPrivate(member)) return js`${this.code.hold(member)}.set(current, ${value});`;
+    if (isPrivateMember(member)) return js`${this.code.hold(member)}.set(current, ${value});`;
     return js`${this.#read(member)} = ${value};`;
   }
 
   #invoke(method: MethodName, args: readonly Source[]): Source {
-    if (isPrivate(method)) return js`${this.#read(method)}.call(${[js`current`, ...args]})`;
+    if (isPrivateMember(method)) return js`${this.#read(method)}.call(${[js`current`, ...args]})`;
     return js`${this.#read(method)}(${args})`;
   }
 }
@@ -306,12 +295,4 @@ export class ActionCode {
 function noteConversion(last: object, value: unknown, present: unknown, result: unknown): unknown {
   if (!isObject(present) && (result === value || !isObject(result))) Object.assign(last, { value, present, result });
   return result;
-}
-
-function isField(target: Member | Target): boolean {
-  return (typeof target === 'object' ? target.kind : target) === 'field';
-}
-
-function isPrivate(member: MethodName): boolean {
-  return typeof member === 'object' && member.isPrivate;
 }

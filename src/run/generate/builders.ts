@@ -88,11 +88,7 @@ class BuilderCode {
   #step(step: Step, shared: Map<Step, Source>): Source {
     if (step.kind === 'constant') return this.#code.hold(step.value);
     if (step.kind === 'argument') return js`args[${step.index}]`;
-    if (step.kind === 'computed') {
-      return step.isShared
-        ? remembered(shared, step, () => this.#computed(step, shared))
-        : this.#computed(step, shared);
-    }
+    if (step.kind === 'computed') return remembered(shared, step, () => this.#computed(step, shared));
     if (step.kind !== 'bean') return this.#fromEngine(step);
     const { definition } = step;
     if (definition.scope === 'prototype' && isWrittenOut(step)) return this.#bean(step);

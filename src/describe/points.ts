@@ -5,7 +5,7 @@ import type { SourceType } from '../model/source-types.js';
 import { isType, type Type } from '../model/types.js';
 import type { MemberPlace, Place } from '../problems/positions.js';
 import { messageOf } from '../problems/problem.js';
-import { defaultedParameters } from './signatures.js';
+import { defaultedParameters } from './running-text.js';
 
 export const IMPORT_CYCLE_ADVICE = 'Write the dependency as () => TheClass, and type the member as Ref<TheClass>.';
 
@@ -46,6 +46,7 @@ export function pointFrom(evidence: Evidence): Point {
   const statesType = need !== undefined && 'type' in need;
   const compiled = statesType || need?.form === 'assisted' ? undefined : source;
   const inferredType = source ? (source.type ?? Object) : evidence.emitted;
+  const inferredFrom = source ? 'compiled' : 'emitted';
   const type = typeFrom(statesType ? need.type : inferredType);
 
   const nameMark = markOf(marks, 'named');
@@ -68,6 +69,7 @@ export function pointFrom(evidence: Evidence): Point {
     key: member ?? source?.name,
     isMember: member !== undefined,
     type: fault !== undefined || type === Object ? undefined : (type as Type),
+    typeSource: statesType ? 'stated' : inferredFrom,
     subtypes: compiled?.subtypes ?? NONE,
     valueType: source?.value,
     name,
@@ -90,7 +92,7 @@ export interface Signature {
   /** The key that a setter method stands for. */
   member?: string | undefined;
   /** The class or function itself. */
-  code: { length: number } | undefined;
+  code: (object & { length: number }) | undefined;
   listed: readonly unknown[] | undefined;
   parameters: readonly (readonly Mark[] | undefined)[];
   /** Marks on the method that are meant for its parameters. */

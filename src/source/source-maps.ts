@@ -2,13 +2,15 @@ import { existsSync, readFileSync } from 'node:fs';
 import Module from 'node:module';
 import { dirname, resolve } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
-import { lineAt } from './source-text.js';
+import { lineAt } from './lines.js';
 
 /** A source of a generated file. */
 export interface Source {
   file: string;
   /** Empty if neither the map nor the disk has it. */
   text: string;
+  /** The map itself holds the text. */
+  isEmbedded: boolean;
 }
 
 /** A generated file and its source map. */
@@ -49,7 +51,8 @@ function readMapped(file: string): MappedFile | undefined {
 }
 
 function withMap(text: string, payload: Payload, url: URL): MappedFile {
-  const map = new Module.SourceMap(payload);
+  // Decoding the mappings takes long, and the sources alone are often enough.
+  let map: InstanceType<typeof Module.SourceMap> | undefined;
   const root = payload.sourceRoot ? payload.sourceRoot.replace(/\/?$/, '/') : '';
   const byName = new Map<string, Source>();
   payload.sources.forEach((name, index) => {
@@ -58,6 +61,7 @@ function withMap(text: string, payload: Payload, url: URL): MappedFile {
     let content = payload.sourcesContent?.[index];
     byName.set(name, {
       file,
+      isEmbedded: typeof content === 'string',
       get text() {
         content ??= existsSync(file) ? readFileSync(file, 'utf8') : '';
         return content;
@@ -69,6 +73,7 @@ function withMap(text: string, payload: Payload, url: URL): MappedFile {
     sources: [...byName.values()],
     originOf(offset) {
       const line = lineAt(text, offset) - 1;
+      map ??= new Module.SourceMap(payload);
       const entry = map.findEntry(line, offset - text.lastIndexOf('\n', offset - 1) - 1);
       const source = 'originalSource' in entry ? byName.get(entry.originalSource) : undefined;
       return source && 'originalLine' in entry ? { source, line: entry.originalLine + 1 } : undefined;
