@@ -31,7 +31,10 @@ function project(name, include, options) {
       include,
       exclude: SLOW,
       server,
-      setupFiles: process.env.NODE_V8_COVERAGE ? ['test/support/coverage.ts'] : [],
+      setupFiles: [
+        ...(process.env.NODE_V8_COVERAGE ? ['test/support/coverage.ts'] : []),
+        ...(process.env.MUTANT_LOG ? ['test/support/mutation.ts'] : []),
+      ],
       testTimeout: 60_000,
       hookTimeout: 120_000,
       expect: { poll: { timeout: 10_000 } },

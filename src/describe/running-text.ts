@@ -129,6 +129,8 @@ function initialValueOf(code: readonly TextToken[]): InitialValue {
   return [value].flat().includes(undefined) ? { kind: 'computed' } : { kind: 'plain', value };
 }
 
+const AS_IN_JSON: Record<string, string> = { '"': '\\"', "\\'": "'", '\n': '\\n' };
+
 /** The value of a literal. Compilers write 1e3 and 10_000, and minifiers !0. Nothing is evaluated. */
 function scalarOf(code: readonly TextToken[]): unknown {
   const text = code.map((token) => token.text).join('');
@@ -141,9 +143,10 @@ function scalarOf(code: readonly TextToken[]): unknown {
   }
   if (code.length > 1 || (type !== 'StringLiteral' && type !== 'NoSubstitutionTemplate')) return undefined;
   try {
-    return text.includes('\\') ? JSON.parse(text) : text.slice(1, -1);
+    const inner = text.slice(1, -1).replace(/\\.|["\n]/g, (sign) => AS_IN_JSON[sign] ?? sign);
+    return JSON.parse(`"${inner}"`);
   } catch {
-    // It has an escape or a quote that JSON lacks.
+    // It has an escape that JSON lacks.
     return undefined;
   }
 }

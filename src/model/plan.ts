@@ -5,7 +5,7 @@ import type { Marked } from './marks.js';
 import type { PlannedBean } from './steps.js';
 import type { AbstractClass, LookupType } from './types.js';
 
-/** All that the third stage hands to the fourth. */
+/** All that planning hands to the running container. */
 export interface WiringPlan {
   /** The container's own beans, in alphabetical order. */
   readonly beans: readonly PlannedBean[];

@@ -6,7 +6,7 @@ export function identityOf({ file, line, message, quotes = [] }: Finding): strin
   return [file, line, message, ...values].join(':');
 }
 
-/** Collects what the first three stages find, each once. It is published when all secrets are known. */
+/** Collects what the stages before the run find, each once. It is published when all secrets are known. */
 export class Findings {
   readonly #problems = new Map<string, Finding>();
   readonly #warnings = new Map<string, Finding>();

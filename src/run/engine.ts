@@ -58,7 +58,7 @@ function answersToThen(value: object): boolean {
   }
 }
 
-/** The fourth stage: runs steps. It keeps its own stack, so a chain of beans may be of any length. */
+/** The last stage: runs steps. It keeps its own stack, so a chain of beans may be of any length. */
 export class Engine implements EngineServices {
   readonly singletons = new Store(0);
   readonly scopes: Scopes;
