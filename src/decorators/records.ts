@@ -19,6 +19,8 @@ export interface ClassRecord {
   members: RecordedMember[];
   /** Where it was decorated. An earlier release does not record this. */
   calls?: CallStack;
+  /** Its class is among `decoratedClasses`. */
+  isListed?: boolean;
 }
 
 // Compilers hand standard decorators a metadata object only if this symbol exists. It is the one that they fall back on.
@@ -27,7 +29,7 @@ const METADATA = ((Symbol as { metadata?: symbol }).metadata ??= Symbol.for('Sym
 /** Keyed by the class under `experimentalDecorators`, and by its metadata object under standard decorators. */
 const records = shared('records', () => new WeakMap<object, ClassRecord>());
 const decorated = shared('decorated', () => new Set<WeakRef<AbstractClass>>());
-const listed = new WeakSet<AbstractClass>();
+
 const forget = new FinalizationRegistry<WeakRef<AbstractClass>>((ref) => decorated.delete(ref));
 
 /** Where a decorator was last put on a class. */
@@ -53,13 +55,13 @@ function metadataOf(type: AbstractClass): object | undefined {
 
 /** Every loaded class that has a decorator of ours, exported or not. */
 export function decoratedClasses(): AbstractClass[] {
-  return [...decorated].flatMap((ref) => ref.deref() ?? []);
+  return Array.from(decorated, (ref) => ref.deref()).filter((type) => type !== undefined);
 }
 
-function addToDecorated(type: AbstractClass): void {
-  if (listed.has(type)) return;
+function addToDecorated(type: AbstractClass, record: ClassRecord): void {
+  if (record.isListed) return;
   const ref = new WeakRef(type);
-  listed.add(type);
+  record.isListed = true;
   decorated.add(ref);
   forget.register(type, ref);
 }
@@ -116,7 +118,7 @@ export function decorate(marks: readonly Mark[], args: unknown[]): void {
     record.calls = captureCalls(decorate, FRAMES_TO_CLASS);
     if (site === 'class') latestOnClass.calls = record.calls;
   }
-  if (owner) addToDecorated(owner);
+  if (owner) addToDecorated(owner, record);
 }
 
 interface Found {

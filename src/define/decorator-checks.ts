@@ -24,7 +24,7 @@ const PROPERTY_OPTIONS = ['type', 'required', 'secret', 'schema'];
 
 /** Holds what decorators have recorded against what the definitions use, and reports the rest. */
 export class DecoratorChecks {
-  /** The classes of the beans and of the scan, with their bases, and the place to name for each. */
+  /** The classes of the beans and of the scan, with their bases, and the place to name for their members. */
   readonly #used = new Map<ClassDescription, Place>();
   readonly #beanClasses = new Set<AbstractClass>();
   readonly #bases = new Set<ClassDescription>();
@@ -39,22 +39,24 @@ export class DecoratorChecks {
 
   run(definitions: readonly BeanDefinition[]): void {
     const { classes } = this;
-    for (const description of classes.scanned) this.#use(description, description.found);
-    for (const bean of definitions) {
-      if (!bean.class) continue;
+    classes.scanned.forEach((description) => this.#use(description, description.found));
+    definitions.forEach((bean) => {
+      if (!bean.class) return;
       const description = classes.of(bean.class);
-      if (!this.#used.has(description)) this.#use(description, bean.origin);
-      description.layers.forEach((layer) => this.#beanClasses.add(layer));
-      this.#checkBaseParameters(bean, description);
-    }
+      if (description.found?.class !== bean.class && !this.#used.has(description)) this.#use(description, bean.origin);
+      this.#beanClasses.add(bean.class);
+      if (description.layers.length > 1) for (const layer of description.layers) this.#beanClasses.add(layer);
+      if (description.bases.length > 0) this.#checkBaseParameters(bean, description);
+    });
     if (this.scannedFiles.size > 0) for (const description of classes.unscanned()) this.#checkUnreachable(description);
-    for (const description of classes.scanned) this.#checkClass(description);
+    classes.scanned.forEach((description) => this.#checkClass(description));
     this.#used.forEach((place, owner) => owner.ownMembers.forEach((member) => this.#checkMember(member, owner, place)));
   }
 
   #use(description: ClassDescription, place: Place): void {
-    this.#used.set(description, place);
-    description.bases.forEach((base) => {
+    const { bases, found, ownMembers } = description;
+    if (!found || ownMembers.length > 0) this.#used.set(description, place);
+    bases.forEach((base) => {
       this.#bases.add(base);
       if (!this.#used.has(base)) this.#used.set(base, place);
     });
@@ -165,7 +167,7 @@ export class DecoratorChecks {
   #checkBaseParameters({ name: bean, recipe }: BeanDefinition, description: ClassDescription): void {
     if (recipe.kind !== 'construct' || recipe.points.length + recipe.args.length > 0) return;
     const { name, bases } = description;
-    const owner = bases.length > 0 && !description.found?.source ? description.constructorOwner : undefined;
+    const owner = description.found?.source ? undefined : description.constructorOwner;
     if (!owner || !bases.includes(owner) || owner.type.length === 0) return;
     const ownFiles = description.decoratedIn.filter((file) => placeOfClass(name, [file]));
     const scannedFiles = [description, ...bases].flatMap(({ found }) => found?.file ?? []);

@@ -59,6 +59,8 @@ export class ClassDescription {
   readonly found: ScannedClass | undefined;
 
   readonly #others: OtherClasses;
+  /** The class, then what it wraps or extends, and so on. */
+  readonly #ancestry: readonly AbstractClass[];
   #shape: Shape | undefined;
   #fields: Map<string, FieldDescription> | undefined;
   #typeScript: ClassInTypeScript | null | undefined;
@@ -69,7 +71,8 @@ export class ClassDescription {
     others: OtherClasses,
   ) {
     this.#others = others;
-    this.layers = layersOf(type);
+    this.#ancestry = ancestry(type);
+    this.layers = this.#ancestry.length === 1 ? this.#ancestry : layersOf(type);
     this.name = sourceName(this.layers);
     this.marks = marksOn(this.layers);
     this.found = others.found(type);
@@ -102,7 +105,7 @@ export class ClassDescription {
 
   /** Whether it or a base has a decorator of ours. */
   get isDecorated(): boolean {
-    return ancestry(this.type).some(recordOf);
+    return this.#ancestry.some(recordOf);
   }
 
   /** The files that were running when it was decorated, the innermost first. */
@@ -112,14 +115,14 @@ export class ClassDescription {
   }
 
   /** The classes that it extends, the nearest first, without its own layers. */
-  get bases(): ClassDescription[] {
-    const chain = ancestry(this.type);
-    return chain.filter((type) => !this.layers.includes(type)).map((type) => this.#others.of(type));
+  get bases(): readonly ClassDescription[] {
+    if (this.#ancestry === this.layers) return NONE;
+    return this.#ancestry.slice(this.layers.length).map((type) => this.#others.of(type));
   }
 
   /** The marks on it and on its bases, its own first. */
   get inheritedMarks(): readonly Mark[] {
-    return marksOn(ancestry(this.type));
+    return marksOn(this.#ancestry);
   }
 
   /** The decorated members that are written in the class itself. */
@@ -130,13 +133,13 @@ export class ClassDescription {
 
   /** What it says of its instances: their types, injected members, settings and hooks. */
   get shape(): Shape {
-    this.#shape ??= readShape(this.type, this.#others.found);
+    this.#shape ??= readShape(this.#ancestry, this.#others.found);
     return this.#shape;
   }
 
   /** What its constructor asks the container for. */
   get parameters(): readonly Point[] {
-    return constructorPoints(this.type, this.#others.found);
+    return constructorPoints(this.#ancestry, this.#others.found);
   }
 
   /** The static points that it declares itself. */
@@ -171,7 +174,7 @@ export class ClassDescription {
 
   /** It or the base whose constructor takes the arguments of `new`. Nothing if that is no class of JavaScript. */
   get constructorOwner(): ClassDescription | undefined {
-    const owner = ancestry(this.type).find((type) => type.length > 0 || hasOwnParameters(type));
+    const owner = this.#ancestry.find((type) => type.length > 0 || hasOwnParameters(type));
     return owner && isWrittenAsClass(owner) ? this.#others.of(owner) : undefined;
   }
 
@@ -230,7 +233,7 @@ export class ClassDescription {
 
   /** Whether its code may give an object a member that is not among the `fields`. */
   mayAssign(name: string): boolean {
-    return ancestry(this.type).some((owner) => mayAssign(owner, name));
+    return this.#ancestry.some((owner) => mayAssign(owner, name));
   }
 
   /** The declarations of an instance member in the TypeScript text of this very class. */

@@ -1,6 +1,7 @@
 import { decoratedClasses } from '../decorators/records.js';
+import { remembered } from '../model/maps.js';
 import type { ScannedClass } from '../model/source-types.js';
-import type { AbstractClass } from '../model/types.js';
+import { ancestry, type AbstractClass } from '../model/types.js';
 import { ClassDescription, type OtherClasses } from './description.js';
 import { followReplacement, layersOf } from './layers.js';
 import type { Finder } from './shapes.js';
@@ -14,32 +15,30 @@ export class Descriptions implements OtherClasses {
   readonly scanned: readonly ScannedDescription[];
   /** Looks among those classes and their layers, and then among those of the parents. */
   readonly found: Finder;
-  readonly #described = new WeakMap<AbstractClass, ClassDescription>();
+  /** A `WeakMap` is slow to fill, and these classes are kept in any case. */
+  readonly #ofScanned = new Map<AbstractClass, ClassDescription>();
+  readonly #ofOthers = new WeakMap<AbstractClass, ClassDescription>();
 
   constructor(classes: ReadonlyMap<AbstractClass, ScannedClass>, parent?: Descriptions) {
     const isScanned = (type: AbstractClass): boolean => classes.has(type);
-    const named = [...classes.values()].map((found) => followReplacement(found, isScanned));
     const byLayer = new Map<AbstractClass, ScannedClass>();
-    for (const found of named) {
-      layersOf(found.class).forEach((layer) => {
-        if (layer === found.class || !isScanned(layer)) byLayer.set(layer, found);
-      });
-    }
-    this.found = (type) => byLayer.get(type) ?? parent?.found(type);
-    this.scanned = named.map((found) => this.of(found.class) as ScannedDescription);
+    classes.forEach((given, type) => {
+      if (ancestry(type).length === 1) return;
+      const found = followReplacement(given, isScanned);
+      for (const layer of layersOf(type)) if (layer === type || !isScanned(layer)) byLayer.set(layer, found);
+    });
+    this.found = (type) => byLayer.get(type) ?? classes.get(type) ?? parent?.found(type);
+    classes.forEach((_, type) => this.#ofScanned.set(type, new ClassDescription(type, this)));
+    this.scanned = [...this.#ofScanned.values()] as ScannedDescription[];
   }
 
   of(type: AbstractClass): ClassDescription {
-    let description = this.#described.get(type);
-    if (!description) {
-      description = new ClassDescription(type, this);
-      this.#described.set(type, description);
-    }
-    return description;
+    return this.#ofScanned.get(type) ?? remembered(this.#ofOthers, type, () => new ClassDescription(type, this));
   }
 
   /** Every loaded class that has a decorator of ours, and that no scan or list has given. */
   unscanned(): ClassDescription[] {
-    return decoratedClasses().flatMap((type) => (this.found(type) ? [] : this.of(type)));
+    const others = decoratedClasses().filter((type) => !this.found(type));
+    return others.map((type) => this.of(type));
   }
 }

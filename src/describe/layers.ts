@@ -36,7 +36,6 @@ export function sourceName(layers: readonly AbstractClass[]): string {
 export function followReplacement(found: ScannedClass, isScanned: (type: AbstractClass) => boolean): ScannedClass {
   const { class: type } = found;
   const chain = ancestry(type);
-  if (chain.length < 2) return found;
   const ancestors = chain.slice(1);
   const original = ancestors.find((ancestor) => isWrittenAs(found, ancestor)) ?? originalInBundle(found, ancestors);
   if (!original || isScanned(original)) return found;

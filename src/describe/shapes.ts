@@ -3,7 +3,7 @@ import type { Injection, Member, Point, Shape, StatedProperty } from '../model/d
 import { markOf, marksOf, NONE, type Mark, type Role } from '../model/marks.js';
 import { setterKey } from '../model/names.js';
 import type { Fact, ScannedClass, SourceType } from '../model/source-types.js';
-import { ancestry, isType, lineage, wrappedBy, type AbstractClass, type Type } from '../model/types.js';
+import { isType, lineage, wrappedBy, type AbstractClass, type Type } from '../model/types.js';
 import type { PropertyOptions, SettingType } from '../model/values.js';
 import { emittedParameters, emittedType } from './emitted.js';
 import { layersOf } from './layers.js';
@@ -25,21 +25,22 @@ const POINT_ROLES = new Set<Role>(['inject', 'named', 'optional', 'qualifier', '
 export type Finder = (type: AbstractClass) => ScannedClass | undefined;
 
 /** What a class says of its instances: decorators first, then compiled types, then emitted ones. */
-export function readShape(type: AbstractClass, found: Finder): Shape {
-  const chain = lineage(type);
-  const types: Type[] = chain.slice();
-  const allMembers: Member[] = [];
+export function readShape(ancestors: readonly AbstractClass[], found: Finder): Shape {
+  const type = ancestors[0] ?? Object;
+  const chain = ancestors.length === 1 ? ancestors : ancestors.toReversed();
+  let types: readonly Type[] = chain;
+  let allMembers: readonly Member[] = NONE;
   let compiled: readonly Type[] = NONE;
-  chain.forEach((owner) => {
-    const record = recordOf(owner);
-    if (record?.members.length) allMembers.push(...record.members);
-    if (record && markOf(record.marks, 'implements')) types.push(...implemented(record.marks));
+  for (let depth = 0; depth < chain.length; depth++) {
+    const record = recordOf(chain[depth]!);
+    if (record?.members.length) allMembers = [...allMembers, ...record.members];
+    if (record && markOf(record.marks, 'implements')) types = [...types, ...implemented(record.marks)];
     // Compiled wiring lists the inherited interfaces too, with the type arguments of this very class.
-    const source = found(owner)?.source;
+    const source = found(chain[depth]!)?.source;
     if (source) compiled = source.implements ?? NONE;
-  });
-  const distinct = types.length + compiled.length > chain.length ? [...new Set([...types, ...compiled])] : chain;
-  const shape = shapeWithoutMembers(distinct, found(type)?.source?.members);
+  }
+  if (types !== chain || compiled.length > 0) types = [...new Set([...types, ...compiled])];
+  const shape = shapeWithoutMembers(types, found(type)?.source?.members);
   if (allMembers.length === 0) return shape;
 
   const declared = membersOf(type).filter(({ member }) => !member.isStatic);
@@ -58,9 +59,10 @@ export function readShape(type: AbstractClass, found: Finder): Shape {
 }
 
 /** The parameters of the nearest constructor. Those of a base class from elsewhere are left alone. */
-export function constructorPoints(type: AbstractClass, found: Finder): readonly Point[] {
+export function constructorPoints(chain: readonly AbstractClass[], found: Finder): readonly Point[] {
+  const type = chain[0] ?? Object;
   const compiled = found(type)?.source?.parameters;
-  const chain = ancestry(type);
+
   let listed: unknown[] | undefined;
   for (let depth = 0; depth < chain.length; depth++) {
     const owner = chain[depth]!;
@@ -76,7 +78,7 @@ export function constructorPoints(type: AbstractClass, found: Finder): readonly 
       parameters.length > 0 ||
       owner.length > 0 ||
       hasOwnParameters(owner);
-    if (!hasConstructor || wrappedBy(owner)) continue;
+    if (!hasConstructor || (depth < chain.length - 1 && wrappedBy(owner))) continue;
     const source = compiled?.length || isOwnLayer ? compiled : found(owner)?.source?.parameters;
     // Compiled types go before emitted ones, which are slow to ask for.
     const isCompiled = source && source.length >= Math.max(parameters.length, listed?.length ?? 0);
@@ -259,7 +261,7 @@ function replaces(subclass: AbstractClass, member: Member): boolean {
 }
 
 /** Each hook once, where the base has it. The call is by name, so an override runs in its place. */
-function hooks(members: Member[], role: Role): Member[] {
+function hooks(members: readonly Member[], role: Role): Member[] {
   const marked = members.filter((member) => markOf(member.marks, role));
   return marked.filter(
     (member, index) => member.isPrivate || marked.findIndex((it) => it.name === member.name) === index,

@@ -13,7 +13,7 @@ export interface ClassHead {
 }
 
 /** Before the first of these, there is no class, no decorator, and no token that reaches into a later line. */
-const FIRST_OF_INTEREST = /class|@|\/\*|`|\\\r?\n/;
+const FIRST_OF_INTEREST = /class|@[\w$]|\/\*|`|\\\r?\n/;
 
 /** The classes that are written in a text, at any depth. Only the part that can hold one is split into tokens. */
 export function classesIn(text: string): ClassHead[] {

@@ -103,7 +103,7 @@ function leaveOutReplaced(beans: readonly BeanDefinition[], leftOut: LeftOut): v
     if (!leftOut.has(bean) && (!rival || rank >= RANK[rival.origin.kind])) byName.set(bean.name, bean);
   }
 
-  for (const bean of beans) {
+  for (const bean of byName.size + byClass.size > 0 ? beans : NONE) {
     const { kind, module } = bean.origin;
     if (bean.wrappedAs) continue;
     let winner = byName.get(bean.name);

@@ -81,7 +81,8 @@ function checkAssisted(bean: PlannedBean, report: Report): void {
     const message = `${definition.name} has assisted() parameters, which only createBean can give. Make it @Prototype, or remove its scope.`;
     report({ code: 'scope-mismatch', message, ...at(definition) });
   }
-  for (const input of bean.inputs.filter(mayBeAssisted)) {
+  if (!bean.inputs.some(mayBeAssisted)) return;
+  for (const input of bean.inputs) {
     for (const step of input.kind === 'bean' ? [input] : allEdges(input)) {
       if (step.kind !== 'bean' || step.assisted === 0 || step.definition.scope !== 'prototype') continue;
       const message = `${definition.name} needs ${step.definition.name}, which has assisted() parameters. Inject the container, and call createBean with them.`;
