@@ -34,7 +34,7 @@ export function drawMutants(code, count, seed) {
     state = (state * 48_271) % 2_147_483_647;
     const mutant = all[state % all.length];
     if (drawn.some(({ start, end }) => start < mutant.end && mutant.start < end)) continue;
-    const source = [...code.slice(0, mutant.start).matchAll(/^\/\/#region (\S+)/gm)].at(-1)?.[1];
+    const source = [...code.slice(0, mutant.start).matchAll(/^\/\/ (src\S+)/gm)].at(-1)?.[1];
     drawn.push({ ...mutant, id: drawn.length, source, from: textOf(mutant) });
   }
   return { mutants: drawn, population: all.length };
