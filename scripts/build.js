@@ -75,6 +75,8 @@ function bundle(input, format) {
 await bundle({ index: 'src/index.ts', cli: 'src/cli/main.ts' }, 'esm');
 chmodSync('dist/cli.js', 0o755);
 await bundle({ index: 'src/index.ts' }, 'cjs');
+// The process of an application requires this, whatever kind of modules it has.
+await bundle({ inspector: 'src/cli/real-start/inspector.ts' }, 'cjs');
 for (const format of ['cjs', 'esm']) {
   await bundle({ vite: 'src/vite/index.ts' }, format);
   await bundle({ web: 'web/index.ts' }, format);

@@ -4,6 +4,7 @@ import type { Valued } from './decorators/decorators.js';
 import { containerTypes, define } from './define/define.js';
 import { Descriptions } from './describe/descriptions.js';
 import { discover, type Discovery } from './discover/discover.js';
+import { activeInspector, PLAN_FORMAT } from './discover/host/inspection.js';
 import { refuseNestedContainer } from './discover/host/nested-containers.js';
 import { checkOptions, type Dirs, type ExternalBeans, type Options } from './discover/options.js';
 import type { BeanDefinition } from './model/definitions.js';
@@ -71,11 +72,37 @@ export function* prepare(
   return { discovery, classes, planner, reporter, replaced, problems: reporter.conclude(findings, unread) };
 }
 
+/** @internal A start that the command has taken over. */
+export interface InspectedStart {
+  readonly externals: ExternalBeans | null | undefined;
+  readonly options: Options | undefined;
+  /** False under `new Dinistiq`. */
+  readonly canWait: boolean;
+  prepare(externals: ExternalBeans, options: Options): Task<Prepared>;
+  start(prepared: Prepared, observer: BuildObserver): Dinistiq | Promise<Dinistiq>;
+}
+
+/** @internal What the command needs to check a container that is asked for with these arguments. */
+export function inspectedStart(
+  dirs: Dirs | undefined,
+  externals: InspectedStart['externals'],
+  options: Options | undefined,
+  canWait: boolean,
+): InspectedStart {
+  return {
+    externals,
+    options,
+    canWait,
+    prepare: (...changed) => prepare(dirs, ...changed, { isThorough: true }),
+    start: (prepared, observer) => Dinistiq.observed(prepared, observer, canWait),
+  };
+}
+
 const sharedContainers = new Map<string, Promise<Dinistiq>>();
 
 /** A dependency-injection container. It discovers classes and files, defines beans, plans their wiring, and runs the plan. */
 export class Dinistiq {
-  /** How `#start` gives the constructor a plan that has been awaited, and keeps the start for itself. */
+  /** How `#unstarted` gives the constructor a plan that has been awaited, and keeps the start for itself. */
   static #awaited: { prepared: Prepared; parent: Dinistiq | undefined } | undefined;
 
   readonly #prepared: Prepared;
@@ -95,6 +122,7 @@ export class Dinistiq {
     Dinistiq.#awaited = undefined;
     const intrusion = awaited ? undefined : refuseNestedContainer();
     if (intrusion) throw intrusion;
+    if (!awaited) void activeInspector()?.(inspectedStart(dirs, externalBeans, options, false), PLAN_FORMAT);
     this.#prepared = awaited?.prepared ?? runNow(prepare(dirs, externalBeans, options));
     const { planner, problems, reporter } = this.#prepared;
     if (problems.length > 0) throw reporter.error(problems);
@@ -115,7 +143,8 @@ export class Dinistiq {
   static create(dirs?: Dirs, externalBeans?: ExternalBeans | null, options?: Options): Promise<Dinistiq> {
     // The scan that is loading the caller reports this. Whatever the caller would do next, such as listening, must not happen.
     if (refuseNestedContainer()) return new Promise(() => {});
-    return Dinistiq.#start(prepare(dirs, externalBeans, options));
+    const inspecting = activeInspector()?.(inspectedStart(dirs, externalBeans, options, true), PLAN_FORMAT);
+    return inspecting ?? Dinistiq.#start(prepare(dirs, externalBeans, options));
   }
 
   /** Finds every problem that can be found without constructing a bean. */
@@ -143,17 +172,23 @@ export class Dinistiq {
   }
 
   /** @internal Starts a container for the command, which times its beans. */
-  static observed(preparing: Task<Prepared>, observer: BuildObserver): Promise<Dinistiq> {
-    return Dinistiq.#start(preparing, undefined, observer);
+  static observed(prepared: Prepared, observer: BuildObserver, canWait: boolean): Dinistiq | Promise<Dinistiq> {
+    const container = Dinistiq.#unstarted(prepared);
+    container.#engine.observer = observer;
+    if (canWait) return container.#lifecycle.start().then(() => container);
+    container.#lifecycle.startNow();
+    return container;
   }
 
-  static async #start(preparing: Task<Prepared>, parent?: Dinistiq, observer?: BuildObserver): Promise<Dinistiq> {
-    const prepared = await runAwaiting(preparing);
-    Dinistiq.#awaited = { prepared, parent };
-    const container = new Dinistiq();
-    container.#engine.observer = observer;
+  static async #start(preparing: Task<Prepared>, parent?: Dinistiq): Promise<Dinistiq> {
+    const container = Dinistiq.#unstarted(await runAwaiting(preparing), parent);
     await container.#lifecycle.start();
     return container;
+  }
+
+  static #unstarted(prepared: Prepared, parent?: Dinistiq): Dinistiq {
+    Dinistiq.#awaited = { prepared, parent };
+    return new Dinistiq();
   }
 
   /** The beans of this container, and the warnings and advice so far. */

@@ -1,7 +1,11 @@
 import { Dinistiq, DinistiqError, type Dirs, type ExternalBeans, type Options } from 'dinistiq';
 import type { Application } from 'express';
 import { beansThatMayHave } from './members.js';
+import { checkServlets } from './registry.js';
 import { middlewareOf } from './servlets.js';
+
+/** Under `dinistiq check -- <command>` the container is never given back, so the command is told here what comes next. */
+const CHECKS = Symbol.for('dinistiq.checks');
 
 /**
  * Creates a container and registers its servlets on the app. The app is the bean `servletContext`; `app.locals.dinistiq` is
@@ -14,7 +18,16 @@ export async function mount(
   options?: Options,
 ): Promise<Dinistiq> {
   const given = externalBeans instanceof Map ? externalBeans : Object.entries(externalBeans ?? {});
-  const container = await Dinistiq.create(dirs, new Map([['servletContext', app], ...given]), options);
+  const register = (container: Dinistiq): Promise<void> => addServlets(app, container);
+  const checked = { ...options, [CHECKS]: { ofPlan: checkServlets, ofStart: register } };
+  const container = await Dinistiq.create(dirs, new Map([['servletContext', app], ...given]), checked);
+  await register(container);
+  app.locals['dinistiq'] = container;
+  app.locals['beans'] = beansView(container);
+  return container;
+}
+
+async function addServlets(app: Application, container: Dinistiq): Promise<void> {
   try {
     for (const bean of beansThatMayHave('getUrlPatterns', container)) {
       if (bean.lazy && !bean.private && bean.scope === 'singleton') await container.getBeanAsync(bean.name);
@@ -25,9 +38,6 @@ export async function mount(
   } catch (error) {
     await closeAfter(error, container);
   }
-  app.locals['dinistiq'] = container;
-  app.locals['beans'] = beansView(container);
-  return container;
 }
 
 /** Closes a container because of an error, and throws that error with any failures of the closing. */

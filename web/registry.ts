@@ -1,5 +1,5 @@
 import { METHODS } from 'node:http';
-import { DinistiqError, type Dinistiq, type Problem } from 'dinistiq';
+import { DinistiqError, type BeanInfo, type Dinistiq, type Problem } from 'dinistiq';
 import type { ErrorRequestHandler, NextFunction, Request, Response } from 'express';
 import { beansThatMayHave, hasMember, hasMethod } from './members.js';
 import { ERROR_HANDLER } from './middleware.js';
@@ -28,28 +28,17 @@ export function registerServlets(container: Dinistiq): Registered[] {
   const servlets: Registered[] = [];
   const seen = new Set<unknown>();
   for (const info of beansThatMayHave('getUrlPatterns', container)) {
-    const { name, scope, private: isPrivate, origin } = info;
-    const complain = (text: string): void => {
-      problems.push({
-        code: 'bad-servlet',
-        message: `The servlet ${name} ${text}`,
-        bean: name,
-        file: origin.file,
-        line: origin.line,
-      });
-    };
-    if (info.wrappedBy !== undefined) {
+    const { name } = info;
+    const complain = (text: string): void => void problems.push(badServlet(info, text));
+    const refusal = whyRefused(info);
+    if (refusal) complain(refusal);
+    else if (info.wrappedBy !== undefined) {
       // Its wrapper serves in its place. A filter must not go missing on the way.
       const isLost =
         hasMember(info.class?.prototype, 'getUrlPatterns') &&
         !('getUrlPatterns' in container.getBean<object>(info.wrappedBy));
       if (isLost)
         complain('is wrapped in something that is no servlet. Give the wrapper getUrlPatterns() and the handlers.');
-    } else if (isPrivate) complain(`is private to the module ${origin.module}. Add it to that module's exports.`);
-    else if (scope !== 'singleton' && scope !== 'prototype') {
-      complain(
-        `has the scope ${scope}, but its patterns are needed before any request. Make it @Singleton, and reach scoped beans with provider(...).`,
-      );
     } else {
       const bean = container.getBean<RegisterableServlet>(name);
       const has = (method: string | symbol): boolean => hasMethod(bean, info, method);
@@ -67,6 +56,28 @@ export function registerServlets(container: Dinistiq): Registered[] {
   // The sort is stable, and the plan lists beans by name.
   servlets.sort((a, b) => (a.order < b.order ? -1 : Number(a.order > b.order)));
   return servlets.map((servlet, position) => ({ ...servlet, position }));
+}
+
+/** What the plan alone shows of the servlets, for `dinistiq check`. */
+export function checkServlets(beans: readonly BeanInfo[]): { problems: Problem[]; unchecked: string | undefined } {
+  const servlets = beans.filter((bean) => hasMember(bean.class?.prototype, 'getUrlPatterns'));
+  const problems = servlets.flatMap((bean) => {
+    const refusal = whyRefused(bean);
+    return refusal ? badServlet(bean, refusal) : [];
+  });
+  const names = servlets.map(({ name }) => name).join(', ');
+  return { problems, unchecked: names && `The patterns, order and handlers of the servlets ${names}. Use --start.` };
+}
+
+function whyRefused({ scope, private: isPrivate, origin, wrappedBy }: BeanInfo): string | undefined {
+  if (wrappedBy !== undefined) return undefined;
+  if (isPrivate) return `is private to the module ${origin.module}. Add it to that module's exports.`;
+  if (scope === 'singleton' || scope === 'prototype') return undefined;
+  return `has the scope ${scope}, but its patterns are needed before any request. Make it @Singleton, and reach scoped beans with provider(...).`;
+}
+
+function badServlet({ name, origin: { file, line } }: BeanInfo, text: string): Problem {
+  return { code: 'bad-servlet', message: `The servlet ${name} ${text}`, bean: name, file, line };
 }
 
 function register(

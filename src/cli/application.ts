@@ -1,20 +1,18 @@
 import { existsSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { PLACEHOLDER } from '../define/define.js';
-import { prepare, type Prepared } from '../dinistiq.js';
+import { inspectedStart, type Prepared } from '../dinistiq.js';
 import { readEnvFile } from '../discover/flat/env-file.js';
 import { isFile } from '../discover/folders.js';
 import { canonical } from '../discover/host/host.js';
 import { Loader } from '../discover/host/loader.js';
-import { nearestManifest, upwards } from '../discover/host/manifests.js';
+import { upwards } from '../discover/host/manifests.js';
 import { installedManifest, resolveModule } from '../discover/host/resolution.js';
 import { isModule } from '../discover/modules/modules.js';
 import { checkOptions, type Dirs, type ExternalBeans, type Options } from '../discover/options.js';
 import { defaultRoot } from '../discover/roots/default-root.js';
 import { isClassResolver, type ClassResolver } from '../discover/scan/class-resolver.js';
 import { fixedPartOf } from '../discover/scan/scan-roots.js';
-import { didYouMean } from '../model/names.js';
 import { resolvePaths } from '../model/paths.js';
 import type { InputReason } from '../model/steps.js';
 import { runAwaiting } from '../model/task.js';
@@ -23,51 +21,33 @@ import { DinistiqError, fail } from '../problems/error.js';
 import { Findings } from '../problems/findings.js';
 import { byPlace } from '../problems/places.js';
 import type { Problem } from '../problems/problem.js';
+import { placeholders, withFlags } from './given-options.js';
 import { complain } from './output.js';
+import { projectKey } from './project-key.js';
 import { needsCompiler, openSources, type SourcePaths, type Sources } from './sources/open.js';
 import { SourceCheck } from './sources/source-check.js';
+import { surveyOf, tryStart, type Examined, type Survey, type Wanted } from './survey.js';
 import { UsageError, type Flags } from './usage.js';
 
 /** The arguments of a container, as the command line and package.json give them. */
 export type Application = [dirs: Dirs, externalBeans: ExternalBeans, options: Options, sources?: Sources];
 
-const KEYS = ['scan', 'config', 'exclude', 'external', 'packages', 'strict'];
-
-/** The `dinistiq` key of the nearest package.json, with its paths made absolute. */
-export function projectDefaults() {
-  const manifest = nearestManifest(process.cwd());
-  const given = manifest?.dinistiq ?? {};
-  for (const key of Object.keys(given).filter((it) => !KEYS.includes(it))) {
-    const file = join(manifest!.folder, 'package.json');
-    fail('bad-file', `The "dinistiq" key has no member ${key}.${didYouMean(key, KEYS)}`, { file });
-  }
-  const list = (value: unknown): string[] | undefined => (value === undefined ? undefined : [value].flat().map(String));
-  const paths = (value: unknown): string[] | undefined => list(value)?.map((path) => resolve(manifest!.folder, path));
-  return {
-    scan: paths(given.scan),
-    config: paths(given.config),
-    exclude: list(given['exclude']),
-    external: list(given['external']),
-    packages: given.packages,
-    strict: given['strict'] as boolean | undefined,
-  };
-}
-
 export async function application(paths: string[], flags: Flags): Promise<Application> {
-  loadEnvFiles(flags['env-file'] ?? []);
-  const defaults = projectDefaults();
+  const defaults = projectKey();
   const scan = paths.length > 0 ? paths : (defaults.scan ?? []);
   if (
     scan.length === 0 &&
     !(flags.config ?? defaults.config ?? defaults.packages ?? process.env['DINISTIQ_CONFIG'] ?? existsSync('config'))
   ) {
-    throw new UsageError('Name the folders to scan, or add "dinistiq": { "scan": ["dist"] } to package.json.');
+    throw new UsageError(
+      'Name the folders to scan, or your start command after --. Or add "dinistiq": { "scan": ["dist"] } to package.json.',
+    );
   }
 
   const dirs = scan.filter((path) => !isFile(path));
   let wiring: ClassResolver | undefined;
-  const { config, exclude, packages, strict } = defaults;
-  let options: Options = { config, exclude, packages, strict };
+  const { config, exclude, packages, strict, profiles } = defaults;
+  let options: Options = { config, exclude, packages, strict, profiles };
   const modules = scan.filter(isFile).map(canonical);
   const folders = dirs.map((dir) => resolve(dir));
   const sources = await sourcesIn({
@@ -86,23 +66,13 @@ export async function application(paths: string[], flags: Flags): Promise<Applic
     else wiring = value;
   }
 
-  const defined = (flags.define ?? []).map((pair) => {
-    const at = pair.indexOf('=');
-    if (at < 1) throw new UsageError('-D takes name=value.');
-    return [pair.slice(0, at), pair.slice(at + 1)];
-  });
   options = {
     ...options,
     config: flags.config ?? options.config ?? (dirs.length > 0 && !sources?.wiring ? undefined : rootOfFiles(scan)),
-    strict: flags.strict ?? options.strict,
-    profiles: flags.profile ?? options.profiles,
-    exclude: [options.exclude ?? [], flags.exclude ?? [], sources?.unscanned ?? []].flat(),
-    properties: [options.properties ?? [], Object.fromEntries(defined)].flat(),
+    exclude: [options.exclude ?? [], sources?.unscanned ?? []].flat(),
   };
-  const externals = [...(defaults.external ?? []), ...(flags.external ?? [])].map(
-    (name) => [name, PLACEHOLDER] as const,
-  );
-  return [wiring ?? sources?.wiring ?? dirs, new Map(externals), options, sources];
+  const externals = placeholders([...(defaults.external ?? []), ...(flags.external ?? [])]);
+  return [wiring ?? sources?.wiring ?? dirs, new Map(externals), withFlags(options, flags), sources];
 }
 
 /** Lets Node load TypeScript: with the project's compiler, or else with tsx if the project has that. */
@@ -118,7 +88,7 @@ async function sourcesIn(paths: SourcePaths): Promise<Sources | undefined> {
 }
 
 /** The environment wins over the files, and a later file over an earlier. The application's modules see them too. */
-function loadEnvFiles(files: string[]): void {
+export function loadEnvFiles(files: string[] = []): void {
   const findings = new Findings();
   const entries = files.flatMap((file) => readEnvFile(resolve(file), findings));
   if (findings.problemCount > 0) throw new DinistiqError(findings.problems);
@@ -137,21 +107,26 @@ function rootOfFiles(scan: string[]): string[] {
   return defaultRoot(folders, (warning) => complain([warning], 'warning'));
 }
 
-/** A plan, with the inputs that a start would check and that the sources have checked already. */
-export interface Examined extends Prepared {
-  readonly checked: ReadonlySet<InputReason>;
+/** Surveys an application that the command loads itself. */
+export async function surveyApplication(paths: string[], flags: Flags, wanted: Wanted): Promise<Survey> {
+  const [dirs, externals, options, sources] = await application(paths, flags);
+  const subject = inspectedStart(dirs, externals, options, true);
+  const prepared = await runAwaiting(subject.prepare(externals, { ...options, onWarning() {} }));
+  const examined = sources
+    ? withSourceCheck(prepared, sources)
+    : { ...prepared, checked: new Set<InputReason>(), unchecked: [] };
+  const mayStart = flags.start && examined.problems.length === 0;
+  return surveyOf(examined, wanted, mayStart ? await tryStart(subject, prepared) : undefined);
 }
 
-/** Runs the stages that construct nothing, and then the checks that only the sources allow. */
-export async function planned([dirs, externals, options, sources]: Application): Promise<Examined> {
-  const prepared = await runAwaiting(prepare(dirs, externals, { ...options, onWarning() {} }, { isThorough: true }));
-  if (!sources) return { ...prepared, checked: new Set() };
+function withSourceCheck(prepared: Prepared, sources: Sources): Examined {
   const stale = sources.stale ? [prepared.reporter.problem(sources.stale)] : [];
   const isNew = (problem: Problem): boolean =>
     !prepared.problems.some((other) => other.code === problem.code && byPlace(other, problem) === 0);
   const check = new SourceCheck(prepared, sources.facts);
   const further = check.run().filter(isNew);
-  return { ...prepared, checked: check.checked, problems: [...stale, ...prepared.problems, ...further].sort(byPlace) };
+  const problems = [...stale, ...prepared.problems, ...further].sort(byPlace);
+  return { ...prepared, checked: check.checked, unchecked: [], problems };
 }
 
 async function defaultExport(file: string): Promise<object> {

@@ -5,33 +5,23 @@ import { pathsIn } from '../discover/flat/environment.js';
 import { nearestManifest } from '../discover/host/manifests.js';
 import { defaultRoot } from '../discover/roots/default-root.js';
 import { resolvePaths } from '../model/paths.js';
-import { memberReadsIn, type Step } from '../model/steps.js';
 import { problemsOf } from '../problems/error.js';
 import { showPlace } from '../problems/places.js';
-import type { Place } from '../problems/positions.js';
 import { counted, type Problem } from '../problems/problem.js';
-import { application, folderOfArgument, planned, projectDefaults, type Examined } from './application.js';
-import { divertOutput, print, showRemarks, styled, type Remarks, type Severity } from './output.js';
+import { folderOfArgument } from './application.js';
+import { print, showRemarks, styled, type Remarks, type Severity } from './output.js';
 import { LINE_FORMATS } from './problem-lines.js';
-import { showTiming, type Timing } from './timing.js';
-import { tryStart } from './trial-start.js';
+import { projectKey } from './project-key.js';
+import { survey } from './subject.js';
+import type { Survey, Unchecked } from './survey.js';
+import { showTiming } from './timing.js';
 import { formatFor, UsageError, type Flags } from './usage.js';
 import { repeatOnChange } from './watch.js';
 
 /** What `check` has found. */
-interface Verdict extends Remarks {
-  ok: boolean;
-  beans: number;
-  unchecked: UncheckedKey[];
-  isStarted: boolean;
-  timing?: Timing | undefined;
-}
+type Verdict = Pick<Survey, keyof Remarks | 'beanCount' | 'unchecked' | 'isStarted' | 'timing'>;
 
-/** A key that can be checked only against the finished object. */
-interface UncheckedKey extends Place {
-  bean: string;
-  key: string;
-}
+const NOTHING: Verdict = { problems: [], warnings: [], advice: [], beanCount: 0, unchecked: [], isStarted: false };
 
 const MOST_LISTED = 20;
 
@@ -39,8 +29,8 @@ const FORMATS: Record<string, (verdict: Verdict, flags: Flags) => string> = {
   text: asText,
   line: (verdict) => asLines(verdict, LINE_FORMATS.line),
   github: (verdict) => asLines(verdict, LINE_FORMATS.github),
-  json: ({ ok, beans, problems, warnings, advice, unchecked, timing }) =>
-    JSON.stringify({ ok, beans, problems, warnings, advice, unchecked, timing }, undefined, 2),
+  json: ({ beanCount: beans, problems, warnings, advice, unchecked, timing }) =>
+    JSON.stringify({ ok: problems.length === 0, beans, problems, warnings, advice, unchecked, timing }, undefined, 2),
 };
 
 /** Plans the wiring, and prints every problem. */
@@ -48,39 +38,12 @@ export async function check(paths: string[], flags: Flags): Promise<number> {
   const format = formatFor(FORMATS, flags);
   if (flags.timing && !flags.start) throw new UsageError('--timing measures a start. Add --start.');
   if (flags.watch) return checkAtEachChange(paths, flags);
-  divertOutput();
-  const verdict = await examine(paths, flags).catch((error: unknown): Verdict => {
+  const verdict = await survey(paths, flags, 'verdict').catch((error: unknown): Verdict => {
     if (flags.format === undefined) throw error;
-    return {
-      ok: false,
-      beans: 0,
-      problems: problemsOf(error),
-      warnings: [],
-      advice: [],
-      unchecked: [],
-      isStarted: false,
-    };
+    return { ...NOTHING, problems: problemsOf(error) };
   });
-  print(format(verdict, flags));
-  return verdict.ok ? 0 : 1;
-}
-
-async function examine(paths: string[], flags: Flags): Promise<Verdict> {
-  const app = await application(paths, flags);
-  const examined = await planned(app);
-  const { planner, problems, reporter } = examined;
-  const start = flags.start && problems.length === 0 ? await tryStart(app) : undefined;
-  const found = start?.problems ?? problems;
-  return {
-    ok: found.length === 0,
-    beans: planner.beans.length,
-    problems: found,
-    warnings: start?.warnings ?? reporter.warnings,
-    advice: reporter.advice,
-    unchecked: uncheckedKeys(examined, start !== undefined),
-    isStarted: start !== undefined,
-    timing: start && flags.timing ? start.timing : undefined,
-  };
+  print(format({ ...verdict, timing: flags.timing ? verdict.timing : undefined }, flags));
+  return verdict.problems.length > 0 ? 1 : 0;
 }
 
 function asText(verdict: Verdict, flags: Flags): string {
@@ -88,62 +51,49 @@ function asText(verdict: Verdict, flags: Flags): string {
   const blocks = showRemarks(verdict);
 
   if (flags.start && !isStarted) blocks.push('The start was not tried, because of these problems.');
-  else if (unchecked.length > 0) blocks.push(showUnchecked(unchecked, isStarted));
+  else blocks.push(...showUnchecked(unchecked, isStarted));
   if (timing) blocks.push(showTiming(timing));
   return [...blocks, summary(verdict)].join('\n\n');
 }
 
 function asLines(verdict: Verdict, show: (problem: Problem, severity: Severity) => string): string {
   const lines = showRemarks(verdict, show);
-  const { unchecked, isStarted } = verdict;
-  const note = unchecked.length > 0 ? [showUnchecked(unchecked, isStarted)] : [];
-  return [...lines, ...note, summary(verdict)].join('\n');
+  return [...lines, ...showUnchecked(verdict.unchecked, verdict.isStarted), summary(verdict)].join('\n');
 }
 
-function summary({ beans, problems, warnings }: Verdict): string {
+function summary({ beanCount, problems, warnings }: Verdict): string {
   const outcome =
     problems.length > 0 ? styled('red', counted(problems.length, 'problem')) : styled('green', 'no problems');
   const parts = [
-    counted(beans, 'bean'),
+    counted(beanCount, 'bean'),
     outcome,
     ...(warnings.length > 0 ? [counted(warnings.length, 'warning')] : []),
   ];
   return `${parts.join(', ')}.`;
 }
 
-function showUnchecked(unchecked: UncheckedKey[], isStarted: boolean): string {
-  const lines = [
-    isStarted
-      ? 'These keys are checked only when their bean is first built:'
-      : 'Only a start can check these keys (use --start, or give the field a type with @Property):',
-    ...unchecked.slice(0, MOST_LISTED).map((it) => `  ${showPlace(it)}  ${it.bean}: ${it.key}`),
-  ];
-  if (unchecked.length > MOST_LISTED) lines.push(`  and ${unchecked.length - MOST_LISTED} more; --json lists all.`);
-  return lines.join('\n');
-}
-
-function uncheckedKeys({ planner, checked }: Examined, isStarted: boolean): UncheckedKey[] {
-  const built = new Set(isStarted ? planner.eager : []);
-  return planner.beans
-    .filter((bean) => !built.has(bean))
-    .flatMap(({ definition, reasons, settings }) =>
-      reasons.flatMap((reason, input) => {
-        const { needsObject, value, label, place: { file, line } = {} } = reason;
-        const isUnchecked = (needsObject && !checked.has(reason)) || (value && readsUncheckedMember(value.step));
-        const key = settings.find((setting) => setting.input === input)?.key ?? label;
-        return isUnchecked ? { bean: definition.name, key, file, line } : [];
-      }),
-    );
-}
-
-function readsUncheckedMember(start: Step): boolean {
-  return memberReadsIn(start).some(({ operation }) => !operation.isChecked);
+function showUnchecked(unchecked: Unchecked[], isStarted: boolean): string[] {
+  const keys = unchecked.filter(({ message }) => message === undefined);
+  const others = unchecked.filter(({ message }) => message !== undefined);
+  const list = (title: string, items: Unchecked[]): string[] => {
+    const lines = items
+      .slice(0, MOST_LISTED)
+      .map((it) => ['', showPlace(it) || [], it.message ?? `${it.bean}: ${it.key}`].flat().join('  '));
+    if (items.length > MOST_LISTED) lines.push(`  and ${items.length - MOST_LISTED} more; --json lists all.`);
+    return items.length > 0 ? [[title, ...lines].join('\n')] : [];
+  };
+  const title = isStarted
+    ? 'These keys are checked only when their bean is first built:'
+    : 'Only a start can check these keys (use --start, or give the field a type with @Property):';
+  return [...list(title, keys), ...list('Not checked:', others)];
 }
 
 /** Node loads a module only once, so each round is a process of its own. */
 async function checkAtEachChange(paths: string[], flags: Flags): Promise<number> {
-  const defaults = projectDefaults();
-  const scan = resolvePaths(paths.length > 0 ? paths : defaults.scan);
+  const defaults = projectKey();
+  const scan = resolvePaths(
+    paths.length > 0 ? paths : (defaults.scan ?? ((flags.command ?? defaults.start) ? '.' : [])),
+  );
   const dirs = scan.map(folderOfArgument);
   const roots = resolvePaths(flags.config ?? defaults.config ?? ['config', ...defaultRoot(dirs, () => {})]);
   const outside = pathsIn('DINISTIQ_CONFIG', process.env, () => {});
@@ -152,7 +102,7 @@ async function checkAtEachChange(paths: string[], flags: Flags): Promise<number>
     trees: [...dirs, ...roots, ...outside],
     folders: [project, ...resolvePaths(flags['env-file']).map(dirname)],
   };
-  const args = [...process.execArgv, ...process.argv.slice(1).filter((arg) => arg !== '--watch')];
+  const args = [...process.execArgv, ...process.argv.toSpliced(process.argv.indexOf('--watch'), 1).slice(1)];
   const tell = flags.json || flags.format === 'json' ? console.error : print;
   await repeatOnChange(
     () => watched,

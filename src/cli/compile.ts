@@ -5,8 +5,8 @@ import { fixedPartOf } from '../discover/scan/scan-roots.js';
 import { problemsOf } from '../problems/error.js';
 import { shortPath } from '../problems/places.js';
 import { counted } from '../problems/problem.js';
-import { projectDefaults } from './application.js';
 import { complain, print, printJson } from './output.js';
+import { projectKey } from './project-key.js';
 import { UsageError, type Flags } from './usage.js';
 import { repeatOnChange } from './watch.js';
 
@@ -16,7 +16,7 @@ export async function compile(dirs: string[], flags: Flags): Promise<number> {
   if (flags.check && flags.watch) throw new UsageError('Use either --check or --watch.');
   const out = resolve(flags.out ?? join(first, 'wiring.gen.ts'));
   if (!/(?<!\.d)\.[cm]?ts$/.test(out)) throw new UsageError('--out takes a TypeScript file.');
-  const defaults = projectDefaults();
+  const defaults = projectKey();
   const options: CompileOptions = {
     dirs: dirs.map((dir) => resolve(dir)),
     out,

@@ -1,15 +1,20 @@
+import type { Prepared } from '../dinistiq.js';
 import { describeAction } from '../model/actions.js';
 import { at, describeOrigin, isLiteral, localName, type BeanDefinition } from '../model/definitions.js';
 import { append } from '../model/maps.js';
 import { showMark } from '../model/marks.js';
-import { beansIn, type PlannedBean, type PlannedValue } from '../model/steps.js';
+import { beansIn, type InputReason, type PlannedBean, type PlannedValue } from '../model/steps.js';
 import { classOf, isObject } from '../model/types.js';
 import type { Setting } from '../model/values.js';
 import type { Planner } from '../plan/planner.js';
 import { MASK } from '../problems/masking.js';
 import { showPlace, type Entry } from '../problems/places.js';
 import { Reporter } from '../problems/reporter.js';
-import type { Examined } from './application.js';
+
+/** A plan, with the inputs that a start would check, and that the sources have checked already. */
+export interface CheckedPlan extends Prepared {
+  readonly checked: ReadonlySet<InputReason>;
+}
 
 /** A line of configuration, with secrets masked. */
 export interface Line {
@@ -56,7 +61,7 @@ export interface BeanDescription {
   steps: string[];
 }
 
-export function describeAll(examined: Examined): BeanDescription[] {
+export function describeAll(examined: CheckedPlan): BeanDescription[] {
   const { planner } = examined;
   const aliases = new Map<BeanDefinition, string[]>();
   for (const [alias, bean] of planner.catalog.aliases) append(aliases, bean, alias.name);
@@ -85,7 +90,7 @@ export function describeLeftOut({ catalog }: Planner) {
   }));
 }
 
-function describeBean(bean: PlannedBean, aliases: string[], examined: Examined): BeanDescription {
+function describeBean(bean: PlannedBean, aliases: string[], examined: CheckedPlan): BeanDescription {
   const { definition } = bean;
   const { reporter } = examined;
   const { name, origin, declaration, marks } = definition;
@@ -146,7 +151,7 @@ function hasUrlPatterns(value: unknown): boolean {
   return false;
 }
 
-function describeInput(bean: PlannedBean, index: number, { reporter, checked }: Examined): InputDescription {
+function describeInput(bean: PlannedBean, index: number, { reporter, checked }: CheckedPlan): InputDescription {
   const why = bean.reasons[index]!;
   const { label, reason, value, needsObject, place, among = [] } = why;
   const lines = bean.settings.find(({ input }) => input === index)?.lines;

@@ -2,23 +2,14 @@ import { didYouMean } from '../model/names.js';
 import { fail } from '../problems/error.js';
 import { printable } from '../problems/masking.js';
 import { counted, type Problem } from '../problems/problem.js';
-import { application, planned } from './application.js';
-import {
-  describeAll,
-  describeLeftOut,
-  type BeanDescription,
-  type InputDescription,
-  type Line,
-} from './descriptions.js';
-import { divertOutput, print, printJson, showRemarks, styled } from './output.js';
+import type { BeanDescription, InputDescription, Line } from './descriptions.js';
+import { print, printJson, showRemarks, styled } from './output.js';
+import { survey } from './subject.js';
 import { UsageError, type Flags } from './usage.js';
 
 export async function explain([wanted, ...paths]: string[], flags: Flags): Promise<number> {
   if (wanted === undefined) throw new UsageError('Name the bean to explain.');
-  divertOutput();
-  const examined = await planned(await application(paths, flags));
-  const { planner, problems, reporter } = examined;
-  const all = describeAll(examined);
+  const { beans: all, leftOut: allLeftOut, problems, warnings, advice } = await survey(paths, flags, 'beans');
   const named = all.filter(
     (bean) => bean.name === wanted || bean.name.startsWith(`${wanted} (wrapped`) || bean.aliases.includes(wanted),
   );
@@ -27,7 +18,7 @@ export async function explain([wanted, ...paths]: string[], flags: Flags): Promi
       ? named
       : all.filter((bean) => bean.types.includes(wanted) || bean.name === `${bean.origin.module}.${wanted}`);
   const names = new Set([wanted, ...beans.map((bean) => bean.name)]);
-  const leftOut = describeLeftOut(planner).filter((it) => names.has(it.name) || it.class === wanted);
+  const leftOut = allLeftOut.filter((it) => names.has(it.name) || it.class === wanted);
   if (beans.length + leftOut.length === 0) {
     const others =
       problems.length > 0 ? ` The wiring has ${counted(problems.length, 'problem')}, which dinistiq check shows.` : '';
@@ -40,7 +31,7 @@ export async function explain([wanted, ...paths]: string[], flags: Flags): Promi
     );
   }
   const own = (list: readonly Problem[]): Problem[] => list.filter((it) => names.has(it.bean ?? ''));
-  const remarks = { problems: own(problems), warnings: own(reporter.warnings), advice: own(reporter.advice) };
+  const remarks = { problems: own(problems), warnings: own(warnings), advice: own(advice) };
   if (flags.json) printJson({ beans, leftOut, ...remarks });
   else {
     const elsewhere = problems.length - remarks.problems.length;

@@ -1,12 +1,11 @@
 import { append } from '../model/maps.js';
 import { printable } from '../problems/masking.js';
 import { showPlace } from '../problems/places.js';
-import type { Problem } from '../problems/problem.js';
-import { application, planned, type Examined } from './application.js';
-import { describeAll, describeLeftOut, edgesOf } from './descriptions.js';
+import { edgesOf } from './descriptions.js';
 import { graphPage } from './graph-page.js';
-import { complain, divertOutput, print } from './output.js';
-import { tryStart, type TrialStart } from './trial-start.js';
+import { complain, print } from './output.js';
+import { survey } from './subject.js';
+import type { Survey } from './survey.js';
 import { formatFor, type Flags } from './usage.js';
 
 export type Graph = ReturnType<typeof graphOf>;
@@ -21,21 +20,15 @@ const FORMATS: Record<string, (graph: Graph) => string> = {
 /** The graph is printed even if there are problems, since it helps to find them. */
 export async function graph(paths: string[], flags: Flags): Promise<number> {
   const format = formatFor(FORMATS, flags);
-  divertOutput();
-  const app = await application(paths, flags);
-  const prepared = await planned(app);
-  const start = flags.start && prepared.problems.length === 0 ? await tryStart(app) : undefined;
-  const found = start ?? { problems: prepared.problems, warnings: prepared.reporter.warnings, timing: undefined };
-  const { advice } = prepared.reporter;
-  print(format(graphOf(prepared, found, advice)));
-  complain(advice, 'advice');
+  const found = await survey(paths, flags, 'beans');
+  print(format(graphOf(found)));
+  complain(found.advice, 'advice');
   complain(found.warnings, 'warning');
   complain(found.problems);
   return found.problems.length > 0 ? 1 : 0;
 }
 
-function graphOf(examined: Examined, { problems, warnings, timing }: TrialStart, advice: readonly Problem[]) {
-  const beans = describeAll(examined);
+function graphOf({ beans, leftOut, problems, warnings, advice, timing }: Survey) {
   const names = new Set(beans.map((bean) => bean.name));
   const edges = beans.flatMap((bean) =>
     [...edgesOf(bean)]
@@ -48,7 +41,7 @@ function graphOf(examined: Examined, { problems, warnings, timing }: TrialStart,
   return {
     beans,
     edges,
-    leftOut: describeLeftOut(examined.planner),
+    leftOut,
     problems: placed(problems),
     warnings: placed(warnings),
     advice: placed(advice),

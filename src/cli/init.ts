@@ -8,11 +8,12 @@ import { self } from './package-files.js';
 import { UsageError, type Flags } from './usage.js';
 
 const CLEAN = 'node clean.js && ';
+const START = 'node dist/src/main.js';
 const SCRIPTS = {
   build: `${CLEAN}tsc`,
-  start: `${CLEAN}tsc && node dist/src/main.js`,
+  start: `${CLEAN}tsc && ${START}`,
   dev: 'node dev.js',
-  test: `${CLEAN}tsc && dinistiq check src --strict && cd dist/test && node --test`,
+  test: `${CLEAN}tsc && dinistiq check src --strict && dinistiq check && cd dist/test && node --test`,
 };
 const TOOLS = ['typescript', '@types/node', '@types/express'];
 
@@ -81,7 +82,7 @@ function manifest(dir: string): object {
     private: true,
     type: 'module',
     scripts: SCRIPTS,
-    dinistiq: { scan: ['dist/src'] },
+    dinistiq: { scan: ['dist/src'], start: START, emitsTypes: true },
     dependencies: { dinistiq: ownSource(), express: self.devDependencies['express'] },
     devDependencies: Object.fromEntries(TOOLS.map((name) => [name, self.devDependencies[name]])),
   };
@@ -110,6 +111,7 @@ function additions(dir: string): string[] {
   const settings = [
     'type=module',
     'dinistiq.scan=dist/src',
+    `dinistiq.start="${START}"`,
     ...missing.map(([name, script]) => `scripts.${name}="${script}"`),
   ];
   const isOurs = (name: keyof typeof SCRIPTS): boolean =>

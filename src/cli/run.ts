@@ -1,10 +1,11 @@
 import { Dinistiq } from '../dinistiq.js';
 import { counted, type Problem } from '../problems/problem.js';
-import { application } from './application.js';
+import { application, loadEnvFiles } from './application.js';
 import { complain, print } from './output.js';
 import type { Flags } from './usage.js';
 
 export async function run(paths: string[], flags: Flags): Promise<number> {
+  loadEnvFiles(flags['env-file']);
   const [dirs, externals, options] = await application(paths, flags);
   // A signal during the start is honoured after it, so that what has started is closed. A later one ends the process.
   let signalledAt: number | undefined;

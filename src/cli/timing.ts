@@ -2,7 +2,6 @@ import { remembered } from '../model/maps.js';
 import { beansIn, type PlannedBean, type Step } from '../model/steps.js';
 import { printable } from '../problems/masking.js';
 import type { BuildObserver } from '../run/engine.js';
-import { Pending } from '../run/pending.js';
 
 /** How long a start has taken, in milliseconds, from the first bean to the last. Loading and planning are not in it. */
 export interface Timing {
@@ -30,13 +29,13 @@ export class Stopwatch implements BuildObserver {
   readonly #laps: Lap[] = [];
   readonly #running: Lap[] = [];
 
-  observe(bean: PlannedBean, build: () => unknown): unknown {
+  observe(bean: PlannedBean, build: () => Promise<void> | undefined): void {
     const lap = { bean, start: performance.now(), end: 0, inner: 0 };
     this.#laps.push(lap);
     this.#running.push(lap);
-    let result: unknown;
+    let done: Promise<void> | undefined;
     try {
-      result = build();
+      done = build();
     } finally {
       this.#running.pop();
       lap.end = performance.now();
@@ -46,8 +45,7 @@ export class Stopwatch implements BuildObserver {
     const finish = (): void => {
       lap.end = performance.now();
     };
-    if (result instanceof Pending) result.done.then(finish, finish);
-    return result;
+    done?.then(finish, finish);
   }
 
   read(): Timing {

@@ -1,4 +1,5 @@
 import { parseArgs, type ParseArgsConfig } from 'node:util';
+import { isFile, isFolder } from '../discover/folders.js';
 import { didYouMean } from '../model/names.js';
 
 /** A wrong use of the command, which exits with 2. */
@@ -16,6 +17,7 @@ const FLAGS = {
   json: { type: 'boolean', help: 'print JSON' },
   start: { type: 'boolean', help: 'also start and close the container, which checks the rest and times each bean' },
   timing: { type: 'boolean', help: 'with --start: show how long each bean took, and which chain decided the total' },
+  timeout: { type: 'string', value: '<seconds>', help: 'how long a start command may take to hand over its plan; default: 120' },
   format: { type: 'string', value: '<format>', help: 'for check: text (default), line, github or json; for graph: mermaid (default), dot, json or html; for settings: text (default), markdown, env or json' },
   out: { type: 'string', value: '<file>', help: 'the module to write; default: wiring.gen.ts in the first folder' },
   project: { type: 'string', value: '<file>', help: 'the tsconfig.json; default: the nearest one' },
@@ -32,19 +34,22 @@ export type Flags = {
     : (typeof FLAGS)[K]['type'] extends 'string'
       ? string
       : boolean;
-};
+} & { command?: string[] | undefined };
 
 const WIRING: Flag[] = ['config', 'profile', 'external', 'exclude', 'define', 'env-file', 'project', 'strict', 'json'];
 
+const SURVEY: Flag[] = [...WIRING, 'timeout'];
+const SUBJECT = '[dirs... | -- <start command>]';
+
 // prettier-ignore
 const COMMANDS = {
-  check: { args: '[dirs...]', flags: [...WIRING, 'start', 'timing', 'format', 'watch'], help: 'Plan the wiring and print every problem. No bean is constructed.' },
-  explain: { args: '<bean> [dirs...]', flags: WIRING, help: 'Show where a bean comes from, why it gets what it gets, or why it was left out.' },
-  graph: { args: '[dirs...]', flags: [...WIRING, 'format', 'start'], help: 'Print the beans and their dependencies.' },
-  settings: { args: '[dirs...]', flags: [...WIRING, 'format'], help: 'List everything that can be set from outside, and the variables that the files refer to.' },
+  check: { args: SUBJECT, flags: [...SURVEY, 'start', 'timing', 'format', 'watch'], help: 'Plan the wiring and print every problem. No bean is constructed.' },
+  explain: { args: `<bean> ${SUBJECT}`, flags: SURVEY, help: 'Show where a bean comes from, why it gets what it gets, or why it was left out.' },
+  graph: { args: SUBJECT, flags: [...SURVEY, 'format', 'start'], help: 'Print the beans and their dependencies.' },
+  settings: { args: SUBJECT, flags: [...SURVEY, 'format'], help: 'List everything that can be set from outside, and the variables that the files refer to.' },
   run: { args: '[dirs...]', flags: WIRING, help: 'Start the container, and close it on SIGTERM or SIGINT.' },
   init: { args: '[dir]', flags: ['json'], help: 'Write a small working project. No file is overwritten.' },
-  compile: { args: '<dirs...>', flags: ['out', 'project', 'config', 'exclude', 'check', 'watch', 'json'], help: 'Write wiring from the types in TypeScript sources.' },
+  compile: { args: '[folders...]', flags: ['out', 'project', 'config', 'exclude', 'check', 'watch', 'json'], help: 'Write wiring from the types in TypeScript sources.' },
 } satisfies Record<string, { args: string; flags: Flag[]; help: string }>;
 
 export type CommandName = keyof typeof COMMANDS;
@@ -58,8 +63,10 @@ export function parseFlags(command: CommandName, args: string[]): { flags: Flags
   const names: Flag[] = [...COMMANDS[command].flags, 'help'];
   const options: ParseArgsConfig['options'] = Object.fromEntries(names.map((name) => [name, FLAGS[name]]));
   try {
-    const { values, positionals } = parseArgs({ args, options, allowPositionals: true });
-    return { flags: values as Flags, positionals };
+    const start = names.includes('timeout') ? startCommandIn(args) : undefined;
+    const own = start ? args.slice(0, -start.length) : args;
+    const { values, positionals } = parseArgs({ args: own, options, allowPositionals: true });
+    return { flags: { ...values, command: start } as Flags, positionals };
   } catch (error) {
     const { code, message } = error as NodeJS.ErrnoException;
     if (code !== 'ERR_PARSE_ARGS_UNKNOWN_OPTION') throw new UsageError(message);
@@ -71,6 +78,13 @@ export function parseFlags(command: CommandName, args: string[]): { flags: Flags
       )}`,
     );
   }
+}
+
+/** What follows `--`, unless that is only folders and modules. */
+function startCommandIn(args: string[]): string[] | undefined {
+  const words = args.includes('--') ? args.slice(args.indexOf('--') + 1) : [];
+  const isPath = (word: string): boolean => isFolder(word) || (/\.[cm]?[jt]s$/.test(word) && isFile(word));
+  return words.every(isPath) ? undefined : words;
 }
 
 /** The one of a command's formats that the flags ask for. The first is the default. */
@@ -98,8 +112,11 @@ export function helpText(name?: CommandName): string {
     const flag: { short?: string; value?: string; help: string } = FLAGS[it];
     return [`${flag.short ? `-${flag.short}, ` : ''}--${it} ${flag.value ?? ''}`, flag.help];
   });
-  const defaults = args.includes('[dirs...]')
+  const start = args.includes(SUBJECT)
+    ? 'A start command, such as node dist/main.js, runs until its container has planned.\n'
+    : '';
+  const defaults = args.includes('[dirs...')
     ? 'A folder may hold JavaScript, or TypeScript sources. In place of a folder, name a module that exports wiring, a module or options as its default.\nDefaults come from the "dinistiq" key of package.json.\n'
     : '';
-  return `Usage: dinistiq ${name} ${args} [options]\n\n${help}\n\n${table(rows)}\n\n${defaults}${EXIT}`;
+  return `Usage: dinistiq ${name} [options] ${args}\n\n${help}\n\n${table(rows)}\n\n${start}${defaults}${EXIT}`;
 }

@@ -28,7 +28,7 @@ import { transientBean } from './transient-beans.js';
 import { warnOfNoBeans, warnOfUnusedFiles, warnOfUnusedProfiles } from './unused.js';
 
 /** As the value of an external bean: one that will be there at the start, of which nothing else is known. */
-export const PLACEHOLDER = Symbol('placeholder');
+export const PLACEHOLDER = Symbol.for('dinistiq.placeholder');
 
 /** The `Dinistiq` class of every installed copy, so that a package's bean gets the container by its own copy's class. */
 export const containerTypes = shared<Type[]>('container-types', () => []);

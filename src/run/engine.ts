@@ -8,7 +8,7 @@ import { problemsOf } from '../problems/error.js';
 import { Reporter } from '../problems/reporter.js';
 import { Actions } from './actions.js';
 import { Activator } from './activation.js';
-import { neverStarts } from './failures.js';
+import { neverStarts, startsAsynchronously } from './failures.js';
 import { Builders, type Composite, type EngineServices } from './generate/builders.js';
 import type { Builder } from './generate/code.js';
 import { KnownObjects } from './known-objects.js';
@@ -41,9 +41,9 @@ interface Walk {
   readonly mode: Mode;
 }
 
-/** Stands around the build of each bean, and gives its result. */
+/** Stands around the build of each bean. `build` gives a promise if the bean has not finished yet. */
 export interface BuildObserver {
-  observe(bean: PlannedBean, build: () => unknown): unknown;
+  observe(bean: PlannedBean, build: () => Promise<void> | undefined): void;
 }
 
 /** In place of a value: a frame has been pushed to get it. */
@@ -157,9 +157,8 @@ export class Engine implements EngineServices {
     return pending;
   }
 
-  refuseToWait({ definition }: PlannedBean): never {
-    const message = `${definition.name} starts asynchronously. Use await Dinistiq.create(...) for the container, and getBeanAsync, createBeanAsync or getAsync() for a bean that is built later.`;
-    return this.reporter.fail('async-required', message, at(definition));
+  refuseToWait(bean: PlannedBean): never {
+    throw this.reporter.error([startsAsynchronously(bean)]);
   }
 
   #engineOf({ level }: PlannedBean): Engine {
@@ -258,7 +257,12 @@ export class Engine implements EngineServices {
   #run(step: Composite, values: readonly unknown[], owner: Store | undefined): unknown {
     if (step.kind !== 'bean') return valueOf(step, values, this.reporter);
     if (this.halted) throw this.halted.error;
-    if (this.observer) return this.observer.observe(step, () => this.activator.activate(step, values, owner));
-    return this.activator.activate(step, values, owner);
+    if (!this.observer) return this.activator.activate(step, values, owner);
+    let result: unknown;
+    this.observer.observe(step, () => {
+      result = this.activator.activate(step, values, owner);
+      return result instanceof Pending ? result.done : undefined;
+    });
+    return result;
   }
 }

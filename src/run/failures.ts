@@ -1,9 +1,9 @@
 import { at, type BeanDefinition } from '../model/definitions.js';
 import type { PlannedBean } from '../model/steps.js';
 import { DinistiqError } from '../problems/error.js';
-import { Reporter } from '../problems/reporter.js';
 import type { Place } from '../problems/positions.js';
-import { messageOf } from '../problems/problem.js';
+import { messageOf, type Finding } from '../problems/problem.js';
+import { Reporter } from '../problems/reporter.js';
 
 /** Words what a bean's or an extension's code threw. One of our own errors says all already. */
 export function startFailure(
@@ -25,4 +25,10 @@ export function neverStarts(beans: readonly PlannedBean[], reporter: Reporter): 
   return reporter.error(
     beans.map(({ definition }) => ({ code: 'init-failed', message: `${definition.name} ${why}`, ...at(definition) })),
   );
+}
+
+/** The problem with a bean that has to be waited for, where nobody can. */
+export function startsAsynchronously({ definition }: PlannedBean): Finding {
+  const message = `${definition.name} starts asynchronously. Use await Dinistiq.create(...) for the container, and getBeanAsync, createBeanAsync or getAsync() for a bean that is built later.`;
+  return { code: 'async-required', message, ...at(definition) };
 }

@@ -1,10 +1,8 @@
 import type { ProblemCode } from '../../problems/codes.js';
-import { application, planned } from '../application.js';
-import { complain, divertOutput, print } from '../output.js';
+import { complain, print } from '../output.js';
+import { survey } from '../subject.js';
 import { formatFor, type Flags } from '../usage.js';
 import { asEnvFile, asMarkdown, asText, type SettingsPage } from './formats.js';
-import { SettingList } from './list.js';
-import { referredVariables } from './referred.js';
 
 const FORMATS: Record<string, (page: SettingsPage) => string> = {
   text: asText,
@@ -19,10 +17,9 @@ const SPOILING = new Set<ProblemCode>(['load-failed', 'bad-file', 'limit', 'unkn
 /** Lists everything that an operator can set. */
 export async function settings(paths: string[], flags: Flags): Promise<number> {
   const format = formatFor(FORMATS, flags);
-  divertOutput();
-  const prepared = await planned(await application(paths, flags));
-  print(format({ settings: new SettingList(prepared).all(), variables: referredVariables(prepared) }));
-  const spoiling = prepared.problems.filter(({ code }) => SPOILING.has(code));
+  const { page, problems } = await survey(paths, flags, 'settings');
+  print(format(page));
+  const spoiling = problems.filter(({ code }) => SPOILING.has(code));
   complain(spoiling);
   return spoiling.length > 0 ? 1 : 0;
 }
