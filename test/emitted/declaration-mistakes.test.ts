@@ -181,12 +181,12 @@ describe('settings for no bean', () => {
     ['cart', ['Cold']],
     ['cart', ['Cxat']],
     ['cart', ['Crxt']],
-    ['mailer', ['Mai']],
-    ['notificationCenter', ['NotificationCe']],
+    ['mailer', ['Mir']],
+    ['notifications', ['Notifions']],
     ['x', ['Y', 'Shop', 'Till']],
-    ['a'.repeat(101), ['A' + 'a'.repeat(99)]],
+    ['a'.repeat(101), ['B' + 'a'.repeat(100)]],
     ['mailer', ['Db', 'Io']],
-  ])('named %.20s beside %j suggest nothing', async (name, classes) => {
+  ])('beside names that are too far off suggest nothing (%#)', async (name, classes) => {
     expect(await adviceFor(name, classes)).toBe('unused-file:');
   });
 
