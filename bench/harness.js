@@ -10,12 +10,12 @@ export function resetWork() {
   // Installed beside the peers, as a copy: Node takes longer to find a package through a link.
   const installed = join(here, 'node_modules/dinistiq');
   rmSync(installed, { recursive: true, force: true });
-  for (const path of ['package.json', 'dist'])
+  for (const path of ['package.json', 'dist', 'assets'])
     cpSync(join(here, '..', path), join(installed, path), { recursive: true });
 }
 
 /** Compiles TypeScript files with tsc, as an application would be, and gives the folder of the output. `prepare` comes before that. */
-export function build(name, files, emitDecoratorMetadata = false, prepare) {
+export function build(name, files, emitDecoratorMetadata = false, prepare, options = {}) {
   const root = join(work, name.replace(/\W+/g, '-'));
   const compilerOptions = {
     target: 'es2023',
@@ -26,6 +26,7 @@ export function build(name, files, emitDecoratorMetadata = false, prepare) {
     emitDecoratorMetadata,
     rootDir: 'src',
     outDir: 'dist',
+    ...options,
   };
   const all = {
     ...files,

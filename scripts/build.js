@@ -39,6 +39,9 @@ const quickLoading = {
   renderChunk(code, { fileName }) {
     // One sign beyond ASCII makes Node decode the file slowly, and keep it in twice the memory.
     const ascii = code.replace(/[^\0-\x7f]/g, (sign) => `\\u${sign.charCodeAt(0).toString(16).padStart(4, '0')}`);
+    // Under Jest, require() gives a test's mock of the file system.
+    if (fileName === 'index.cjs')
+      return ascii.replace('require("node:fs")', '(process.getBuiltinModule ?? require)("node:fs")');
     if (!fileName.startsWith('chunk-')) return ascii;
     // Importing one of Node's modules reads all of its exports, and so loads its lazy parts, such as the streams.
     const builtIn = '(process.getBuiltinModule ?? Module.createRequire(process.execPath))';

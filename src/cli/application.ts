@@ -9,12 +9,11 @@ import { Loader } from '../discover/host/loader.js';
 import { upwards } from '../discover/host/manifests.js';
 import { installedManifest, resolveModule } from '../discover/host/resolution.js';
 import { isModule } from '../discover/modules/modules.js';
-import { checkOptions, type Dirs, type ExternalBeans, type Options } from '../discover/options.js';
+import { checkOptions, type Dirs, type Options } from '../discover/options.js';
 import { defaultRoot } from '../discover/roots/default-root.js';
 import { isClassResolver, type ClassResolver } from '../discover/scan/class-resolver.js';
 import { fixedPartOf } from '../discover/scan/scan-roots.js';
 import { resolvePaths } from '../model/paths.js';
-import type { InputReason } from '../model/steps.js';
 import { runAwaiting } from '../model/task.js';
 import { isObject } from '../model/types.js';
 import { DinistiqError, fail } from '../problems/error.js';
@@ -23,14 +22,21 @@ import { byPlace } from '../problems/places.js';
 import type { Problem } from '../problems/problem.js';
 import { placeholders, withFlags } from './given-options.js';
 import { complain } from './output.js';
-import { projectKey } from './project-key.js';
+import { projectKey, type ProjectKey } from './project-key.js';
 import { needsCompiler, openSources, type SourcePaths, type Sources } from './sources/open.js';
 import { SourceCheck } from './sources/source-check.js';
+import {
+  asUnchecked,
+  doubtsAboutLoading,
+  optionsInCode,
+  withArgumentsInCode,
+  type Replan,
+} from './sources/unchecked.js';
 import { surveyOf, tryStart, type Examined, type Survey, type Wanted } from './survey.js';
 import { UsageError, type Flags } from './usage.js';
 
 /** The arguments of a container, as the command line and package.json give them. */
-export type Application = [dirs: Dirs, externalBeans: ExternalBeans, options: Options, sources?: Sources];
+export type Application = [dirs: Dirs, externalBeans: Map<string, unknown>, options: Options, sources?: Sources];
 
 export async function application(paths: string[], flags: Flags): Promise<Application> {
   const defaults = projectKey();
@@ -50,13 +56,16 @@ export async function application(paths: string[], flags: Flags): Promise<Applic
   let options: Options = { config, exclude, packages, strict, profiles };
   const modules = scan.filter(isFile).map(canonical);
   const folders = dirs.map((dir) => resolve(dir));
-  const sources = await sourcesIn({
-    dirs: folders,
-    modules,
-    project: flags.project && resolve(flags.project),
-    config: resolvePaths(flags.config ?? config ?? defaultRoot(folders.map(fixedPartOf), () => {})),
-    exclude: [...(exclude ?? []), ...(flags.exclude ?? [])],
-  });
+  const sources = await sourcesIn(
+    {
+      dirs: folders,
+      modules,
+      project: flags.project && resolve(flags.project),
+      config: resolvePaths(flags.config ?? config ?? defaultRoot(folders.map(fixedPartOf), () => {})),
+      exclude: [...(exclude ?? []), ...(flags.exclude ?? [])],
+    },
+    defaults,
+  );
   for (const file of modules) {
     const value = await defaultExport(file);
     if (isModule(value)) options.modules = [...(options.modules ?? []), value];
@@ -76,12 +85,12 @@ export async function application(paths: string[], flags: Flags): Promise<Applic
 }
 
 /** Lets Node load TypeScript: with the project's compiler, or else with tsx if the project has that. */
-async function sourcesIn(paths: SourcePaths): Promise<Sources | undefined> {
+async function sourcesIn(paths: SourcePaths, key: ProjectKey): Promise<Sources | undefined> {
   if (!needsCompiler(paths)) return undefined;
   const [start = process.cwd()] = [...paths.dirs.map(fixedPartOf), ...paths.modules.map(dirname)];
   const hasConfig =
     paths.project !== undefined || [...upwards(start)].some((folder) => isFile(join(folder, 'tsconfig.json')));
-  if (hasConfig && installedManifest('typescript', start)) return openSources(paths);
+  if (hasConfig && installedManifest('typescript', start)) return openSources(paths, key);
   const tsx = resolveModule('tsx', process.cwd(), 'import');
   if (tsx) await import(pathToFileURL(tsx).href);
   return undefined;
@@ -109,24 +118,39 @@ function rootOfFiles(scan: string[]): string[] {
 
 /** Surveys an application that the command loads itself. */
 export async function surveyApplication(paths: string[], flags: Flags, wanted: Wanted): Promise<Survey> {
-  const [dirs, externals, options, sources] = await application(paths, flags);
+  const [dirs, externals, stated, sources] = await application(paths, flags);
+  const options = { ...stated, ...(sources && optionsInCode(sources.calls, stated)), onWarning() {} };
   const subject = inspectedStart(dirs, externals, options, true);
-  const prepared = await runAwaiting(subject.prepare(externals, { ...options, onWarning() {} }));
-  const examined = sources
-    ? withSourceCheck(prepared, sources)
-    : { ...prepared, checked: new Set<InputReason>(), unchecked: [] };
+  const plan: Replan = (names, changes) =>
+    runAwaiting(subject.prepare(new Map([...placeholders(names), ...externals]), { ...options, ...changes }));
+  const first = await plan([], {});
+  let examined: Examined = { ...first, checked: new Set(), unchecked: [] };
+  try {
+    // A start that is tried here has only what the command was told.
+    if (sources)
+      examined = await withSourceCheck(first, flags.start ? { ...sources, calls: [] } : sources, stated, plan);
+  } finally {
+    sources?.facts.exports.compiler.close();
+  }
   const mayStart = flags.start && examined.problems.length === 0;
-  return surveyOf(examined, wanted, mayStart ? await tryStart(subject, prepared) : undefined);
+  return surveyOf(examined, wanted, mayStart ? await tryStart(subject, first) : undefined);
 }
 
-function withSourceCheck(prepared: Prepared, sources: Sources): Examined {
+async function withSourceCheck(first: Prepared, sources: Sources, stated: Options, plan: Replan): Promise<Examined> {
+  const { prepared, doubtful } = await withArgumentsInCode(first, sources.calls, stated, plan);
   const stale = sources.stale ? [prepared.reporter.problem(sources.stale)] : [];
+  const check = new SourceCheck(prepared, sources.facts);
+  const further = check.run();
+  // Two checks may find one mistake.
   const isNew = (problem: Problem): boolean =>
     !prepared.problems.some((other) => other.code === problem.code && byPlace(other, problem) === 0);
-  const check = new SourceCheck(prepared, sources.facts);
-  const further = check.run().filter(isNew);
-  const problems = [...stale, ...prepared.problems, ...further].sort(byPlace);
-  return { ...prepared, checked: check.checked, unchecked: [], problems };
+  const problems = [...stale, ...prepared.problems.filter((it) => !doubtful.includes(it)), ...further.filter(isNew)];
+  const unchecked = [
+    ...doubtful.map((problem) => asUnchecked(problem, sources.calls)),
+    ...sources.unchecked,
+    ...doubtsAboutLoading(prepared, sources),
+  ];
+  return { ...prepared, checked: check.checked, unchecked, problems: problems.sort(byPlace) };
 }
 
 async function defaultExport(file: string): Promise<object> {

@@ -1,22 +1,26 @@
-import { join, resolve } from 'node:path';
+import { dirname, join, resolve } from 'node:path';
 import { compileWiring, type Compiled, type CompileOptions } from '../compile/compile.js';
+import { nearestConfig, openCompiler } from '../compile/compiler.js';
+import { sourceOf } from '../compile/declared-modules.js';
+import { isFile } from '../discover/folders.js';
 import { defaultRoot } from '../discover/roots/default-root.js';
 import { fixedPartOf } from '../discover/scan/scan-roots.js';
 import { problemsOf } from '../problems/error.js';
 import { shortPath } from '../problems/places.js';
 import { counted } from '../problems/problem.js';
 import { complain, print, printJson } from './output.js';
-import { projectKey } from './project-key.js';
+import { projectKey, type ProjectKey } from './project-key.js';
 import { UsageError, type Flags } from './usage.js';
 import { repeatOnChange } from './watch.js';
 
-export async function compile(dirs: string[], flags: Flags): Promise<number> {
+export async function compile(given: string[], flags: Flags): Promise<number> {
+  const defaults = projectKey();
+  const dirs = given.length > 0 ? given : await sourceFolders(defaults, flags);
   if (dirs.length === 0) throw new UsageError('Name the source folders, like: dinistiq compile src');
   const first = fixedPartOf(resolve(dirs[0]!));
   if (flags.check && flags.watch) throw new UsageError('Use either --check or --watch.');
-  const out = resolve(flags.out ?? join(first, 'wiring.gen.ts'));
+  const out = resolve(flags.out ?? defaults.wiring ?? join(first, 'wiring.gen.ts'));
   if (!/(?<!\.d)\.[cm]?ts$/.test(out)) throw new UsageError('--out takes a TypeScript file.');
-  const defaults = projectKey();
   const options: CompileOptions = {
     dirs: dirs.map((dir) => resolve(dir)),
     out,
@@ -43,6 +47,16 @@ export async function compile(dirs: string[], flags: Flags): Promise<number> {
   };
   if (flags.watch) return keepFresh(options, once);
   return (await once()).problems.length > 0 ? 1 : 0;
+}
+
+/** The folders of the key `scan`. One in the build's output stands for the sources that it is built from. */
+async function sourceFolders({ scan = [], folder }: ProjectKey, flags: Flags): Promise<string[]> {
+  if (scan.length === 0) return [];
+  const compiler = await openCompiler(flags.project ? resolve(flags.project) : nearestConfig(folder), []);
+  compiler.close();
+  return scan
+    .map((path) => sourceOf(path, compiler.options) ?? path)
+    .map((path) => (isFile(path) ? dirname(path) : path));
 }
 
 /** Compiles after each change to a source or a declaration, until a signal comes. */

@@ -6,7 +6,8 @@ import type { Flags } from './usage.js';
 
 export async function run(paths: string[], flags: Flags): Promise<number> {
   loadEnvFiles(flags['env-file']);
-  const [dirs, externals, options] = await application(paths, flags);
+  const [dirs, externals, options, sources] = await application(paths, flags);
+  sources?.facts.exports.compiler.close();
   // A signal during the start is honoured after it, so that what has started is closed. A later one ends the process.
   let signalledAt: number | undefined;
   const signalled = new Promise<void>((resolve) => {

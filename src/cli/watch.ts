@@ -1,5 +1,5 @@
-import { existsSync, readdirSync, watch, type FSWatcher } from 'node:fs';
-import { basename, join, sep } from 'node:path';
+import { existsSync, readdirSync, realpathSync, statSync, watch, type FSWatcher } from 'node:fs';
+import { basename, dirname, join, sep } from 'node:path';
 import { isFolder } from '../discover/folders.js';
 import { upwards } from '../discover/host/manifests.js';
 
@@ -36,8 +36,8 @@ export async function repeatOnChange(watched: () => Watched, round: () => Promis
     const { trees, folders } = watched();
     const earlier = watchers;
     const all = new Set([...trees.flatMap(foldersIn), ...folders.filter(isFolder)]);
-    watchers = [...all].map((folder) =>
-      watch(folder, (_, name) => onChange(folder, name)).on('error', () => onChange(folder, null)),
+    watchers = [...all].flatMap((folder) =>
+      unlessGone(() => [watch(folder, (_, name) => onChange(folder, name)).on('error', () => onChange(folder, null))]),
     );
     for (const watcher of earlier) watcher.close();
   };
@@ -57,11 +57,30 @@ export async function repeatOnChange(watched: () => Watched, round: () => Promis
 /** Of a folder that is not there, such as a build that has been cleaned, the nearest above it that is. */
 function foldersIn(tree: string): string[] {
   if (!isFolder(tree)) return [...upwards(tree)].filter(isFolder).slice(0, 1);
-  const entries = readdirSync(tree, { withFileTypes: true });
-  const inner = entries.filter(
-    (entry) => entry.isDirectory() && entry.name !== 'node_modules' && !entry.name.startsWith('.'),
-  );
-  return [tree, ...inner.flatMap(({ name }) => foldersIn(join(tree, name)))];
+  // By their real paths, so that a loop of links ends. A linked file is watched through the folder that it is really in.
+  const found = new Map<string, string>();
+  const visit = (path: string): string[] =>
+    unlessGone(() => {
+      const real = realpathSync(path);
+      if (!statSync(real).isDirectory()) return [dirname(real)];
+      if (found.has(real)) return [];
+      found.set(real, path);
+      const inner = readdirSync(path, { withFileTypes: true }).filter(
+        (entry) => !entry.isFile() && entry.name !== 'node_modules' && !entry.name.startsWith('.'),
+      );
+      return [path, ...inner.flatMap(({ name }) => visit(join(path, name)))];
+    });
+  return visit(tree);
+}
+
+/** A build or a checkout may remove a folder at any moment. The watcher of its parent sees that. */
+function unlessGone<T>(look: () => T[]): T[] {
+  try {
+    return look();
+  } catch (error) {
+    if (['ENOENT', 'ENOTDIR', 'ELOOP'].includes((error as NodeJS.ErrnoException).code ?? '')) return [];
+    throw error;
+  }
 }
 
 /** A name without an ending is most likely a folder. Beside the trees, that would be the build's. */

@@ -1,39 +1,33 @@
-import { nearestManifest } from '../discover/host/manifests.js';
-
 /** The compiler's numbers for a target and for kinds of module. They are the same in all versions. */
 export const ES2022 = 9;
 const ESNEXT = 99;
+/** From `node16` to `nodenext`, a file's package decides its kind of module. */
+export const NODE_MODULES = { first: 100, last: 199 };
 export const MODULE_KINDS = { commonjs: 1, module: ESNEXT };
 
-/** Tools that build or run sources by rules of their own, or that rewrite path aliases. */
-const OTHER_TOOLS =
-  /\b(?:tsx|ts-node|ts-patch|tsc-alias|tsconfig-paths|module-alias|esbuild|swc|babel|webpack|rspack|vite|tsup|tsdown|rollup|rolldown|ncc|bun|deno|nest)\b/;
-
-interface BuildOptions {
-  target?: unknown;
-  noEmit?: unknown;
-  emitDeclarationOnly?: unknown;
-}
-
 /** A project's options, changed so that it gives JavaScript that Node can run, whoever else builds it. */
-export function forEmitting(options: BuildOptions, folder: string): object {
-  // tsx reads the same tsconfig.json, but emits no types.
-  const isRunByTsx = /\btsx\b/.test(nearestManifest(folder)?.scripts?.['start'] ?? '');
+export function forEmitting(options: { target?: unknown }, emitsTypes: boolean | undefined): object {
   return {
     ...options,
     ...(options.target === ESNEXT && { target: ES2022 }),
-    ...(isRunByTsx && { emitDecoratorMetadata: false }),
+    ...(emitsTypes !== undefined && { emitDecoratorMetadata: emitsTypes }),
     noEmit: false,
     noEmitOnError: false,
     emitDeclarationOnly: false,
+    removeComments: true,
     sourceMap: false,
     inlineSourceMap: true,
   };
 }
 
-/** Whether a project runs what tsc writes, as far as its tsconfig.json and package.json tell. */
-export function isBuiltByTscAlone({ noEmit, emitDeclarationOnly }: BuildOptions, folder: string): boolean {
-  const { scripts = {}, dependencies, devDependencies } = nearestManifest(folder) ?? {};
-  const words = [...Object.values(scripts), ...Object.keys({ ...dependencies, ...devDependencies })];
-  return !noEmit && !emitDeclarationOnly && !words.some((text) => OTHER_TOOLS.test(text));
+/** The options for one file by itself, with the project's kind of decorators. */
+export function forTranspiling(options: object, format: keyof typeof MODULE_KINDS): object {
+  const { experimentalDecorators, emitDecoratorMetadata, useDefineForClassFields } = options as Record<string, unknown>;
+  return {
+    module: MODULE_KINDS[format],
+    target: ES2022,
+    experimentalDecorators,
+    emitDecoratorMetadata,
+    useDefineForClassFields,
+  };
 }

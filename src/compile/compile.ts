@@ -42,11 +42,11 @@ export async function compileWiring(options: CompileOptions): Promise<Compiled> 
   const project = await SourceProject.open({ ...options, out }, findings);
   try {
     const { classes, text } = project.wiring(out, findings);
-    if (options.isCheck && text !== present && findings.problemCount === 0) {
+    if (options.isCheck && withoutSpelling(text) !== withoutSpelling(present) && findings.problemCount === 0) {
       const message = `The wiring is ${present === undefined ? 'missing' : 'stale'}. Run dinistiq compile without --check.`;
       findings.report({ code: 'stale-wiring', message, file: out });
     }
-    const isWritten = findings.problemCount === 0 && text !== present;
+    const isWritten = findings.problemCount === 0 && text !== present && !options.isCheck;
     if (isWritten) replaceFile(out, text);
     const secrets = new Secrets();
     return {
@@ -66,6 +66,11 @@ export function presentWiring(file: string): string | undefined {
   return readFileSync(file, 'utf8')
     .replace(/^\ufeff/, '')
     .replaceAll('\r\n', '\n');
+}
+
+/** The text of a generated module, without the endings of its imports. An earlier release has always written those. */
+export function withoutSpelling(text = ''): string {
+  return text.replace(/(?<=^import .* from '\..*)\.js(?=';$)/gm, '');
 }
 
 /** A watcher or a compiler never sees half a file. */

@@ -1,8 +1,6 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import type * as Ast from 'typescript/ast';
-import type * as Api from 'typescript/sync';
 import { requireFrom } from '../discover/host/host.js';
 import { installedManifest, resolveModule } from '../discover/host/resolution.js';
 import { DinistiqError, fail } from '../problems/error.js';
@@ -10,8 +8,10 @@ import { alphabetical } from '../problems/places.js';
 import type { Place } from '../problems/positions.js';
 import type { Problem } from '../problems/problem.js';
 import { lineAt } from '../source/lines.js';
-import { ES2022, forEmitting, isBuiltByTscAlone, MODULE_KINDS } from './build-options.js';
+import { forEmitting, forTranspiling } from './build-options.js';
 import { projectFor } from './projects.js';
+import type * as Ast from 'typescript/ast';
+import type * as Api from 'typescript/sync';
 
 export type TsType = Api.Type;
 export type TsSymbol = Api.Symbol;
@@ -31,6 +31,8 @@ export interface TsNode extends Ast.Node {
   readonly members?: readonly TsNode[];
   readonly parameters?: readonly TsNode[];
   readonly arguments?: readonly TsNode[];
+  readonly elements?: readonly TsNode[];
+  readonly properties?: readonly TsNode[];
   readonly typeParameters?: readonly TsNode[];
   readonly heritageClauses?: readonly { readonly types: readonly TsNode[] }[];
 }
@@ -44,6 +46,9 @@ export interface Compiler {
   options: {
     outDir?: string | undefined;
     rootDir?: string | undefined;
+    module?: number | undefined;
+    noEmit?: boolean | undefined;
+    emitDeclarationOnly?: boolean | undefined;
     allowImportingTsExtensions?: boolean | undefined;
     rewriteRelativeImportExtensions?: boolean | undefined;
   };
@@ -52,17 +57,18 @@ export interface Compiler {
   SignatureKind: typeof Api.SignatureKind;
   SyntaxKind: typeof Ast.SyntaxKind;
   files(): string[];
-  /** The files that its tsconfig.json names, if nothing but tsc builds them. Then only what tsc does can be counted on. */
-  filesOfPlainBuild: readonly string[] | undefined;
+  /** The files that its tsconfig.json names. */
+  configuredFiles: readonly string[];
   declarations(symbol: TsSymbol): TsNode[];
   alias(type: TsType): { symbol: TsSymbol; args: readonly TsType[] } | undefined;
   /** The members of a union or intersection. */
   parts(type: TsType): readonly TsType[];
   typeArguments(type: TsType): readonly TsType[];
-  syntaxErrors(file: string): Problem[];
-  /** The JavaScript that a build would write for a file of the program. Nothing is written. */
-  emit(file: string): string | undefined;
-  /** The JavaScript for a text that is not in the program. */
+  /** Those of one file, or of all. */
+  syntaxErrors(file?: string): Problem[];
+  /** The JavaScript that a build would write for files of the program, by their paths. Nothing is written. */
+  emit(files: readonly string[]): Map<string, string>;
+  /** The JavaScript for a text that the program does not emit. */
   transpile(text: string, format: 'module' | 'commonjs'): string;
   close(): void;
 }
@@ -85,7 +91,7 @@ export function nearestConfig(from: string): string {
 }
 
 /** Opens a project, with `sources` in it even if its tsconfig.json leaves them out. */
-export async function openCompiler(config: string, sources: string[]): Promise<Compiler> {
+export async function openCompiler(config: string, sources: string[], emitsTypes?: boolean): Promise<Compiler> {
   if (!existsSync(config)) fail('load-failed', 'There is no such tsconfig.json.', { file: config });
   const folder = dirname(config);
   const manifest = installedManifest('typescript', folder);
@@ -98,8 +104,8 @@ export async function openCompiler(config: string, sources: string[]): Promise<C
     );
   }
   return version < 7
-    ? openClassic(requireFrom(config)('typescript'), config, sources)
-    : openNative(folder, config, sources);
+    ? openClassic(requireFrom(config)('typescript'), config, sources, emitsTypes)
+    : openNative(folder, config, sources, emitsTypes);
 }
 
 /** 18002 and 18003 say that the file's own list of sources is empty, which ours makes up for. */
@@ -119,7 +125,12 @@ function syntaxError(file: string, position: number, text: string): Problem {
   };
 }
 
-async function openNative(folder: string, config: string, sources: string[]): Promise<Compiler> {
+async function openNative(
+  folder: string,
+  config: string,
+  sources: string[],
+  emitsTypes: boolean | undefined,
+): Promise<Compiler> {
   const load = (name: string) => import(pathToFileURL(resolveModule(name, folder, 'import')!).href);
   const { API, TypeFlags, SymbolFlags, SignatureKind }: typeof Api = await load('typescript/sync');
   const { SyntaxKind }: typeof Ast = await load('typescript/ast');
@@ -130,9 +141,13 @@ async function openNative(folder: string, config: string, sources: string[]): Pr
       refuseConfig(file, parsed.errors);
       return parsed;
     });
-    const program = api.createProgram([...new Set([...fileNames, ...sources])], forEmitting(options, folder) as never, {
-      projectReferences,
-    });
+    const program = api.createProgram(
+      [...new Set([...fileNames, ...sources])],
+      forEmitting(options, emitsTypes) as never,
+      {
+        projectReferences,
+      },
+    );
     const project = program.getProject();
     const { checker } = project;
     return {
@@ -145,7 +160,7 @@ async function openNative(folder: string, config: string, sources: string[]): Pr
       SignatureKind,
       SyntaxKind,
       files: () => [...program.getSourceFileNames()],
-      filesOfPlainBuild: isBuiltByTscAlone(options, folder) ? fileNames : undefined,
+      configuredFiles: fileNames,
       declarations: (symbol) =>
         symbol.declarations.flatMap((handle) => (handle.resolve(project) as TsNode | undefined) ?? []),
       alias(type) {
@@ -155,11 +170,15 @@ async function openNative(folder: string, config: string, sources: string[]): Pr
       parts: (type) => (type.isUnionType() || type.isIntersectionType() ? type.getTypes() : []),
       typeArguments: (type) => (type.isTypeReference() ? checker.getTypeArguments(type) : []),
       syntaxErrors: (file) =>
-        program.getSyntacticDiagnostics(file).map(({ pos, text }) => syntaxError(file, pos, text)),
-      emit: (file) => [...program.getJavaScriptEmit([file]).outputFiles.values()][0]?.text,
+        program
+          .getSyntacticDiagnostics(file)
+          .map(({ fileName = '', pos, text }) => syntaxError(resolve(fileName), pos, text)),
+      emit(files) {
+        const outputs = [...program.getJavaScriptEmit(files).outputFiles.values()];
+        return new Map(outputs.map(({ sourceFileName = '', text }) => [resolve(sourceFileName), text]));
+      },
       transpile: (text, format) =>
-        api.transpileModule(text, { compilerOptions: { module: MODULE_KINDS[format], target: ES2022 } as never })
-          .outputText,
+        api.transpileModule(text, { compilerOptions: forTranspiling(options, format) as never }).outputText,
       close: () => api.close(),
     };
   } catch (error) {
@@ -170,6 +189,7 @@ async function openNative(folder: string, config: string, sources: string[]): Pr
 
 interface Diagnostic {
   code: number;
+  file: { fileName: string };
   start: number;
   messageText: unknown;
 }
@@ -177,6 +197,7 @@ interface Diagnostic {
 /** What is used of TypeScript 5 and 6, whose own declarations are not at hand when this is built. */
 interface Classic extends Pick<Compiler, 'TypeFlags' | 'SymbolFlags' | 'SignatureKind' | 'SyntaxKind'> {
   sys: object;
+  JSDocParsingMode?: { ParseForTypeErrors: number };
   getParsedCommandLineOfConfigFile(
     file: string,
     options: object,
@@ -193,7 +214,7 @@ interface Classic extends Pick<Compiler, 'TypeFlags' | 'SymbolFlags' | 'Signatur
   };
 }
 
-function openClassic(ts: Classic, config: string, sources: string[]): Compiler {
+function openClassic(ts: Classic, config: string, sources: string[], emitsTypes: boolean | undefined): Compiler {
   const textOf = ({ messageText }: Diagnostic): string => ts.flattenDiagnosticMessageText(messageText, '\n');
   const { options, fileNames, projectReferences } = projectFor(config, sources, (file) => {
     const refuse = (errors: Diagnostic[]): void =>
@@ -207,10 +228,14 @@ function openClassic(ts: Classic, config: string, sources: string[]): Compiler {
     return parsed;
   });
   // Like an editor, and like TypeScript 7, read the sources of a project that is referred to. It may not have been built.
-  const host = Object.assign(ts.createCompilerHost(options), { useSourceOfProjectReferenceRedirect: () => true });
+  const host = Object.assign(ts.createCompilerHost(options), {
+    useSourceOfProjectReferenceRedirect: () => true,
+    // As tsc does: comments in TypeScript hold no types, and parsing them is slow.
+    jsDocParsingMode: ts.JSDocParsingMode?.ParseForTypeErrors,
+  });
   const program = ts.createProgram({
     rootNames: [...fileNames, ...sources],
-    options: forEmitting(options, dirname(config)),
+    options: forEmitting(options, emitsTypes),
     projectReferences,
     host,
   });
@@ -228,7 +253,7 @@ function openClassic(ts: Classic, config: string, sources: string[]): Compiler {
     SignatureKind,
     SyntaxKind,
     files: () => program.getSourceFiles().map((source) => source.fileName),
-    filesOfPlainBuild: isBuiltByTscAlone(options, dirname(config)) ? fileNames : undefined,
+    configuredFiles: fileNames,
     declarations: (symbol) => (symbol.declarations ?? []) as unknown as TsNode[],
     alias: (type) =>
       raw(type).aliasSymbol && { symbol: raw(type).aliasSymbol!, args: raw(type).aliasTypeArguments ?? [] },
@@ -236,18 +261,21 @@ function openClassic(ts: Classic, config: string, sources: string[]): Compiler {
     typeArguments: (type) =>
       raw(type).target && type.flags & TypeFlags.Object ? checker.getTypeArguments(type as Api.TypeReference) : [],
     syntaxErrors: (file) =>
-      program.getSyntacticDiagnostics(program.getSourceFile(file)).map((it) => syntaxError(file, it.start, textOf(it))),
-    emit(file) {
-      let script: string | undefined;
-      program.emit(program.getSourceFile(file), (name, text) => {
-        if (/\.[cm]?jsx?$/.test(name)) script = text;
-      });
-      return script;
+      program
+        .getSyntacticDiagnostics(file && program.getSourceFile(file))
+        .map((it) => syntaxError(resolve(it.file.fileName), it.start, textOf(it))),
+    emit(files) {
+      const scripts = new Map<string, string>();
+      for (const file of files) {
+        program.emit(program.getSourceFile(file), (name, text) => {
+          if (/\.[cm]?jsx?$/.test(name)) scripts.set(file, text);
+        });
+      }
+      return scripts;
     },
     transpile: (text, format) =>
-      ts.transpileModule(text, {
-        compilerOptions: { module: MODULE_KINDS[format], target: ES2022, esModuleInterop: true },
-      }).outputText,
+      ts.transpileModule(text, { compilerOptions: { ...forTranspiling(options, format), esModuleInterop: true } })
+        .outputText,
     close() {},
   };
 }

@@ -1,5 +1,6 @@
 import { dirname, resolve } from 'node:path';
 import { nearestManifest, owningManifest } from '../discover/host/manifests.js';
+import { remembered } from '../model/maps.js';
 import { alphabetical } from '../problems/places.js';
 import { ownFiles, type Compiler, type TsNode, type TsSymbol } from './compiler.js';
 
@@ -14,10 +15,13 @@ export interface Importable {
   isTypeOnly?: boolean;
 }
 
+/** The exports of the packages that the project imports. */
+type Imported = Record<'named' | 'defaults', Map<TsSymbol, Importable>>;
+
 /** Knows how the generated module can import a symbol. */
 export class ExportIndex {
-  readonly #ofPackages = new Map<TsSymbol, Importable>();
-  readonly #defaults = new Map<TsSymbol, Importable>();
+  readonly #isOurs = new Map<string, boolean>();
+  #imported: Imported | undefined;
   readonly #ofFiles = new Map<string, Map<TsSymbol, Importable>>();
   /** The project's own source files. */
   readonly files: string[];
@@ -25,12 +29,18 @@ export class ExportIndex {
   constructor(
     readonly compiler: Compiler,
     out: string,
-    project: string,
+    readonly project: string,
   ) {
-    const { checker, program } = compiler;
     this.files = ownFiles(compiler).filter((file) => file !== out);
+  }
+
+  /** Looks at every file's imports, which only a generated module needs. */
+  get #fromPackages(): Imported {
+    if (this.#imported) return this.#imported;
+    const { checker, program } = this.compiler;
+    const imported: Imported = { named: new Map(), defaults: new Map() };
     const seen = new Set<string>();
-    const home = nearestManifest(project)?.folder;
+    const home = nearestManifest(this.project)?.folder;
     for (const file of this.files) {
       for (const { moduleSpecifier, importClause } of program.getSourceFile(file)!.statements as readonly TsNode[]) {
         const specifier = moduleSpecifier?.text;
@@ -42,13 +52,15 @@ export class ExportIndex {
         // The class of `export =` is not among a module's exports.
         const whole = importClause?.name && checker.getSymbolAtLocation(importClause.name);
         if (whole)
-          this.#defaults.set(this.resolved(whole), { from: { specifier }, name: 'default', local: whole.name });
+          imported.defaults.set(this.resolved(whole), { from: { specifier }, name: 'default', local: whole.name });
         if (seen.has(specifier)) continue;
         seen.add(specifier);
         for (const [symbol, found] of this.#exportsOf(module, { specifier }))
-          if (!this.#ofPackages.has(symbol)) this.#ofPackages.set(symbol, found);
+          if (!imported.named.has(symbol)) imported.named.set(symbol, found);
       }
     }
+    this.#imported = imported;
+    return imported;
   }
 
   /** The symbol behind renames and re-exports. */
@@ -58,9 +70,8 @@ export class ExportIndex {
 
   find(symbol: TsSymbol): Importable | undefined {
     const file = this.#fileOf(symbol);
-    return (
-      this.#ofPackages.get(symbol) ?? (file === undefined ? this.#defaults.get(symbol) : this.ofFile(file).get(symbol))
-    );
+    const { named, defaults } = this.#fromPackages;
+    return named.get(symbol) ?? (file === undefined ? defaults : this.ofFile(file)).get(symbol);
   }
 
   ofFile(file: string): Map<TsSymbol, Importable> {
@@ -76,7 +87,7 @@ export class ExportIndex {
   all(): [TsSymbol, Importable][] {
     return [
       ...this.files.flatMap((file) => [...this.ofFile(file)].filter(([symbol]) => this.#fileOf(symbol) === file)),
-      ...this.#ofPackages,
+      ...this.#fromPackages.named,
     ];
   }
 
@@ -84,7 +95,8 @@ export class ExportIndex {
   ofDinistiq(symbol: TsSymbol | undefined): string | undefined {
     const own = symbol && this.resolved(symbol);
     const file = own && this.compiler.declarations(own)[0]?.getSourceFile().fileName;
-    return file?.includes('/dist/types/src/') && owningManifest(dirname(file))?.name === 'dinistiq'
+    if (!file?.includes('/dist/types/')) return undefined;
+    return remembered(this.#isOurs, file, () => owningManifest(dirname(file))?.name === 'dinistiq')
       ? own!.name
       : undefined;
   }

@@ -16,6 +16,8 @@ export interface Use {
 
 /** A `SourceType` whose types are still those of the compiler. */
 export interface ReadType extends Omit<SourceType, 'type' | 'implements' | 'subtypes' | 'parameters'> {
+  /** The whole type, as it is written. */
+  declared?: TsType;
   use?: Use;
   /** A global class, such as `Date`. */
   global?: string;
@@ -28,6 +30,8 @@ export interface ReadClass {
   /** Its own name, which may differ from that of its export. */
   className: string;
   symbol: TsSymbol;
+  /** The type of its instances. */
+  instance: TsType;
   file: string;
   line: number;
   folders: string[];
@@ -109,6 +113,7 @@ export class SourceReader {
       importable,
       className,
       symbol,
+      instance,
       ...placeOf(node),
       folders,
       isAbstract,
@@ -171,7 +176,8 @@ export class SourceReader {
             );
         const returned = has('Bean') && signatures[0] && checker.getReturnTypeOfSignature(signatures[0]);
         const result = returned ? this.#result(returned, node, name, has('Bean')!.args > 0) : {};
-        if (signatures.length === 1 || !isCalled) members.set(name, { ...line, parameters, ...result });
+        if (signatures.length === 1 || !isCalled)
+          members.set(name, { ...line, parameters, ...result, declared: returned || undefined });
       } else if (decorations.some((it) => it.name !== 'Property') && node.kind !== this.compiler.SyntaxKind.Parameter) {
         const isOptional = Boolean(symbol.flags & SymbolFlags.Optional);
         members.set(name, { ...line, ...this.#point(type, node, decorations, isOptional, need, `the member ${name}`) });
@@ -222,7 +228,7 @@ export class SourceReader {
     const { compiler } = this;
     const { checker, TypeFlags } = compiler;
     const isOptional = (type: TsType): boolean => compiler.parts(type).some((part) => part.flags & TypeFlags.Undefined);
-    const point: ReadType = hasDefault || isOptional(full) ? { optional: true } : {};
+    const point: ReadType = hasDefault || isOptional(full) ? { declared: full, optional: true } : { declared: full };
     const isStated = decorations.some((it) => it.name === 'Inject' && it.args > 0);
     // A name, or an annotation that an extension may supply, can fill a point whose type says nothing.
     const isPlain = decorations.every((it) => it.name === 'Inject' || it.name === 'Optional' || it.name === 'Live');
@@ -261,7 +267,11 @@ export class SourceReader {
   }
 
   /** A plain member, as the target of a setting. */
-  #setting(full: TsType, node: TsNode, need: Use['need']): ReadType {
+  #setting(declared: TsType, node: TsNode, need: Use['need']): ReadType {
+    return { declared, ...this.#settingType(declared, node, need) };
+  }
+
+  #settingType(full: TsType, node: TsNode, need: Use['need']): ReadType {
     const value = valueTypeOf(full, this.compiler);
     if (value) return { value };
     const [type, other] = presentParts(full, this.compiler);

@@ -5,11 +5,13 @@ import { nearestManifest } from '../discover/host/manifests.js';
 import { moduleFiles, type ModuleFile } from '../discover/scan/module-files.js';
 import { fixedPartOf } from '../discover/scan/scan-roots.js';
 import { takesClass } from '../discover/scan/scope-patterns.js';
+import { remembered } from '../model/maps.js';
 import { Findings } from '../problems/findings.js';
+import type { Place } from '../problems/positions.js';
 import { classesIn } from '../source/class-heads.js';
 import { nearestConfig, openCompiler, type Compiler } from './compiler.js';
-import { declaredCalls, type ReadCall } from './declared-calls.js';
-import { declaredModules, readDeclarations, type Declarations } from './declared-modules.js';
+import { declaredCall, type ReadCall } from './declared-calls.js';
+import { declaredModules, readDeclarations } from './declared-modules.js';
 import { ExportIndex } from './exports.js';
 import { classesOf, type UseOfClass } from './file-classes.js';
 import { Identities } from './identities.js';
@@ -25,12 +27,18 @@ export interface SourceOptions {
   project: string | undefined;
   config: string[];
   exclude: string[];
+  /** Whether what runs has emitted types. Default: what tsconfig.json says. */
+  emitsTypes?: boolean | undefined;
 }
 
-/** What `check` holds a plan against. */
+/** What `check` holds a plan against. Each answer is read when it is asked for, since most beans need none. */
 export interface SourceFacts {
-  classes: readonly ReadClass[];
-  calls: ReadonlyMap<string, ReadCall>;
+  readonly exports: ExportIndex;
+  readonly identities: Identities;
+  /** The exported classes of a file. */
+  classesIn(file: string): readonly ReadClass[];
+  /** The function that the declaration in a line calls. `classNamed` finds the one scanned class of a name. */
+  callAt(line: Place, classNamed: (name: string) => ReadClass | undefined): ReadCall | undefined;
 }
 
 /** The TypeScript sources under some folders, opened with the project's own compiler. The caller closes that. */
@@ -42,38 +50,51 @@ export class SourceProject {
     /** Its tsconfig.json. */
     readonly config: string,
     readonly compiler: Compiler,
-    /** The files that have classes. */
+    /** The scanned files. */
     readonly files: readonly ModuleFile[],
   ) {
     this.#identities = new Identities(compiler);
   }
 
-  /** `further` are files to have in the program, whether or not they are scanned. */
+  /** `further` are the files to have in the program whatever tsconfig.json says. Default: the scanned files with classes. */
   static async open(
     options: SourceOptions,
     { report }: Findings,
     further: readonly string[] = [],
   ): Promise<SourceProject> {
     const { dirs, exclude, out, project } = options;
-    const files = moduleFiles(dirs, exclude, report, 'sources').filter(
-      ({ file }) => file !== out && classesIn(readFileSync(file, 'utf8')).length > 0,
-    );
+    const files = moduleFiles(dirs, exclude, report, 'sources').filter(({ file }) => file !== out);
+    const hasClasses = ({ file }: ModuleFile): boolean => classesIn(readFileSync(file, 'utf8')).length > 0;
+    const roots = further.length > 0 ? further : files.filter(hasClasses).map(({ file }) => file);
     const [start = process.cwd()] = [...dirs.map(fixedPartOf), ...further.map(dirname)];
     const config = canonical(project ?? nearestConfig(start));
-    const compiler = await openCompiler(config, [...files.map(({ file }) => file), ...further]);
+    const compiler = await openCompiler(config, [...roots], options.emitsTypes);
     return new SourceProject(options, config, compiler, files);
   }
 
   /** What the source says of each exported class, and of the functions that declarations call. */
-  facts(findings: Findings): SourceFacts {
-    const { classes, exports, declarations } = this.#read(this.options.out, findings);
-    return { classes, calls: declaredCalls(declarations, this.options.dirs, classes, exports) };
+  facts(): SourceFacts {
+    const { out, dirs } = this.options;
+    // What dinistiq compile would refuse does not concern an application that is scanned.
+    const { exports, declarations, classesOfFile } = this.#read(out, new Findings());
+    const files = new Map(this.files.map((module) => [module.file, module]));
+    const known = new Map<string, readonly ReadClass[]>();
+    return {
+      exports,
+      identities: this.#identities,
+      classesIn: (file) => remembered(known, file, () => (files.has(file) ? classesOfFile(files.get(file)!) : [])),
+      callAt({ file, line }, classNamed) {
+        const reference = declarations.references.find(({ entry }) => entry.file === file && entry.line === line);
+        return reference && declaredCall(reference, dirs, classNamed, exports);
+      },
+    };
   }
 
   /** The classes, and the text of the module at `out` that tells it to a container. */
   wiring(out: string, findings: Findings): { classes: ReadClass[]; text: string } {
     const { compiler, config, options } = this;
-    const { classes, exports, declarations } = this.#read(out, findings);
+    const { classesOfFile, exports, declarations } = this.#read(out, findings);
+    const classes = this.files.filter(({ file }) => file !== out).flatMap(classesOfFile);
     const classNames = new Set(classes.map((it) => it.importable.local));
     const modules = declaredModules(declarations, options.dirs, classNames, compiler, findings);
     const linker = new Linker(classes, compiler, exports, this.#identities, findings.report);
@@ -87,7 +108,7 @@ export class SourceProject {
     return { classes, text };
   }
 
-  #read(out: string, findings: Findings): { classes: ReadClass[]; exports: ExportIndex; declarations: Declarations } {
+  #read(out: string, findings: Findings) {
     const { compiler } = this;
     const exports = new ExportIndex(compiler, out, dirname(this.config));
     const declarations = readDeclarations(this.options.config, findings);
@@ -97,7 +118,8 @@ export class SourceProject {
       return declared.has(name) ? 'declared' : undefined;
     };
     const reader = new SourceReader(compiler, exports, this.#identities, findings.report);
-    const classes = this.files.flatMap((file) => classesOf(file, out, reader, useOf, findings));
-    return { classes, exports, declarations };
+    const classesOfFile = (module: ModuleFile): ReadClass[] =>
+      classesIn(readFileSync(module.file, 'utf8')).length > 0 ? classesOf(module, out, reader, useOf, findings) : [];
+    return { classesOfFile, exports, declarations };
   }
 }

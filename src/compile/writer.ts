@@ -1,7 +1,9 @@
 import { dirname, relative, sep } from 'node:path';
+import { isEsmFile } from '../discover/host/loader.js';
 import { append, remembered } from '../model/maps.js';
 import { alphabetical } from '../problems/places.js';
-import { placeOf, type Compiler } from './compiler.js';
+import { MODULE_KINDS, NODE_MODULES } from './build-options.js';
+import { placeOf, type Compiler, type TsNode } from './compiler.js';
 import type { ExportIndex, Importable } from './exports.js';
 import type { Identity } from './identities.js';
 import type { Linker, Standin } from './linker.js';
@@ -57,12 +59,28 @@ function show(value: unknown, indent = ''): string {
   return `${open}\n${items.map((item) => `${indent}  ${item},\n`).join('')}${indent}${close}`;
 }
 
+/**
+ * Whether imports are written without `.js`. Runners of CommonJS sources do not find `a.ts` under that ending, and where the
+ * project's own imports have none, its tools are known to do without.
+ */
+function omitsEndings(out: string, { compiler, files }: ExportIndex): boolean {
+  const { module = 0 } = compiler.options;
+  const followsPackage = module >= NODE_MODULES.first && module <= NODE_MODULES.last;
+  if (followsPackage || module === MODULE_KINDS.commonjs) return !followsPackage || !isEsmFile(out);
+  const specifiers = files.flatMap((file) => [...(compiler.program.getSourceFile(file)?.imports ?? [])] as TsNode[]);
+  const relatives = specifiers.flatMap(({ text = '' }) => (text.startsWith('.') ? text : []));
+  return relatives.length > 0 ? !relatives.some((text) => /\.jsx?$/.test(text)) : module === 0 && !isEsmFile(out);
+}
+
 /** Writes the module. The same sources give the same text, on any machine. */
 export class Writer {
   readonly #imports = new Map<string, Map<string, { local: string; isType: boolean }>>();
   readonly #locals = new Set(TAKEN);
   readonly #tokens = new Map<string, { identity: Identity; code: Code }>();
   readonly #names = new Map<string, string>();
+  readonly #omitsEndings: boolean;
+  /** Where the types are declared that share their name with another. */
+  readonly #places: [Code, string][] = [];
 
   constructor(
     readonly out: string,
@@ -71,7 +89,9 @@ export class Writer {
     readonly compiler: Compiler,
     readonly exports: ExportIndex,
     readonly linker: Linker,
-  ) {}
+  ) {
+    this.#omitsEndings = omitsEndings(out, exports);
+  }
 
   write(classes: readonly ReadClass[], modules: ReadonlyMap<string, Importable['from']>): string {
     for (const { importable } of classes) this.#import(importable);
@@ -100,6 +120,7 @@ export class Writer {
       format: 1,
       classes: entries,
       names: this.#names.size > 0 ? [...this.#names].map(([local, name]) => [new Code(local), name]) : undefined,
+      files: this.#places.length > 0 ? this.#places : undefined,
       modules:
         namespaces.length > 0 ? new Map(namespaces.map(({ text, local }) => [text, new Code(local)])) : undefined,
     };
@@ -153,6 +174,7 @@ export class Writer {
       implements: supertypes && this.#implements(supertypes),
       subtypes: subtypes.length > 0 ? subtypes : undefined,
       ...rest,
+      declared: undefined,
       parameters: parameters?.map((it) => this.#type(it)),
     };
   }
@@ -180,6 +202,7 @@ export class Writer {
         let key = namesakes.length > 1 ? `${text} (${this.#filesOf(identity).join(', ')})` : text;
         while (types.has(key)) key += '+';
         code.text = IDENTIFIER.test(key) ? `types.${key}` : `types[${quote(key)}]`;
+        if (namesakes.length > 1) this.#places.push([code, this.#filesOf(identity).join(', ')]);
         types.set(
           key,
           new Code(`token${this.#isNameable(identity) ? `<${this.#typeText(identity)}>` : ''}(${quote(text)})`),
@@ -249,9 +272,8 @@ export class Writer {
     if ('specifier' in from) return from.specifier;
     const { allowImportingTsExtensions, rewriteRelativeImportExtensions } = this.compiler.options;
     const path = this.#path(dirname(this.out), from.file).replace(/^(?!\.\.\/)/, './');
-    return allowImportingTsExtensions || rewriteRelativeImportExtensions
-      ? path
-      : path.replace(/\.([cm]?)tsx?$/, '.$1js');
+    if (allowImportingTsExtensions || rewriteRelativeImportExtensions) return path;
+    return path.replace(/\.tsx?$/, this.#omitsEndings ? '' : '.js').replace(/\.([cm])ts$/, '.$1js');
   }
 
   #path(from: string, file: string): string {

@@ -169,9 +169,10 @@ export class DecoratorChecks {
     const { name, bases } = description;
     const owner = description.found?.source ? undefined : description.constructorOwner;
     if (!owner || !bases.includes(owner) || owner.type.length === 0) return;
-    const ownFiles = description.decoratedIn.filter((file) => placeOfClass(name, [file]));
-    const scannedFiles = [description, ...bases].flatMap(({ found }) => found?.file ?? []);
-    const place = placeOfClass(owner.name, [...scannedFiles, ...ownFiles]);
+    const place = placeOfClass(
+      owner.name,
+      [description.writtenIn, ...bases.map(({ found }) => found?.file)].filter((file) => file !== undefined),
+    );
     if (!place) return;
     const message = `${name} has no constructor, and nothing says what the ${counted(owner.type.length, 'parameter')} of its base class ${owner.name} should get. List them with @Inject(...) on ${name}, or give it a constructor.`;
     this.findings.warn({ code: 'doubtful-value', message, bean, ...place });

@@ -3,7 +3,7 @@ import type { Discovery } from '../discover/discover.js';
 import type { ConfigFile } from '../discover/roots/config-files.js';
 import { whereItBelongs } from '../discover/roots/unread-files.js';
 import type { BeanDefinition } from '../model/definitions.js';
-import { didYouMean, nearest, whyRenamed } from '../model/names.js';
+import { didYouMean, didYouRename, nearest, whyRenamed } from '../model/names.js';
 import { shortPath } from '../problems/places.js';
 import type { Report } from '../problems/problem.js';
 
@@ -23,13 +23,16 @@ export function warnOfUnusedFiles(
   ]);
   // Only classes that no scan has found can come from a bundle.
   const listedNames = scanned.flatMap(({ found }) => (found.file === undefined ? found.name : []));
+  const unconfigured = (): string[] =>
+    [...names].filter((name) => !configFiles.beans.some((file) => beanOf(file) === name));
   for (const unread of configFiles.unread) {
     const advice = flat.reads(unread.path) ? undefined : whereItBelongs(unread, (name) => names.has(name));
     if (advice) warn({ code: 'unused-file', message: `This is not read. ${advice}`, file: unread.path });
   }
   for (const file of configFiles.beans) {
     if (names.has(beanOf(file))) continue;
-    const advice = whyRenamed(file.name, listedNames) || didYouMean(file.name, names);
+    const advice =
+      whyRenamed(file.name, listedNames) || didYouMean(file.name, names) || didYouRename(file.name, unconfigured());
     const message = `No bean or scanned class is named ${file.name}, so these settings are not used.${advice}`;
     warn({ code: 'unused-file', message, file: file.file });
   }

@@ -6,12 +6,21 @@ import { givesScope, markOf, NONE, type Mark } from '../model/marks.js';
 import { defaultName } from '../model/names.js';
 import type { Fact, ScannedClass, SourceType } from '../model/source-types.js';
 import { ancestry, lineage, type AbstractClass, type Type } from '../model/types.js';
+import { placeOfClass } from '../problems/positions.js';
 import { membersAt, type WrittenMember } from '../source/outline.js';
+import { tokensOf } from '../source/tokens.js';
 import { emittedType } from './emitted.js';
 import { layersOf, marksOn, sourceName } from './layers.js';
 import { descriptorOf } from './live-members.js';
 import { typeFrom } from './points.js';
-import { hasOwnParameters, isWrittenAsClass, mayAssign, writtenFields, type InitialValue } from './running-text.js';
+import {
+  hasOwnParameters,
+  isWrittenAsClass,
+  mayAssign,
+  writtenFields,
+  writtenParameters,
+  type InitialValue,
+} from './running-text.js';
 import {
   compiledMember,
   constructorPoints,
@@ -114,6 +123,11 @@ export class ClassDescription {
     return calls ? filesOf(calls) : [];
   }
 
+  /** The file that it is written in, if it was scanned or decorated. Finding that of a decorated one reads files. */
+  get writtenIn(): string | undefined {
+    return this.found?.file ?? placeOfClass(this.name, this.decoratedIn)?.file;
+  }
+
   /** The classes that it extends, the nearest first, without its own layers. */
   get bases(): readonly ClassDescription[] {
     if (this.#ancestry === this.layers) return NONE;
@@ -153,6 +167,23 @@ export class ClassDescription {
     if (compiled) return compiled.abstract === undefined ? undefined : { value: compiled.abstract, source: 'compiled' };
     const written = this.inTypeScript;
     return written && { value: written.head.isAbstract, source: written.source };
+  }
+
+  /** Whether it has type parameters. */
+  get isGeneric(): Fact<boolean> | undefined {
+    const written = this.inTypeScript;
+    if (!written) return undefined;
+    const [, second, third] = tokensOf(written.text, written.head.offset);
+    return { value: second?.text === '<' || third?.text === '<', source: written.source };
+  }
+
+  /** The name of a parameter. That in running JavaScript may be a minifier's. */
+  parameterName(method: string, position: number, where: 'in-source' | 'or-running'): string | undefined {
+    const owner = method === 'constructor' ? this.constructorOwner : this.ownerOf(method);
+    if (!owner) return undefined;
+    const inSource = owner.#declared(method).at(-1)?.parameters?.[position]?.name;
+    const code = where === 'or-running' && descriptorOf(owner.type.prototype, method)?.value;
+    return inSource ?? (code ? writtenParameters(code)[position]?.name : undefined);
   }
 
   /** Where its TypeScript text is. Looking for that reads files. */

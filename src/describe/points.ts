@@ -1,8 +1,11 @@
+import Module from 'node:module';
 import type { Point } from '../model/definitions.js';
 import { toNeed } from '../model/dependencies.js';
+import { shortestPath, showChain } from '../model/graph.js';
 import { markOf, marksOf, NONE, type Mark } from '../model/marks.js';
 import type { SourceType } from '../model/source-types.js';
 import { isType, type Type } from '../model/types.js';
+import { shortPath } from '../problems/places.js';
 import type { MemberPlace, Place } from '../problems/positions.js';
 import { messageOf } from '../problems/problem.js';
 import { defaultedParameters } from './running-text.js';
@@ -10,6 +13,19 @@ import { defaultedParameters } from './running-text.js';
 export const IMPORT_CYCLE_ADVICE = 'Write the dependency as () => TheClass, and type the member as Ref<TheClass>.';
 
 const UNDEFINED_TYPE = `Its type is undefined, which is what an import cycle leaves. ${IMPORT_CYCLE_ADVICE}`;
+
+/** The circle of CommonJS modules that a file is in, as a line of a message. ES modules fail with a message of their own. */
+function showImportCycle(file: string | undefined): string {
+  const start = file === undefined ? undefined : Module.createRequire(file).cache[file];
+  const cycle = start
+    ? shortestPath(
+        start,
+        (module) => module === start,
+        (module) => module.children ?? NONE,
+      )
+    : NONE;
+  return cycle.length > 0 ? `\nThe cycle: ${showChain(cycle.map(({ filename }) => shortPath(filename)))}` : '';
+}
 
 /** The type that a dependency names, or else why it names none. */
 export function typeFrom(stated: unknown): Type | string {
@@ -53,6 +69,7 @@ export function pointFrom(evidence: Evidence): Point {
   const markedName = nameMark && ((nameMark.value as string | undefined) ?? member ?? source?.name);
   const name = need?.name ?? markedName;
   let fault = typeof type === 'string' ? type : undefined;
+  if (fault === UNDEFINED_TYPE) fault += showImportCycle(evidence.owner?.file);
   if (nameMark && name === undefined) fault = "A parameter's name is lost at run time. Write @Named('theName').";
 
   const qualifiers = marksOf(marks, 'qualifier');
@@ -70,6 +87,7 @@ export function pointFrom(evidence: Evidence): Point {
     isMember: member !== undefined,
     type: fault !== undefined || type === Object ? undefined : (type as Type),
     typeSource: statesType ? 'stated' : inferredFrom,
+    isDeferred: statesType && need.type !== type,
     subtypes: compiled?.subtypes ?? NONE,
     valueType: source?.value,
     name,
@@ -117,7 +135,7 @@ export function parameterPoints(signature: Signature): readonly Point[] {
   for (let index = 0; index < count; index++) {
     const own = parameters[index] ?? NONE;
     points[index] = pointFrom({
-      label: label(signature.shown, index),
+      label: label(signature.shown, index, source?.[index]?.name),
       member: count === 1 ? signature.member : undefined,
       listed: index < listed.length ? [listed[index]] : ((markOf(own, 'inject')?.value as unknown[]) ?? NONE),
       marks: shared.length > 0 ? [...own, ...shared.filter((mark) => mark.role !== 'inject')] : own,
@@ -135,7 +153,8 @@ export function parameterPoints(signature: Signature): readonly Point[] {
 const constructorLabels: string[] = [];
 
 /** Nearly every bean has constructor parameters, so their labels are made once. */
-function label(owner: string, index: number): string {
+function label(owner: string, index: number, name: string | undefined): string {
+  if (name !== undefined) return `${owner} parameter ${name}`;
   if (owner !== 'constructor') return `${owner} parameter ${index + 1}`;
   constructorLabels[index] ??= `constructor parameter ${index + 1}`;
   return constructorLabels[index];

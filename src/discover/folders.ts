@@ -7,12 +7,12 @@ const DEEPEST = 5;
 
 /** Whether a path leads to a folder, through links too. */
 export function isFolder(path: string): boolean {
-  return existsSync(path) && statSync(path).isDirectory();
+  return existsSync(path) && Boolean(statSync(path, { throwIfNoEntry: false })?.isDirectory());
 }
 
 /** Whether a path leads to a file, through links too. */
 export function isFile(path: string): boolean {
-  return existsSync(path) && statSync(path).isFile();
+  return existsSync(path) && Boolean(statSync(path, { throwIfNoEntry: false })?.isFile());
 }
 
 /** The names in a folder, in order. Hidden names are editors' lock files, and the bookkeeping of mounted volumes. */

@@ -17,6 +17,8 @@ export interface Point extends Place, MemberPlace {
   readonly isMember: boolean;
   readonly type: Type | undefined;
   readonly typeSource: FactSource;
+  /** Its type is given by an arrow function, and so does not depend on the order of loading. */
+  readonly isDeferred: boolean;
   /** For a collection: further types whose beans it takes. */
   readonly subtypes: readonly Type[];
   /** What text is converted to, where that is more exact than `type`. */

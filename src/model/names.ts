@@ -74,3 +74,21 @@ export function whyRenamed(wanted: string, names: Iterable<string>): string {
   const isMinified = short.length > 0 && 2 * short.length >= all.length;
   return isMinified ? ` The classes have names like ${short[0]}, as a minifier leaves them. ${advice}` : '';
 }
+
+/** Like `didYouMean`, for a bean whose class has got another name: the one name that shares most of its words. */
+export function didYouRename(wanted: string, names: Iterable<string>): string {
+  const wordsOf = (name: string): string[] =>
+    name
+      .split(/(?=\p{Lu})|[^\p{L}]+/u)
+      .map((word) => word.toLowerCase())
+      .filter((word) => word.length > 2);
+  const words = wordsOf(wanted);
+  const shared = (name: string): number =>
+    words.filter((word) => wordsOf(name).some((other) => other.startsWith(word) || word.startsWith(other))).length;
+  const [best, next] = [...names]
+    .slice(0, MOST_COMPARISONS)
+    .map((name) => ({ name, count: shared(name) }))
+    .sort((a, b) => b.count - a.count);
+  const standsOut = best && best.count > (next?.count ?? 0) && 2 * best.count >= words.length;
+  return standsOut ? ` Did you mean ${best.name}?` : '';
+}

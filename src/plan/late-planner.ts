@@ -7,6 +7,7 @@ import { capitalised } from '../model/names.js';
 import type { Filter, LatePlanning } from '../model/plan.js';
 import type { PlannedBean } from '../model/steps.js';
 import { isBuiltIn, isType, type AbstractClass, type LookupType, type Type } from '../model/types.js';
+import { showArgument } from '../problems/problem.js';
 import { Reporter } from '../problems/reporter.js';
 import { usesOf, type AnnotationUse } from './annotations.js';
 import { ExtensionRules } from './assemble/extension-rules.js';
@@ -143,7 +144,7 @@ export class LatePlanner implements LatePlanning {
 
   #checkedType(type: unknown): Type {
     if (isType(type)) return type;
-    const message = `A lookup takes a class, a token or a name, and got ${String(type)}. If it is undefined, look for an import cycle.`;
+    const message = `A lookup takes a class, a token or a name, and got ${showArgument(type)}. If it is undefined, look for an import cycle.`;
     return this.reporter.fail('bad-argument', message);
   }
 

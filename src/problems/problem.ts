@@ -49,3 +49,10 @@ export function messageOf(error: unknown): string {
   const hasNoText = typeof error === 'object' && error !== null && !('toString' in error);
   return hasNoText ? 'an object' : String(error);
 }
+
+/** A wrong argument, for a message. A function would print as its whole text. */
+export function showArgument(value: unknown): string {
+  if (typeof value !== 'function') return messageOf(value);
+  const [mark] = (value as { marks?: readonly { name: string }[] }).marks ?? [];
+  return mark ? `the decorator @${mark.name}` : `the function ${value.name || 'without a name'}`;
+}

@@ -1,3 +1,4 @@
+import { methodsOf } from '../describe/live-members.js';
 import type { TransientRequest } from '../model/blueprint.js';
 import { parametersOf } from '../model/definitions.js';
 import { remembered } from '../model/maps.js';
@@ -5,8 +6,8 @@ import { NONE } from '../model/marks.js';
 import { didYouMean } from '../model/names.js';
 import type { LatePlanning } from '../model/plan.js';
 import type { PlannedBean } from '../model/steps.js';
-import { methodsOf } from '../describe/live-members.js';
 import { classOf, isClass, isObject, type AbstractClass } from '../model/types.js';
+import { showArgument } from '../problems/problem.js';
 import { Engine } from './engine.js';
 import type { Builder } from './generate/code.js';
 
@@ -122,7 +123,7 @@ export class Transients {
 
   #creation(type: AbstractClass, name: Name, given: number): Prepared {
     const { reporter } = this.engine;
-    if (!isClass(type)) reporter.fail('bad-argument', `createBean takes a class, and got ${String(type)}.`);
+    if (!isClass(type)) reporter.fail('bad-argument', `createBean takes a class, and got ${showArgument(type)}.`);
     const prepared = this.#withSettings({ kind: 'create', class: type }, name);
     const { assisted } = prepared.step;
     if (given >= prepared.fewest && given <= assisted) return prepared;

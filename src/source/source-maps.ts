@@ -1,8 +1,8 @@
 import { existsSync, readFileSync } from 'node:fs';
-import Module from 'node:module';
-import { dirname, resolve } from 'node:path';
+import { dirname, join, resolve } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { lineAt } from './lines.js';
+import Module from 'node:module';
 
 /** A source of a generated file. */
 export interface Source {
@@ -53,21 +53,7 @@ function readMapped(file: string): MappedFile | undefined {
 function withMap(text: string, payload: Payload, url: URL): MappedFile {
   // Decoding the mappings takes long, and the sources alone are often enough.
   let map: InstanceType<typeof Module.SourceMap> | undefined;
-  const root = payload.sourceRoot ? payload.sourceRoot.replace(/\/?$/, '/') : '';
-  const byName = new Map<string, Source>();
-  payload.sources.forEach((name, index) => {
-    const file = pathOf(root + name, url);
-    if (file === undefined) return;
-    let content = payload.sourcesContent?.[index];
-    byName.set(name, {
-      file,
-      isEmbedded: typeof content === 'string',
-      get text() {
-        content ??= existsSync(file) ? readFileSync(file, 'utf8') : '';
-        return content;
-      },
-    });
-  });
+  const byName = new Map(sourcesOf(payload, url));
   return {
     text,
     sources: [...byName.values()],
@@ -79,6 +65,36 @@ function withMap(text: string, payload: Payload, url: URL): MappedFile {
       return source && 'originalLine' in entry ? { source, line: entry.originalLine + 1 } : undefined;
     },
   };
+}
+
+/** An index map is made of other maps. */
+function sourcesOf(payload: Payload & { sections?: { map: Payload }[] }, url: URL): [string, Source][] {
+  if (payload.sections) return payload.sections.flatMap(({ map }) => sourcesOf(map, url));
+  const root = payload.sourceRoot ? payload.sourceRoot.replace(/\/?$/, '/') : '';
+  return payload.sources.flatMap((name, index): [string, Source][] => {
+    const named = pathOf(root + name, url);
+    const file = root && !(named && existsSync(named)) ? (findInProject(name, url) ?? named) : named;
+    if (file === undefined) return [];
+    let content = payload.sourcesContent?.[index];
+    const source = {
+      file,
+      isEmbedded: typeof content === 'string',
+      get text() {
+        content ??= existsSync(file) ? readFileSync(file, 'utf8') : '';
+        return content;
+      },
+    };
+    return [[name, source]];
+  });
+}
+
+/** A `sourceRoot` for an error tracker, such as `/` or a URL, leads nowhere here. The name then starts at the sources' folder. */
+function findInProject(name: string, map: URL): string | undefined {
+  for (let folder = dirname(fileURLToPath(map)); folder !== dirname(folder); folder = dirname(folder)) {
+    const found = [join(folder, name), join(folder, 'src', name)].find(existsSync);
+    if (found) return found;
+  }
+  return undefined;
 }
 
 /** A source is named by a URL, though many tools write a plain path. Bundlers also name some that are no files. */

@@ -11,7 +11,7 @@ function checked(root, ...args) {
   const { problems, unchecked = [] } = JSON.parse(stdout);
   return [
     ...problems.map(({ file, line, code }) => `${relative(root, file)}:${line} ${code}`),
-    ...unchecked.map(({ key }) => `unchecked ${key}`),
+    ...unchecked.map(({ key, message }) => `unchecked ${key ?? message}`),
   ];
 }
 
@@ -233,16 +233,25 @@ describe('check of the sources', () => {
     ]);
   });
 
-  test('does not count on emitted types where tsx starts the application', () => {
+  test('says that it counts on emitted types, unless package.json states whether there are any', () => {
     const root = sourceProject(APP);
-    write(root, { 'package.json': JSON.stringify({ type: 'module', scripts: { start: 'tsx src/main.ts' } }) });
-    expect(checked(root, 'src')).toContain('src/mail/mailer.ts:9 unknown-type');
+    const stating = (dinistiq) =>
+      write(root, {
+        'package.json': JSON.stringify({ type: 'module', scripts: { start: 'npm run serve' }, dinistiq }),
+      });
+    expect(checked(stating({}), 'src', '--strict')).toEqual([
+      expect.stringMatching(/^unchecked .*"emitsTypes".*check --/),
+    ]);
+    expect(checked(stating({ emitsTypes: true }), 'src')).toEqual([]);
+    expect(checked(stating({ emitsTypes: false }), 'src')).toContain('src/mail/mailer.ts:9 unknown-type');
   });
 
   test.each(['module', 'commonjs'])('uses fresh wiring where the application imports it (%s)', (type) => {
     const root = sourceProject({ 'src/a.ts': TYPED, 'src/main.ts': MAIN }, { type });
     expect(checked(root, 'src')).toEqual(['src/wiring.gen.ts:undefined stale-wiring']);
     write(root, { 'package.json': JSON.stringify({ type, scripts: { build: 'dinistiq compile src && tsc' } }) });
+    expect(checked(root, 'src')).toEqual([expect.stringMatching(/^unchecked .*"wiring"/)]);
+    write(root, { 'package.json': JSON.stringify({ type, dinistiq: { wiring: 'src/wiring.gen.ts' } }) });
     expect([checked(root, 'src'), existsSync(join(root, 'src/wiring.gen.ts'))]).toEqual([[], false]);
     write(root, { 'package.json': JSON.stringify({ type }) });
     dinistiq(root, 'compile', 'src');

@@ -90,7 +90,7 @@ describe('compiled wiring', () => {
         "/config/beans/smtpMailer.properties:4 The value "3" is not one of Low, High, 0, 5.",
         "/config/beans/smtpMailer.properties:5 The class SmtpMailer has no setter, field or point named prot. Did you mean port?",
         "/config/beans/smtpMailer.properties:6 The bean smtpMailer has no method opne.",
-        "/src/signup.ts:19 signup -> constructor parameter 12 is a plain String, which does not say which bean or value is meant.",
+        "/src/signup.ts:19 signup -> constructor parameter title is a plain String, which does not say which bean or value is meant.",
       ]
     `);
     expect(dinistiq(root, 'explain', 'users', 'src/wiring.gen.ts').stdout).toContain(

@@ -1,9 +1,9 @@
 import Module from 'node:module';
-import { join, relative, resolve, sep } from 'node:path';
+import { join, resolve, sep } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import type { Compiler } from '../../compile/compiler.js';
 import { sourceOf } from '../../compile/declared-modules.js';
-import type { Script } from '../../compile/scripts.js';
+import { spellingsOf, type Script } from '../../compile/scripts.js';
 import { requireFrom, runner, runnerModules } from '../../discover/host/host.js';
 import { isEsmFile } from '../../discover/host/loader.js';
 import { self } from '../package-files.js';
@@ -21,7 +21,7 @@ const SYNCHRONOUS_HOOKS = 25;
 /** Lets `import`, `require` and the scan load these sources, also where a path names the file that a build would write. */
 export async function loadFromMemory(scripts: ReadonlyMap<string, Script>, compiler: Compiler): Promise<void> {
   const sources = new Map(
-    [...scripts.keys()].flatMap((file) => spellingsOf(file, compiler).map((path) => [path, file])),
+    [...scripts.keys()].flatMap((file) => spellingsOf(file, compiler.options).map((path) => [path, file])),
   );
   const data = { scripts, sources };
   const url = pathToFileURL(join(self.folder, 'assets/source-hooks.js'));
@@ -32,15 +32,17 @@ export async function loadFromMemory(scripts: ReadonlyMap<string, Script>, compi
   const { registerHooks } = Module as { registerHooks?(hooks: object): void };
   if (registerHooks && Number.parseInt(process.versions.node) >= SYNCHRONOUS_HOOKS) registerHooks(hooks);
   else {
-    if ([...scripts.values()].some(({ format }) => format === 'module')) Module.register(url, { data });
+    // The hooks run in another thread, which takes time to start.
+    if ([...scripts.values()].some(({ format, text }) => format === 'module' || text.includes('import(')))
+      Module.register(url, { data: { ...data, isRequireExtended: true } });
     extendRequire(scripts, hooks);
   }
 
-  const { options, filesOfPlainBuild } = compiler;
+  // No start finds a declared file beside its source, unless the build writes it there.
+  const { options } = compiler;
   const isBesideSource = (file: string): boolean =>
     options.outDir !== undefined && !file.startsWith(resolve(options.outDir) + sep);
-  runner.sourceOf = (file) =>
-    filesOfPlainBuild && isBesideSource(file) ? undefined : (sources.get(file) ?? sourceOf(file, options));
+  runner.sourceOf = (file) => (isBesideSource(file) ? undefined : (sources.get(file) ?? sourceOf(file, options)));
   for (const [file, { format }] of scripts) {
     // A project for a bundler has ES modules, whatever its package.json says.
     if (format === 'module' && !isEsmFile(file))
@@ -48,16 +50,9 @@ export async function loadFromMemory(scripts: ReadonlyMap<string, Script>, compi
   }
 }
 
-function spellingsOf(file: string, { options: { outDir, rootDir }, filesOfPlainBuild }: Compiler): string[] {
-  const script = file.replace(/tsx?$/, 'js');
-  const built = outDir !== undefined && rootDir !== undefined ? [join(outDir, relative(rootDir, script))] : [];
-  const withoutEnding = filesOfPlainBuild && isEsmFile(file) ? [] : [file.replace(/(?:[\\/]index)?\.tsx?$/, '')];
-  return [file, script, ...withoutEnding, ...built];
-}
-
 function extendRequire(scripts: ReadonlyMap<string, Script>, hooks: Hooks): void {
   const { extensions } = requireFrom(join(self.folder, 'package.json'));
-  for (const ending of ['.ts', '.cts', '.tsx']) {
+  for (const ending of ['.ts', '.cts', '.tsx', '.js', '.cjs', '.jsx']) {
     const otherwise = extensions[ending] ?? extensions['.js'];
     extensions[ending] = (module, file) => {
       const script = scripts.get(file);

@@ -10,6 +10,7 @@ import type { InputReason, PlannedBean, PlannedValue, Step } from '../../model/s
 import { isBuiltIn, lineage, type AbstractClass } from '../../model/types.js';
 import type { ValueSource } from '../../model/values.js';
 import { problemsOf } from '../../problems/error.js';
+import { byPlace } from '../../problems/places.js';
 import type { Finding, Problem } from '../../problems/problem.js';
 import { Reporter } from '../../problems/reporter.js';
 import { complaint, refusal, unknownMethod } from '../../properties/complaints.js';
@@ -70,8 +71,11 @@ export class MemberCheck {
     this.#keepProblems(() => this.reporter.warn(complaint(source, 'doubtful-value', text)));
   }
 
+  /** One problem for a line of configuration is enough. */
   report(finding: Finding): void {
-    this.problems.push(this.reporter.problem(finding));
+    const isKnown = (other: Problem): boolean =>
+      finding.entry !== undefined && other.code === finding.code && byPlace(other, finding) === 0;
+    if (!this.problems.some(isKnown)) this.problems.push(this.reporter.problem(finding));
   }
 
   #inject(action: InjectField, subject: Subject): void {

@@ -1,34 +1,43 @@
 import { readFileSync } from 'node:fs';
-import { basename, dirname, relative, resolve, sep } from 'node:path';
+import Module from 'node:module';
+import { basename, dirname, join, relative, resolve, sep } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { presentWiring } from '../../compile/compile.js';
-import { scriptsOf, unbuiltFiles, type Script } from '../../compile/scripts.js';
+import { presentWiring, withoutSpelling } from '../../compile/compile.js';
+import { containerCalls, type ContainerCall } from '../../compile/container-calls.js';
+import { scriptsOf, SourceFinder, unbuiltFiles, type Script } from '../../compile/scripts.js';
 import { SourceProject, type SourceFacts, type SourceOptions } from '../../compile/source-project.js';
 import { HEADER } from '../../compile/writer.js';
+import { canonical } from '../../discover/host/host.js';
 import { loadError } from '../../discover/host/load-errors.js';
-import { nearestManifest } from '../../discover/host/manifests.js';
 import type { ClassResolver } from '../../discover/scan/class-resolver.js';
 import { moduleFiles } from '../../discover/scan/module-files.js';
+import { fixedPartOf } from '../../discover/scan/scan-roots.js';
 import { NONE } from '../../model/marks.js';
 import { DinistiqError } from '../../problems/error.js';
 import { Findings } from '../../problems/findings.js';
 import type { Finding } from '../../problems/problem.js';
 import { classesIn } from '../../source/class-heads.js';
 import { TYPESCRIPT } from '../../source/lines.js';
-import { tokensOf } from '../../source/tokens.js';
-import { makesContainer } from '../../vite/virtual-modules.js';
+import type { ProjectKey } from '../project-key.js';
+import type { Unchecked } from '../survey.js';
+import { buildOf, importsBeyondTsc, USE_START, type Build } from './build.js';
 import { loadFromMemory } from './hooks.js';
-import Module from 'node:module';
 
-/** What the command knows of an application whose sources it has been given. */
+/** What the command knows of an application whose sources it has been given. The caller closes the compiler. */
 export interface Sources {
   /** Fresh wiring, if the application starts from compiled wiring. */
   wiring: ClassResolver | undefined;
   facts: SourceFacts;
+  scripts: ReadonlyMap<string, Script>;
+  build: Build;
+  /** Where the application creates a container. */
+  calls: readonly ContainerCall[];
   /** The files that a start would not scan: its main module, and what the build leaves out. */
   unscanned: string[];
   /** The problem that a start from the present wiring would have. */
   stale: Finding | undefined;
+  /** What the check had to take for granted. */
+  unchecked: Unchecked[];
 }
 
 /** The folders to scan, and the modules that the command line names. */
@@ -37,6 +46,7 @@ export interface SourcePaths extends Omit<SourceOptions, 'out'> {
 }
 
 const TEST_FILE = /\.(?:test|spec)\.\w+$|[\\/](?:tests?|__tests__)[\\/]/;
+const DEFAULT_WIRING = 'wiring.gen.ts';
 
 /** Whether some of these are TypeScript that nothing else has undertaken to load. */
 export function needsCompiler({ dirs, modules, exclude }: SourcePaths): boolean {
@@ -47,52 +57,55 @@ export function needsCompiler({ dirs, modules, exclude }: SourcePaths): boolean 
 }
 
 /** Compiles the sources in memory, as the project's build would, so that the very same container can be planned. */
-export async function openSources(paths: SourcePaths): Promise<Sources> {
+export async function openSources(paths: SourcePaths, key: ProjectKey): Promise<Sources> {
   const { dirs, modules, exclude } = paths;
   const findings = new Findings();
   const scanned = moduleFiles(dirs, exclude, findings.report, 'sources').map(({ file }) => file);
-  const wanted = [...scanned, ...modules.filter((file) => TYPESCRIPT.test(file))];
-  const project = await SourceProject.open({ ...paths, out: '' }, findings, wanted);
+  const wanted = new Set([...scanned, ...modules.filter((file) => TYPESCRIPT.test(file))]);
+  const project = await SourceProject.open({ ...paths, out: '', emitsTypes: key.emitsTypes }, findings, [...wanted]);
   const { compiler } = project;
   try {
-    for (const problem of wanted.flatMap((file) => compiler.syntaxErrors(file).slice(0, 1))) findings.report(problem);
+    // One error of a file is enough, since the others often follow from it.
+    for (const problem of compiler.syntaxErrors())
+      if (wanted.delete(canonical(problem.file ?? ''))) findings.report(problem);
     refuseProblems(findings);
     const scripts = scriptsOf(compiler);
-    const out = dirs.length > 0 ? wiringInUse([...scripts.keys()], compiler.folder) : undefined;
-    // What dinistiq compile would refuse does not concern an application that is scanned.
-    const facts = project.facts(new Findings());
-    if (out === undefined) {
-      await loadFromMemory(scripts, compiler);
-      const unbuilt = unbuiltFiles(scripts, compiler).filter((file) => scanned.includes(file));
-      const unscanned = [
-        ...(unbuilt.length < scanned.length ? unbuilt : NONE),
-        ...scanned.filter((file) => isMainModule(file, scripts)),
-      ];
-      return { wiring: undefined, facts, unscanned, stale: undefined };
-    }
+    const facts = project.facts();
+    const build = buildOf(key, compiler);
+    const unchecked = build.resolvesAliases ? [] : applyLimitsOfTsc(scripts, build);
+    const application = [...scripts.keys()].filter((file) => !TEST_FILE.test(sep + relative(compiler.folder, file)));
+    const calls = containerCalls(application, facts.exports, facts.identities);
+    const sources = { facts, scripts, build, calls, unchecked, wiring: undefined, stale: undefined, unscanned: [] };
 
-    const { text } = project.wiring(out, findings);
-    refuseProblems(findings);
-    const format = scripts.get(out)?.format ?? [...scripts.values()][0]?.format ?? 'module';
-    scripts.set(out, { text: compiler.transpile(text, format), format, imports: {} });
+    const [first] = dirs.map(fixedPartOf);
+    const out = first && wiringInUse(application, sources, key.wiring ?? join(first, DEFAULT_WIRING));
+    if (out) return { ...sources, ...(await withFreshWiring(out, project, sources)) };
     await loadFromMemory(scripts, compiler);
-    return {
-      wiring: await loadWiring(out, format),
-      facts,
-      unscanned: [],
-      stale: staleness(out, text, compiler.folder),
-    };
-  } finally {
+    const unbuilt = build.resolvesAliases
+      ? []
+      : unbuiltFiles(scripts, compiler).filter((file) => scanned.includes(file));
+    const mains = calls.map(({ file }) => canonical(file)).filter((file) => isMainModule(file, scripts));
+    return { ...sources, unscanned: [...(unbuilt.length < scanned.length ? unbuilt : NONE), ...mains] };
+  } catch (error) {
     compiler.close();
+    throw error;
   }
+}
+
+/** Where only tsc builds, an import that Node cannot follow must fail here too. Where nobody knows, it is listed. */
+function applyLimitsOfTsc(scripts: ReadonlyMap<string, Script>, { resolvesAliases }: Build): Unchecked[] {
+  const beyond = importsBeyondTsc(scripts);
+  if (resolvesAliases === false) for (const { file, specifier } of beyond) delete scripts.get(file)?.imports[specifier];
+  const [first] = resolvesAliases === undefined ? beyond : NONE;
+  if (!first) return [];
+  const message = `Whether the build follows imports like ${first.specifier}, as tsc alone does not. State "resolvesAliases" in the "dinistiq" key of package.json. ${USE_START}`;
+  return [{ file: first.file, message }];
 }
 
 /** A bean in the main module is a mistake, which the scan reports if it is left to look. */
 function isMainModule(file: string, scripts: ReadonlyMap<string, Script>): boolean {
-  const text = readFileSync(file, 'utf8');
-  const decorators = classesIn(text).flatMap((head) => head.decorators);
-  if (!makesContainer(text) || decorators.some((name) => /^(?:Singleton|Prototype|RequestScoped|Factory)$/.test(name)))
-    return false;
+  const decorators = classesIn(readFileSync(file, 'utf8')).flatMap((head) => head.decorators);
+  if (decorators.some((name) => /^(?:Singleton|Prototype|RequestScoped|Factory)$/.test(name))) return false;
   return ![...scripts.values()].some(({ imports }) => Object.values(imports).includes(file));
 }
 
@@ -100,40 +113,54 @@ function refuseProblems(findings: Findings): void {
   if (findings.problemCount > 0) throw new DinistiqError(findings.problems);
 }
 
-/** The generated module that the application imports. It may be one that git ignores, and that is not there yet. */
-function wiringInUse(files: readonly string[], folder: string): string | undefined {
-  const outOfScript = /--out[ =]["']?([^\s"']+)/.exec(compileScript(folder) ?? '')?.[1];
-  const isWiring = (path: string): boolean =>
-    presentWiring(path)?.startsWith(HEADER) ??
-    (basename(path) === 'wiring.gen.ts' || (outOfScript !== undefined && path === resolve(folder, outOfScript)));
-  for (const file of files.filter((it) => !TEST_FILE.test(sep + relative(folder, it)))) {
-    const tokens = [...tokensOf(readFileSync(file, 'utf8'))].filter(({ text }) => text !== '(');
-    for (const [at, { text }] of tokens.entries()) {
-      if (!/^["']\./.test(text) || !/^(?:from|import|require)$/.test(tokens[at - 1]?.text ?? '')) continue;
-      const specifier = text.slice(1, -1);
-      const path = resolve(dirname(file), specifier.replace(/(?:\.([cm]?)[jt]s)?$/, '.$1ts'));
-      if (isWiring(path)) return path;
-    }
+/**
+ * The generated module that the application imports. It may be one that git ignores, and that is not there yet: the
+ * import is then made to lead to it. `expected` is where `dinistiq compile` would write it.
+ */
+function wiringInUse(files: readonly string[], { scripts, calls }: Sources, expected: string): string | undefined {
+  const imported = new Set(files.flatMap((file) => Object.values(scripts.get(file)?.imports ?? {})));
+  const present = [...imported].find(
+    (file) => scripts.get(file)?.text.includes('defineWiring') && presentWiring(file)?.startsWith(HEADER),
+  );
+  if (present) return present;
+  const asSource = (specifier: string): string => specifier.replace(/(?:\.([cm]?)[jt]s)?$/, '.$1ts');
+  for (const file of files) {
+    const { unresolved = NONE, imports = {} } = scripts.get(file) ?? {};
+    const isWiring = (specifier: string): boolean =>
+      [DEFAULT_WIRING, basename(expected)].includes(basename(asSource(specifier))) ||
+      calls.some((call) => call.classesFrom === specifier && specifier.startsWith('.'));
+    const specifier = unresolved.find(isWiring);
+    if (specifier === undefined) continue;
+    imports[specifier] = specifier.startsWith('.') ? resolve(dirname(file), asSource(specifier)) : expected;
+    return imports[specifier];
   }
   return undefined;
 }
 
-/** The script of package.json that writes the wiring anew, if there is one. */
-function compileScript(folder: string): string | undefined {
-  const scripts = Object.entries(nearestManifest(folder)?.scripts ?? {});
-  const isPartOfBuild = (name: string): boolean =>
-    /build|start/.test(name) ||
-    scripts.some(([other, text]) => /build|start/.test(other) && text.includes(`run ${name}`));
-  return scripts.find(([name, text]) => isPartOfBuild(name) && /\bdinistiq compile\b(?![^&;]*--check)/.test(text))?.[1];
-}
+async function withFreshWiring(
+  out: string,
+  project: SourceProject,
+  { scripts: others, build, unchecked }: Sources,
+): Promise<Pick<Sources, 'wiring' | 'stale' | 'unchecked'>> {
+  const { compiler } = project;
+  const findings = new Findings();
+  const { text } = project.wiring(out, findings);
+  refuseProblems(findings);
+  const scripts = new Map(others);
+  const format = scripts.get(out)?.format ?? [...scripts.values()][0]?.format ?? 'module';
+  const script = compiler.transpile(text, format);
+  scripts.set(out, { text: script, format, ...new SourceFinder([...scripts.keys()], compiler).importsIn(script, out) });
+  await loadFromMemory(scripts, compiler);
+  const wiring = await loadWiring(out, format);
 
-/** A class that has only moved changes nothing for a start. */
-function staleness(out: string, fresh: string, folder: string): Finding | undefined {
-  const essence = (text = ''): string => text.replace(/\bline: \d+|[\s,]/g, '');
-  if (compileScript(folder) !== undefined || essence(presentWiring(out)) === essence(fresh)) return undefined;
+  // A class that has only moved changes nothing for a start.
+  const essence = (module: string | undefined): string => withoutSpelling(module).replace(/\bline: \d+|[\s,]/g, '');
+  if (build.compilesWiring || essence(presentWiring(out)) === essence(text))
+    return { wiring, unchecked, stale: undefined };
   const message =
-    'The application starts from this wiring, which does not match the sources. Run dinistiq compile, or make that a part of the build script.';
-  return { code: 'stale-wiring', message, file: out };
+    'The application starts from this wiring, which does not match the sources. Run dinistiq compile. If the build does that, name this file as "wiring" in the "dinistiq" key of package.json.';
+  if (build.compilesWiring === false) return { wiring, unchecked, stale: { code: 'stale-wiring', message, file: out } };
+  return { wiring, unchecked: [...unchecked, { file: out, message: `${message} ${USE_START}` }], stale: undefined };
 }
 
 async function loadWiring(out: string, format: Script['format']): Promise<ClassResolver> {

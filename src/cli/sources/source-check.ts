@@ -1,15 +1,25 @@
+import type { TsType } from '../../compile/compiler.js';
 import type { ReadCall } from '../../compile/declared-calls.js';
 import type { ReadClass, ReadType } from '../../compile/reader.js';
 import type { SourceFacts } from '../../compile/source-project.js';
+import { ClassDescription } from '../../describe/description.js';
 import type { Prepared } from '../../dinistiq.js';
 import { canonical } from '../../discover/host/host.js';
-import { at, type BeanDefinition } from '../../model/definitions.js';
+import {
+  at,
+  nameOfMethod,
+  parametersOf,
+  type BeanDefinition,
+  type MethodName,
+  type Point,
+} from '../../model/definitions.js';
 import { NONE } from '../../model/marks.js';
 import { memberReadsIn, type InputReason, type PlannedBean, type Step } from '../../model/steps.js';
-import type { AbstractClass } from '../../model/types.js';
+import { isClass, type AbstractClass } from '../../model/types.js';
 import type { Problem } from '../../problems/problem.js';
 import { complaint, refusal } from '../../properties/complaints.js';
 import { noSuchMember } from '../../properties/members.js';
+import { FitCheck } from './fit-check.js';
 import { MemberCheck, type Subject } from './member-check.js';
 
 /**
@@ -20,50 +30,123 @@ export class SourceCheck {
   /** The inputs that need no start any more. */
   readonly checked = new Set<InputReason>();
   readonly #problems: Problem[] = [];
-  readonly #read = new Map<AbstractClass, ReadClass>();
   readonly #members: MemberCheck;
+  readonly #fit: FitCheck;
 
   constructor(
     readonly prepared: Prepared,
     readonly facts: SourceFacts,
   ) {
-    const byPlace = new Map(facts.classes.map((read) => [`${canonical(read.file)} ${read.className}`, read]));
-    for (const { type, name, found } of prepared.classes.scanned) {
-      const read = byPlace.get(`${canonical(found.file ?? '')} ${name}`);
-      if (read) this.#read.set(type, read);
-    }
     this.#members = new MemberCheck(prepared.reporter, this.#problems, this.checked);
+    this.#fit = new FitCheck(facts, (bean) => this.#typeOf(bean));
   }
 
   run(): Problem[] {
     for (const bean of this.prepared.planner.beans) {
+      for (const { value } of bean.reasons) if (value) this.#checkReferences(value.step);
+      if (this.#isSettled(bean)) continue;
       const subject = this.#subjectOf(bean);
-      const { recipe } = bean.definition;
       const call = this.#callOf(bean.definition);
       if (call) this.#checkArguments(bean, `${call.name}()`, call.parameters);
-      if (subject && recipe.kind === 'construct')
+      if (subject && bean.definition.recipe.kind === 'construct')
         this.#checkArguments(bean, `the constructor of ${subject.type.name}`, subject.read.parameters ?? NONE);
       if (subject) this.#members.check(subject);
-      for (const { value } of bean.reasons) if (value) this.#checkReferences(value.step);
+      this.#checkBeans(bean, subject?.read, call);
     }
     return this.#problems;
   }
 
+  /** Whether the types can add nothing: the bean is only constructed, from beans of the very classes that its source names. */
+  #isSettled({ definition, actions, reasons, inputs }: PlannedBean): boolean {
+    const { classes } = this.prepared;
+    if (definition.origin.kind !== 'scanned' || !definition.class || classes.of(definition.class).bases.length > 0)
+      return false;
+    const isByPlainClass = ({ type, typeSource, name }: Point): boolean =>
+      typeSource === 'emitted' && name === undefined && isClass(type) && classes.of(type).isGeneric?.value === false;
+    const isOfItsType = (step: Step): boolean => step.kind === 'bean' && step.definition.origin.kind === 'scanned';
+    return (
+      actions.every(({ kind }) => kind === 'hook') &&
+      reasons.every(({ value }) => !value) &&
+      inputs.every(isOfItsType) &&
+      parametersOf(definition).every(isByPlainClass)
+    );
+  }
+
+  #read(type: AbstractClass | undefined): ReadClass | undefined {
+    const { found, name } = (type && this.prepared.classes.of(type)) ?? {};
+    return found?.file === undefined
+      ? undefined
+      : this.facts.classesIn(canonical(found.file)).find((it) => it.className === name);
+  }
+
   #callOf({ recipe, origin }: BeanDefinition): ReadCall | undefined {
-    return recipe.kind === 'call' ? this.facts.calls.get(`${origin.file}:${origin.line}`) : undefined;
+    if (recipe.kind !== 'call') return undefined;
+    return this.facts.callAt(origin, (name) => {
+      const [only, other] = this.prepared.classes.scanned.filter(({ found }) => found.name === name);
+      return other ? undefined : this.#read(only?.type);
+    });
+  }
+
+  /** What the source says of the `@Bean` method that makes a bean. */
+  #methodOf({ recipe, factory }: BeanDefinition): ReadType | undefined {
+    if (recipe.kind !== 'call' || typeof recipe.callee !== 'object') return undefined;
+    return this.#read(factory?.class)?.[recipe.callee.isStatic ? 'statics' : 'members'].get(String(recipe.callee.name));
+  }
+
+  #typeOf(bean: BeanDefinition): TsType | undefined {
+    const { recipe } = bean;
+    if (recipe.kind === 'link') return this.#typeOf(recipe.target);
+    if (recipe.kind === 'construct') return this.#read(recipe.class)?.instance;
+    const returned = this.#methodOf(bean)?.declared;
+    return returned ? this.facts.exports.compiler.checker.getAwaitedType(returned) : this.#callOf(bean)?.result;
   }
 
   /** A function's result counts as its stated class only if the project has no subclass of that. */
   #subjectOf(bean: PlannedBean): Subject | undefined {
     const { definition } = bean;
     const { kind } = definition.recipe;
-    const result = this.#callOf(definition)?.result;
-    const type = result ? [...this.#read].find(([, read]) => read === result)?.[0] : definition.class;
-    const read = type && this.#read.get(type);
-    if (!type || !read || (kind !== 'construct' && kind !== 'call')) return undefined;
-    if (kind === 'call' && (read.isAbstract || [...this.#read.keys()].some((other) => other.prototype instanceof type)))
+    const { classes } = this.prepared;
+    const result = this.#callOf(definition)?.result?.getSymbol();
+    const isResult = ({ name, type }: ClassDescription): boolean =>
+      (name === result?.name || result?.name === 'default') && this.#read(type)?.symbol === result;
+    const type = (result && classes.scanned.find(isResult)?.type) ?? definition.class;
+    const read = kind === 'construct' || kind === 'call' ? this.#read(type) : undefined;
+    if (!type || !read) return undefined;
+    if (kind === 'call' && (read.isAbstract || classes.scanned.some((other) => other.type.prototype instanceof type)))
       return undefined;
-    return { bean, type, read, description: this.prepared.classes.of(type) };
+    return { bean, type, read, description: classes.of(type) };
+  }
+
+  /** Holds each bean that goes to a parameter or a member against the type that is written there. */
+  #checkBeans(bean: PlannedBean, read: ReadClass | undefined, call: ReadCall | undefined): void {
+    const { definition, inputs, reasons } = bean;
+    const check = (input: number, wanted: ReadType | undefined): void => {
+      const { label, place, value } = reasons[input]!;
+      const source = { bean: definition.name, place: value && place ? place : at(definition, place) };
+      for (const text of this.#fit.misfits(inputs[input]!, wanted?.declared))
+        this.#members.report(
+          complaint(
+            value ? source : { ...source, label: `${definition.name} -> ${label}` },
+            'bad-value',
+            `${text} Name one that is.`,
+          ),
+        );
+    };
+    const checkEach = (start: number, end: number, parameters: readonly ReadType[] = NONE): void =>
+      parameters.slice(0, end - start).forEach((parameter, index) => check(start + index, parameter));
+    const memberOf = (name: MethodName): ReadType | undefined => read?.members.get(String(nameOfMethod(name)));
+
+    const maker = definition.recipe.kind === 'construct' ? read : (call ?? this.#methodOf(definition));
+    checkEach(bean.argumentsStart, bean.argumentsEnd, maker?.parameters);
+    for (const action of bean.actions) {
+      if (action.kind === 'inject-field') check(action.input, memberOf(action.member));
+      if (action.kind === 'watch-field') check(action.input, memberOf(action.name));
+      if (action.kind === 'inject-method') checkEach(action.start, action.end, memberOf(action.member)?.parameters);
+    }
+    for (const { takenBy, key, target, input, schema } of bean.settings) {
+      const member = memberOf(target?.member ?? key);
+      if (takenBy === 'member' && !schema) check(input, target?.kind === 'method' ? member?.parameters?.[0] : member);
+    }
   }
 
   #checkArguments(bean: PlannedBean, callee: string, parameters: readonly ReadType[]): void {

@@ -79,7 +79,8 @@ function packageFolders(name: string, folder: string): string[] {
   return [...above, ...(require.resolve.paths?.(name) ?? [])].map((at) => join(at, name));
 }
 
-function packageName(specifier: string): string {
+/** `@scope/name` for `@scope/name/sub`. */
+export function packageName(specifier: string): string {
   return specifier.split('/', specifier.startsWith('@') ? 2 : 1).join('/');
 }
 

@@ -1,4 +1,4 @@
-import { existsSync, readdirSync, realpathSync } from 'node:fs';
+import { existsSync, lstatSync, readdirSync, realpathSync, statSync } from 'node:fs';
 import { dirname, relative, resolve, sep } from 'node:path';
 import type FastGlob from 'fast-glob';
 import { alphabetical } from '../../problems/places.js';
@@ -59,7 +59,8 @@ export function globbed(pattern: string, cwd: string): string[] {
     seen.add(real);
     return readdirSync(folder, options);
   };
-  const fs = { readdirSync: readOnce as unknown as FastGlob.FileSystemAdapter['readdirSync'] };
+  // A test may have mocked the module that fast-glob would use.
+  const fs = { lstatSync, statSync, readdirSync: readOnce as unknown as FastGlob.FileSystemAdapter['readdirSync'] };
   const paths = onDemand('fastGlob').sync(pattern, { cwd, onlyFiles: false, ignore: ['**/node_modules/**'], fs });
   return paths.map((path) => resolve(cwd, path));
 }

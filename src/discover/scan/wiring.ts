@@ -1,6 +1,6 @@
 import { basename, join, resolve, sep } from 'node:path';
 import type { SourceClass } from '../../model/source-types.js';
-import type { AbstractClass } from '../../model/types.js';
+import { noteFileOfToken, type AbstractClass } from '../../model/types.js';
 import { fail } from '../../problems/error.js';
 import type { ClassResolver } from './class-resolver.js';
 import { isUnderRoots, stemOf } from './rooted-paths.js';
@@ -18,12 +18,14 @@ export interface Wiring {
   })[];
   /** Further classes that points name, with their names in the source. */
   names?: readonly (readonly [{ name: string }, string])[];
+  /** The files of the interfaces that share their name with another. */
+  files?: readonly (readonly [object, string])[];
   /** What declarations name by path or package, by the text before the `#`. */
   modules?: Readonly<Record<string, object>>;
 }
 
 /** Turns the data in a generated wiring module into a `ClassResolver`. Only generated code calls this. */
-export function defineWiring({ format, classes, names = [], modules = {} }: Wiring): ClassResolver {
+export function defineWiring({ format, classes, names = [], files = [], modules = {} }: Wiring): ClassResolver {
   if (format !== 1)
     fail('stale-wiring', `This wiring has format ${format}, from a later dinistiq. Upgrade, or compile it again.`);
   // A minifier renames classes, and bean names and messages follow from these names.
@@ -31,6 +33,7 @@ export function defineWiring({ format, classes, names = [], modules = {} }: Wiri
     if (type.name !== name) Object.defineProperty(type, 'name', { value: name, configurable: true });
   };
   for (const [type, name] of names) restore(type, name);
+  for (const [type, file] of files) noteFileOfToken(type, resolve(file));
   const named = new Set(names.map(([type]) => type));
   for (const found of classes) {
     if (!named.has(found.class)) restore(found.class, found.name);

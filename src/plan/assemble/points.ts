@@ -190,7 +190,11 @@ export class Points {
     if (!chosen && point.optional) return absent(point, `it is optional, and no bean is ${showQuery(query)}`);
     const isReported = candidates.some(({ recipe }) => recipe.kind === 'unknown') || explanations.isEcho(query);
     if (isReported) return failed(point);
-    const { code, message } = explanations.unmet(query, candidates);
+    const parameter = point.isMember ? undefined : (point.key ?? this.#nameOf(wanted, 'or-running'));
+    const { code, message } = explanations.unmet(query, candidates, {
+      parameter,
+      isCompiled: point.typeSource === 'compiled',
+    });
     return this.#leaveUnfilled(wanted, code, message);
   }
 
@@ -236,10 +240,20 @@ export class Points {
     };
   }
 
-  #leaveUnfilled({ point, holder }: PointOfBean, code: ProblemCode, text: string): FilledPoint {
+  /** The name of a parameter of a bean's class. It only serves to word a problem. */
+  #nameOf({ point, holder: { definition } }: PointOfBean, where: 'in-source' | 'or-running'): string | undefined {
+    const type = definition.origin.kind === 'factory' ? definition.factory?.class : definition.class;
+    if (!type || point.parameter === undefined) return undefined;
+    return this.evaluator.explanations.classes.of(type).parameterName(point.memberName, point.parameter, where);
+  }
+
+  #leaveUnfilled(wanted: PointOfBean, code: ProblemCode, text: string): FilledPoint {
+    const { point, holder } = wanted;
+    const name = this.#nameOf(wanted, 'in-source');
+    const label = name === undefined ? point.label : point.label.replace(/ \d+$/, () => ` ${name}`);
     this.unfilled.push({
       holder,
-      finding: { code, message: `${point.label} ${text}`, ...at(holder.definition, point) },
+      finding: { code, message: `${label} ${text}`, ...at(holder.definition, point) },
     });
     return failed(point);
   }

@@ -2,8 +2,8 @@ import { ClassDescription } from '../../describe/description.js';
 import { Descriptions } from '../../describe/descriptions.js';
 import { describeOrigin, isLiteral, localName, type BeanDefinition } from '../../model/definitions.js';
 import { NONE, showMark } from '../../model/marks.js';
-import { defaultName, didYouMean } from '../../model/names.js';
-import { isToken, type AbstractClass, type Type } from '../../model/types.js';
+import { defaultName, didYouMean, didYouRename } from '../../model/names.js';
+import { isToken, placeOfToken, type AbstractClass, type Type } from '../../model/types.js';
 import { showPlace } from '../../problems/places.js';
 import type { Finding } from '../../problems/problem.js';
 import { Catalog } from './catalog.js';
@@ -24,11 +24,21 @@ export function showQuery({ type, name, qualifiers = [] }: Query): string {
 }
 
 /** Ends a sentence that says what is needed: that several beans are one. */
-export function explainAmbiguous({ type }: Query, candidates: readonly BeanDefinition[]): string {
+export function explainAmbiguous({ type }: Query, candidates: readonly BeanDefinition[], parameter?: string): string {
   const list = candidates.slice(0, MOST_CANDIDATES).map((bean) => `  ${bean.name}, ${describeOrigin(bean)}`);
   const [example] = candidates.map(localName);
-  const advice = `Declare ${defaultName(type.name)}=\${${example}}, mark one @Primary, or ask with a name or qualifier.`;
+  // Choosing one for the whole application would give it to the parameters that are named like the others too.
+  const advice = candidates.some((bean) => localName(bean) === parameter)
+    ? `The name of a parameter chooses nothing. Ask for that bean with @Named('${parameter}') on the parameter, or named('${parameter}', ${type.name}) in @Inject(...).`
+    : `Declare ${defaultName(type.name)}=\${${example}}, mark one @Primary, or ask with a name or qualifier.`;
   return [`and ${candidates.length} beans are one:`, ...list, advice].join('\n');
+}
+
+/** What is known of the point that has asked, which makes for better advice. */
+interface Asker {
+  parameter?: string | undefined;
+  /** Its type may be an interface, which is no value. */
+  isCompiled?: boolean;
 }
 
 /** Finds the likely reasons why something is not there. */
@@ -45,14 +55,15 @@ export class Explanations {
   }
 
   /** Says what a query needs, and why its candidates are not one bean. */
-  unmet(query: Query, candidates: readonly BeanDefinition[]): Finding {
+  unmet(query: Query, candidates: readonly BeanDefinition[], asker: Asker = {}): Finding {
     const head = `needs ${showQuery(query)}, `;
-    if (candidates.length > 0) return { code: 'ambiguous-bean', message: head + explainAmbiguous(query, candidates) };
-    return { code: 'missing-bean', message: head + this.missing(query) };
+    if (candidates.length > 0)
+      return { code: 'ambiguous-bean', message: head + explainAmbiguous(query, candidates, asker.parameter) };
+    return { code: 'missing-bean', message: head + this.missing(query, asker) };
   }
 
   /** Ends a sentence that says what is needed: that no bean is one, and the likely reasons. */
-  missing(query: Query): string {
+  missing(query: Query, { isCompiled }: Asker = {}): string {
     const { type, name, module } = query;
     if (name !== undefined) {
       const bean = this.catalog.named(name, module);
@@ -61,11 +72,13 @@ export class Explanations {
     if (this.countProblems() >= MOST_EXPLAINED) return 'and no bean is one.';
     const hints = new Set([...this.#hintsFromBeans(query), ...this.#hintsFromClasses(type)]);
     if (hints.size === 0) {
-      const add = isToken(type)
+      const isName = /^[\p{ID_Continue}$]+$/u.test(type.name);
+      let add = isToken(type)
         ? `Add @Implements(${type.name}) to a bean`
         : 'Give the class a scope in a scanned folder';
+      if (isToken(type) && (isCompiled || !isName)) add = `Let the class of a bean implement or extend ${type.name}`;
       const bean = defaultName(type.name);
-      hints.add(`${add}, declare ${bean}=TheClass, or pass ${bean} as an external bean.`);
+      hints.add(isName ? `${add}, declare ${bean}=TheClass, or pass ${bean} as an external bean.` : `${add}.`);
     }
     return ['and no bean is one.', ...[...hints].slice(0, MOST_HINTS)].join('\n');
   }
@@ -81,6 +94,14 @@ export class Explanations {
     return `nothing is named ${name}.${this.#whyUnknown(name, [keys, catalog.names(), catalog.flat.names()])}`;
   }
 
+  /** ` from src/mail.ts`, if it is known where a type is declared. */
+  #from(type: Type): string {
+    const place = isToken(type)
+      ? placeOfToken(type)
+      : (this.classes.found(type) ?? { file: this.classes.of(type).writtenIn });
+    return place.file === undefined ? '' : ` from ${showPlace(place)}`;
+  }
+
   *#hintsFromBeans({ type, qualifiers, module }: Query): Iterable<string> {
     const { catalog } = this;
     const inSight = catalog.ofType(type, module);
@@ -92,6 +113,11 @@ export class Explanations {
     }
     for (const [bean, why] of catalog.leftOut) {
       if (bean.types.includes(type)) yield `${bean.name}, ${describeOrigin(bean)}, was left out: ${why()}.`;
+    }
+    for (const bean of catalog.beans) {
+      const other = bean.types.find((it) => it !== type && it.name === type.name);
+      if (!other || (!isToken(other) && this.classes.found(other))) continue;
+      yield `${bean.name} has another type named ${type.name}${this.#from(other)}, and this is the one${this.#from(type) || ' of the point'}. Import the same one in both places.`;
     }
     const namesake = catalog.namedAfter(type, module);
     if (namesake && isLiteral(namesake)) {
@@ -108,7 +134,7 @@ export class Explanations {
     for (const other of classes.scanned) {
       const { found } = other;
       if (other.type !== type && other.type.name === type.name && !isToken(type)) {
-        yield `Another class named ${type.name} was scanned (${showPlace(found)}). If it is the same one, its file was loaded twice: scan the very files that the application imports.`;
+        yield `Another class named ${type.name} was scanned (${showPlace(found)})${this.#from(type) && `, and this is the one${this.#from(type)}`}. If it is the same one, its file was loaded twice: scan the very files that the application imports.`;
       } else if (!other.hasScope && couldServe(other)) {
         const place = found.file ? ` (${showPlace(found)})` : '';
         yield `${found.name}${place} has no scope: add @Singleton, or declare ${defaultName(type.name)}=${found.name}.`;
@@ -138,7 +164,7 @@ export class Explanations {
       const suggestion = didYouMean(name, names);
       if (suggestion) return suggestion;
     }
-    return '';
+    return didYouRename(name, catalog.names());
   }
 }
 
