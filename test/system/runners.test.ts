@@ -50,6 +50,22 @@ function expectToPass(root, files, command, args, moreEnv = {}) {
   expect(status, output).toBe(0);
 }
 
+/** Writes and compiles a small application whose own imports end as given. Gives the lines that start it. */
+function withCompiledWiring(root, dinistiq, ending) {
+  write(root, {
+    'wired/mailer.ts': `import { Singleton } from 'dinistiq';
+      export interface Mailer { send(): string }
+      @Singleton export class Smtp implements Mailer { send() { return 'sent'; } }`,
+    'wired/signup.ts': `import { Singleton } from 'dinistiq'; import type { Mailer } from './mailer${ending}';
+      @Singleton export class Signup { constructor(readonly mailer: Mailer) {} }`,
+    'wired/config/dinistiq/app.properties': '',
+  });
+  succeed(root, dinistiq, ['compile', 'wired', '--config', 'wired/config']);
+  return `import { Dinistiq } from 'dinistiq'; import wiring from './wired/wiring.gen${ending}';
+    import { Signup } from './wired/signup${ending}';
+    const result = new Dinistiq(wiring, {}, { config: [] }).getBean(Signup).mailer.send();`;
+}
+
 const SWC = {
   parser: { syntax: 'typescript', decorators: true },
   transform: { legacyDecorator: true, decoratorMetadata: true },
@@ -85,6 +101,23 @@ describe.each(['29', '30'])('Jest %s', (version) => {
 
   test.each(Object.keys(TRANSFORMERS))('with %s, the sources are scanned and mocks apply', (transformer) => {
     expectToPass(jestProject(transformer), runnerTests('jest'), bin('jest'), ARGS);
+  });
+
+  test.each(['ts-jest', '@swc/jest'])('with %s, compiled wiring loads without a mapping of endings', (transformer) => {
+    const root = jestProject(transformer, { moduleNameMapper: {} });
+    const start = withCompiledWiring(root, bin('dinistiq'), '');
+    const files = { 'wired.test.ts': `${start} test('wired', () => expect(result).toBe('sent'));` };
+    expectToPass(root, files, bin('jest'), ARGS);
+  });
+
+  test('the scan and the configuration use the real file system while a test mocks it', () => {
+    const check = "expect(signup.register('ada')).toBe('ada by smtp, signed');";
+    const files = {
+      'config/dinistiq/app.properties': 'log=Object\n',
+      ...inEachWay('node-fs', "jest.mock('node:fs');", check),
+      ...inEachWay('fs', "jest.mock('fs');", check),
+    };
+    expectToPass(jestProject('@swc/jest'), files, bin('jest'), ARGS);
   });
 
   test('a package in __mocks__ is what a declaration gets, also in an ES module project', () => {
@@ -146,6 +179,16 @@ describe('vitest', () => {
 
   test('the sources are scanned and mocks apply', () => {
     expectToPass(vitestProject(), runnerTests('vi'), bin('vitest'), ARGS);
+  });
+
+  test.each([
+    ['module', '.js'],
+    ['commonjs', ''],
+  ])('compiled wiring loads in a %s project', (type, ending) => {
+    const root = project({ type }, tsconfig(LEGACY));
+    const start = withCompiledWiring(root, bin('dinistiq'), ending);
+    const files = { 'wired.test.ts': `${start} test('wired', () => expect(result).toBe('sent'));` };
+    expectToPass(root, files, bin('vitest'), [...ARGS, '--globals']);
   });
 
   test("a package's default export is mocked, also where another module makes the container", () => {
@@ -257,6 +300,17 @@ describe('under Node', () => {
       { ...COUNTED, ...tsNodeConfig(LEGACY), 'main.ts': `${checkOf(container)} check();` },
     );
     expect(succeed(root, process.execPath, [flag, 'main.ts'])).toBe(ONCE);
+  });
+
+  test.each([
+    ['commonjs', '--require=ts-node/register', ''],
+    ['commonjs', '--import=tsx', ''],
+    ['module', '--loader=ts-node/esm', '.js'],
+    ['module', '--import=tsx', '.js'],
+  ])('compiled wiring loads in a %s project, with %s', (type, flag, ending) => {
+    const root = project({ type }, tsconfig(LEGACY));
+    write(root, { 'main.ts': `${withCompiledWiring(root, bin('dinistiq'), ending)} console.log(result);` });
+    expect(succeed(root, process.execPath, [flag, 'main.ts'])).toBe('sent\n');
   });
 
   test("with ts-node's ES module loader, a type error in a scanned file is shown", () => {
