@@ -107,7 +107,7 @@ export function decorate(marks: readonly Mark[], args: unknown[]): void {
     const isStaticHook = member?.isStatic && isHookRole(mark.role);
     if (isStaticHook || !ALLOWED[mark.role].includes(site)) {
       const name = member ? String(member.name) : (target as { name?: string }).name;
-      const what = `${isStaticHook ? 'static ' : ''}${site} ${name ?? ''}`;
+      const what = `${isStaticHook ? 'static ' : ''}${site === 'parameter' ? 'parameter of' : site} ${name ?? ''}`;
       const allowed = isStaticHook ? 'method of the instance' : ALLOWED[mark.role].join(' or a ');
       fail('bad-decorator', `@${mark.name} cannot decorate the ${what}. It goes on a ${allowed}.`);
     }

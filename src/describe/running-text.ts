@@ -79,7 +79,9 @@ export function writtenFields(type: AbstractClass): Map<string, InitialValue> {
     ({ name, parameters, modifiers }) => !parameters && !modifiers.includes('static') && !name.startsWith('#'),
   );
   for (const { name, code } of [...declared, ...assignmentsIn(constructorOf(type)?.code ?? NONE)]) {
-    if ((fields.get(name) ?? NO_VALUE) === NO_VALUE) fields.set(name, initialValueOf(code));
+    const [earlier = NO_VALUE, next] = [fields.get(name), initialValueOf(code)];
+    if (earlier === NO_VALUE || (earlier.kind === 'plain' && next.kind === 'plain' && next !== NO_VALUE))
+      fields.set(name, next);
   }
   return fields;
 }
@@ -112,7 +114,12 @@ function assignmentsIn(code: readonly TextToken[]): Pick<WrittenMember, 'name' |
       const isDefined = at === 0 && sign?.text === ',' && name?.type === 'StringLiteral';
       if (!name || !(isAssigned || isDefined)) return [];
       const rest = list.slice(at + 4);
-      const end = rest.findIndex((it, index) => it.text === ';' || it.text === ',' || (index > 0 && it.startsLine));
+      const startsStatement = (it: TextToken, index: number): boolean =>
+        index > 0 &&
+        it.startsLine &&
+        it.type !== 'Punctuator' &&
+        (rest[index - 1]?.type !== 'Punctuator' || Boolean(rest[index - 1]?.inside));
+      const end = rest.findIndex((it, index) => it.text === ';' || it.text === ',' || startsStatement(it, index));
       return { name: isDefined ? name.text.slice(1, -1) : name.text, code: end < 0 ? rest : rest.slice(0, end) };
     }),
   );

@@ -1,6 +1,7 @@
 import { resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { fail } from '../problems/error.js';
+import { messageOf } from '../problems/problem.js';
 
 /** A path, or a `file:` URL as an object or a string. A relative path starts at the working directory. */
 export type PathLike = string | URL;
@@ -9,7 +10,11 @@ export function resolvePath(path: PathLike): string {
   if (typeof path === 'string' && !path.startsWith('file:')) return resolve(path);
   if (!String(path).startsWith('file:'))
     fail('bad-argument', `Expected a path or a file URL, and got ${describe(path)}.`);
-  return resolve(fileURLToPath(path));
+  try {
+    return resolve(fileURLToPath(path));
+  } catch (cause) {
+    return fail('bad-argument', `${String(path)} is no URL of a file on this machine: ${messageOf(cause)}`, { cause });
+  }
 }
 
 function describe(value: unknown): string {

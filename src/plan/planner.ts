@@ -82,7 +82,9 @@ export class Planner implements WiringPlan {
       if (typeof key === 'string') catalog = overrideByName(key, value, catalog);
     }
     if (blueprint.variables.size > 0)
-      ({ catalog, settings } = new Variables(settings, classes, catalog, findings).apply(blueprint.variables));
+      ({ catalog, settings } = new Variables(settings, classes, catalog, findings, blueprint.only !== undefined).apply(
+        blueprint.variables,
+      ));
     this.blueprint = { ...blueprint, settings };
     catalog = this.#withDirectives(catalog);
     for (const [key, value] of blueprint.overrides) {

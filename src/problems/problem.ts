@@ -45,7 +45,7 @@ export function counted(count: number, noun: string, plural = `${noun}s`): strin
 export function messageOf(error: unknown): string {
   const { message, errors } = (error ?? {}) as { message?: unknown; errors?: unknown };
   if (typeof message === 'string' && message) return message;
-  if (Array.isArray(errors)) return errors.map(messageOf).join('; ');
+  if (Array.isArray(errors) && errors.length > 0) return errors.map(messageOf).join('; ');
   const hasNoText = typeof error === 'object' && error !== null && !('toString' in error);
   return hasNoText ? 'an object' : String(error);
 }

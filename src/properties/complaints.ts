@@ -19,7 +19,9 @@ export function complaint(source: ValueSource, code: ProblemCode, text: string):
   const { bean, place } = source;
   const entry = 'key' in place ? place : undefined;
   const label = source.label ?? entry?.variable;
-  const message = label === undefined ? capitalised(text) : `${label}: ${text}`;
+  // A name such as `db.url` or `setMode()` keeps its spelling.
+  const sentence = /^[a-z']+[ ,]/.test(text) && !text.startsWith(`${entry?.key ?? bean} `) ? capitalised(text) : text;
+  const message = label === undefined ? sentence : `${label}: ${text}`;
   return {
     code,
     message,

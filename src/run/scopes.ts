@@ -43,12 +43,16 @@ export class Scopes {
   open(scope: string, values: ScopeValues | undefined, reporter: Reporter): OpenScope {
     if (scope === 'singleton' || scope === 'prototype')
       reporter.fail('bad-argument', `The scope ${scope} cannot be opened.`);
-    if (values && !(Symbol.iterator in values))
-      reporter.fail('bad-argument', "A scope's values are a list of [token, value] pairs.");
+    let given: Map<Type, unknown> | undefined;
+    try {
+      given = values && new Map(values);
+    } catch (cause) {
+      reporter.fail('bad-argument', "A scope's values are a list of [token, value] pairs.", { cause });
+    }
     // Made on first use: on some Node releases each one slows every promise of the process.
     const storage = remembered(this.#current, scope, () => new AsyncLocalStorage<Store | undefined>());
     const run: OpenScope['run'] = (work) => storage.run(store, work);
-    const store: Store = new Store(++this.#serial, values && new Map(values), () => {
+    const store: Store = new Store(++this.#serial, given, () => {
       if (!this.#unclosed.has(store)) this.#unclosed.set(store, { run });
     });
     const close = (onFailure: (failures: Finding[]) => void): Promise<void> => {

@@ -55,6 +55,7 @@ export class Transients {
     create: new WeakMap<AbstractClass, PreparedForClass>(),
     init: new WeakMap<AbstractClass, PreparedForClass>(),
     invoke: new WeakMap<AbstractClass, PreparedForClass>(),
+    invokeStatic: new WeakMap<AbstractClass, PreparedForClass>(),
   };
   /** For the commonest calls, which name no settings and give no arguments. */
   readonly #creators = new BuildersByClass();
@@ -108,8 +109,8 @@ export class Transients {
     }
     const isStatic = isClass(object);
     const request = { kind: 'invoke', class: isStatic ? object : classOf(object), method, isStatic } as const;
-    const key = isStatic ? `static ${String(method)}` : method;
-    const { step } = remembered(this.#forClass(request).byName, key, () => this.#prepare(request, request.class.name));
+    const { byName } = this.#forClass({ kind: isStatic ? 'invokeStatic' : 'invoke', class: request.class });
+    const { step } = remembered(byName, method, () => this.#prepare(request, request.class.name));
     const filled = this.engine.now(step, args) as unknown[];
     return Reflect.apply(callee, object, [...filled, ...args.slice(step.assisted)]);
   }
@@ -147,7 +148,13 @@ export class Transients {
     return prepared;
   }
 
-  #forClass({ kind, class: type }: TransientRequest): PreparedForClass {
+  #forClass({
+    kind,
+    class: type,
+  }: {
+    kind: TransientRequest['kind'] | 'invokeStatic';
+    class: AbstractClass;
+  }): PreparedForClass {
     return remembered(this.#prepared[kind], type, () => ({ unnamed: undefined, byName: new Map() }));
   }
 

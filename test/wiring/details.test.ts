@@ -10,11 +10,12 @@ import {
   PostConstruct,
   PreDestroy,
   Profile,
+  RequestScoped,
   Singleton,
   token,
 } from 'dinistiq';
-import { expect, test } from 'vitest';
-import { create, declare, failure, problem, tick, wire } from '../support/containers.ts';
+import { describe, expect, test } from 'vitest';
+import { create, declare, failure, plan, problem, tick, wire } from '../support/containers.ts';
 
 test('a declared class is a bean whatever its conditions say', () => {
   @Singleton
@@ -148,4 +149,24 @@ test('what is planned after replaceBean sees the new value, and masks it', async
   container.replaceBean('dbPassword', '12345678');
   expect((await problem(() => container.createBean(Noisy), 'init-failed')).message).toContain('with ***');
   expect(container.createBean(Job)).toMatchObject({ burst: 9, password: 12_345_678 });
+});
+
+describe('wrong arguments', () => {
+  test.each([[5], ['text'], [[1]], [{}]])('a scope is not opened with %j', async (values) => {
+    await problem(() => wire([]).openScope(RequestScoped, values), 'bad-argument');
+  });
+
+  test('an override that is listed twice and replaces nothing is still warned of', async () => {
+    const overrides = [
+      ['mailr', 1],
+      ['mailr', 2],
+    ];
+    expect((await plan([], { overrides, externals: { mailer: 0 } })).warnings).toMatchObject([{ bean: 'mailr' }]);
+  });
+
+  test('a wrong variable counts only if the option only wants its bean', async () => {
+    const files = { 'dinistiq/app.properties': 'a=Integer(1)\nb=Integer(2)' };
+    const problemsWith = async (only) => (await plan([], { files, only, env: { DINISTIQ__B__X: '1' } })).problems;
+    expect([await problemsWith(['a']), await problemsWith(['b'])]).toMatchObject([[], [{ bean: 'b' }]]);
+  });
 });

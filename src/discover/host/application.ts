@@ -1,3 +1,4 @@
+import { sep } from 'node:path';
 import type { ScannedFile } from '../scan/class-resolver.js';
 import {
   applicationEntry,
@@ -35,7 +36,7 @@ export class Application {
   #styles(): Set<LoadingStyle> {
     const styles = new Set<LoadingStyle>();
     for (const [file, { style }] of this.scannedFiles) {
-      if (style && this.scanned.some((dir) => file.startsWith(canonical(dir)))) styles.add(style);
+      if (style && this.scanned.some((dir) => file.startsWith(canonical(dir) + sep))) styles.add(style);
     }
     const entry = applicationEntry();
     if (entry !== undefined) styles.add(requireFrom(entry).main && !isEsmFile(entry) ? 'require' : 'import');

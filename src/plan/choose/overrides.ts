@@ -37,6 +37,10 @@ function replaceWithDouble(bean: BeanDefinition, value: unknown, catalog: Catalo
   const replacement = { ...double(name, value, types), marks, primary, replaces: [bean] };
   // The container is always itself.
   if (bean.recipe.kind === 'container') return catalog;
+  if (bean.origin.kind === 'override' && catalog.owns(bean)) {
+    revision.change(bean, { recipe: replacement.recipe });
+    return catalog.revised(revision);
+  }
   if (!catalog.owns(bean)) return catalog.revised(revision, [replacement]);
 
   const original = { ...bean, types: NONE };

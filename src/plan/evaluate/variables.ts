@@ -18,6 +18,7 @@ import { innermost } from '../../model/wrapping.js';
 import type { ProblemCode } from '../../problems/codes.js';
 import { Findings } from '../../problems/findings.js';
 import type { Entry } from '../../problems/places.js';
+import type { Finding } from '../../problems/problem.js';
 import { ambiguousVariableKey, complaint, unknownVariableKey } from '../../properties/complaints.js';
 import { Catalog } from '../choose/catalog.js';
 import { entriesLiteral } from './bean-settings.js';
@@ -43,6 +44,7 @@ export class Variables {
     readonly classes: Descriptions,
     readonly catalog: Catalog,
     readonly findings: Findings,
+    readonly isPartial: boolean,
   ) {
     this.#settings = new Map(settings);
   }
@@ -125,11 +127,11 @@ export class Variables {
     const fitting = namesSpelt(given.key, keys);
     const [key = given.key, rival] = fitting;
     if (rival) {
-      this.findings.report(ambiguousVariableKey(fitting, { bean: subject.name, place: given }));
+      this.#report(subject, ambiguousVariableKey(fitting, { bean: subject.name, place: given }));
       return;
     }
     if (fitting.length === 0 && areAll) {
-      this.findings.report(unknownVariableKey(key, { bean: subject.name, place: given }, keys));
+      this.#report(subject, unknownVariableKey(key, { bean: subject.name, place: given }, keys));
       return;
     }
     const entry = { ...given, key };
@@ -167,8 +169,14 @@ export class Variables {
     return other === undefined;
   }
 
-  #refuse({ name }: Subject, entry: Entry, code: ProblemCode, text: string): void {
-    this.findings.report(complaint({ bean: name, place: entry }, code, text));
+  #refuse(subject: Subject, entry: Entry, code: ProblemCode, text: string): void {
+    this.#report(subject, complaint({ bean: subject.name, place: entry }, code, text));
+  }
+
+  /** Under the option `only`, a bean's problems count only if the bean is wanted. */
+  #report({ bean }: Subject, problem: Finding): void {
+    if (!bean || !this.isPartial) return this.findings.report(problem);
+    this.#revision.change(bean, { problems: [...this.#revision.preview(bean).problems, problem] });
   }
 
   /** The variable may be meant for a parent, which has warned if it is not. */
