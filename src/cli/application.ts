@@ -52,8 +52,8 @@ export async function application(paths: string[], flags: Flags): Promise<Applic
 
   const dirs = scan.filter((path) => !isFile(path));
   let wiring: ClassResolver | undefined;
-  const { config, exclude, packages, strict, profiles } = defaults;
-  let options: Options = { config, exclude, packages, strict, profiles };
+  const { config, envFiles, exclude, packages, strict, profiles } = defaults;
+  let options: Options = { config, envFiles, exclude, packages, strict, profiles };
   const modules = scan.filter(isFile).map(canonical);
   const folders = dirs.map((dir) => resolve(dir));
   const sources = await sourcesIn(

@@ -1,11 +1,12 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { dirname } from 'node:path';
-import { pathsIn } from '../discover/flat/environment.js';
+import { LayeredEnvironment } from '../discover/flat/environment.js';
 import { nearestManifest } from '../discover/host/manifests.js';
 import { defaultRoot } from '../discover/roots/default-root.js';
 import { resolvePaths } from '../model/paths.js';
 import { problemsOf } from '../problems/error.js';
+import { Findings } from '../problems/findings.js';
 import { showPlace } from '../problems/places.js';
 import { counted, type Problem } from '../problems/problem.js';
 import { folderOfArgument } from './application.js';
@@ -96,11 +97,12 @@ async function checkAtEachChange(paths: string[], flags: Flags): Promise<number>
   );
   const dirs = scan.map(folderOfArgument);
   const roots = resolvePaths(flags.config ?? defaults.config ?? ['config', ...defaultRoot(dirs, () => {})]);
-  const outside = pathsIn('DINISTIQ_CONFIG', process.env, () => {});
+  const envFiles = resolvePaths([...(defaults.envFiles ?? []), ...(flags['env-file'] ?? [])]);
+  const outside = new LayeredEnvironment(process.env, envFiles, new Findings()).pathsIn('DINISTIQ_CONFIG', () => {});
   const project = nearestManifest(dirs[0] ?? process.cwd())?.folder ?? process.cwd();
   const watched = {
     trees: [...dirs, ...roots, ...outside],
-    folders: [project, ...resolvePaths(flags['env-file']).map(dirname)],
+    folders: [project, ...envFiles.map(dirname)],
   };
   const args = [...process.execArgv, ...process.argv.toSpliced(process.argv.indexOf('--watch'), 1).slice(1)];
   const tell = flags.json || flags.format === 'json' ? console.error : print;

@@ -9,6 +9,7 @@ export interface ProjectKey {
   folder: string;
   scan: string[] | undefined;
   config: string[] | undefined;
+  envFiles: string[] | undefined;
   exclude: string[] | undefined;
   external: string[] | undefined;
   profiles: string[] | undefined;
@@ -26,7 +27,7 @@ export interface ProjectKey {
 
 // prettier-ignore
 const KINDS: Record<string, 'string' | 'boolean' | 'any'> = {
-  scan: 'any', config: 'any', exclude: 'any', external: 'any', profiles: 'any', packages: 'any', strict: 'any',
+  scan: 'any', config: 'any', envFiles: 'any', exclude: 'any', external: 'any', profiles: 'any', packages: 'any', strict: 'any',
   start: 'string', emitsTypes: 'boolean', resolvesAliases: 'boolean', wiring: 'string',
 };
 
@@ -47,6 +48,7 @@ export function projectKey(): ProjectKey {
     folder,
     scan: paths(given.scan),
     config: paths(given.config),
+    envFiles: paths(given['envFiles']),
     exclude: list(given['exclude']),
     external: list(given['external']),
     profiles: list(given['profiles']),

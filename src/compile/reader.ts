@@ -289,6 +289,7 @@ export class SourceReader {
     if (!this.#isResolved(type, node, `the result of ${name}()`)) return {};
     const value = valueTypeOf(this.compiler.checker.getBaseTypeOfLiteralType(type), this.compiler);
     if (typeof value === 'string') return { global: value === 'List' ? 'Array' : value };
+    if (value && 'mapOf' in value) return { global: 'Map' };
     if (value) return { global: Array.isArray(value) ? 'Array' : 'setOf' in value ? 'Set' : 'String' };
     const typed = this.#typed(type, node, 'required');
     if (typed) return { ...typed, supertypes: this.identities.withSupertypes(type) };

@@ -65,11 +65,11 @@ export function valueTypeOf(type: TsType, compiler: Compiler, depth = 0): Settin
   }
   const name = globalName(only, compiler);
   if (name === 'URL' || (name === 'Date' && depth > 0)) return name;
-  if (name === 'Map' || name === 'ReadonlyMap') return 'Map';
   const collection = collectionOf(only, compiler);
-  if (!collection) return undefined;
+  if (!collection) return name === 'Map' || name === 'ReadonlyMap' ? 'Map' : undefined;
   const item = valueTypeOf(collection.item, compiler, depth + 1);
   if (collection.form === 'array') return item ? [item] : 'List';
+  if (collection.form === 'map') return item ? { mapOf: item } : 'Map';
   return item ? { setOf: item } : 'Set';
 }
 

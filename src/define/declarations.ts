@@ -33,7 +33,14 @@ import { looksSecret, namesSecret } from '../problems/secrets.js';
 import { BadValue } from '../properties/bad-value.js';
 import { complaint } from '../properties/complaints.js';
 import { classOfLiteral } from '../properties/conversion.js';
-import { isCollection, literalName, parseArguments, parseBeanList, parseValue } from '../properties/grammar.js';
+import {
+  isCollection,
+  literalName,
+  mayBeBlank,
+  parseArguments,
+  parseBeanList,
+  parseValue,
+} from '../properties/grammar.js';
 import { evidentType } from '../properties/scalars.js';
 import { classBean, objectBean } from './class-beans.js';
 import { overlay } from './settings.js';
@@ -83,7 +90,7 @@ function warnOfMisspeltKey(entry: Entry, warn: Report): void {
     );
 }
 
-/** The bean of a winning line, after those of the beaten lines that it may wrap. */
+/** The bean of a winning line, after those of the beaten lines that it may wrap, or give way to. */
 function* withWrapped(
   declaration: Setting,
   roots: ReadonlyMap<Entry, Root>,
@@ -106,10 +113,10 @@ function* withWrapped(
     bean = broken(entry, origin, problemsIn(error, entry, context), context);
   }
   const previous = beaten.at(-1);
-  if (!previous || !needsOwnName(bean, entry.key) || context.flat.find(entry.key))
-    return [{ ...bean, declaration, isOutside }];
+  const wraps = previous && needsOwnName(bean, entry.key) && !context.flat.find(entry.key);
+  if (!previous || !(wraps || mayBeBlank(entry.value))) return [{ ...bean, declaration, isOutside }];
   const wrapped = yield* withWrapped({ entry: previous, beaten: beaten.slice(0, -1) }, roots, context);
-  return [...wrapped, { ...bean, declaration: { entry, beaten: NONE }, isOutside }];
+  return [...wrapped, { ...bean, declaration: wraps ? { entry, beaten: NONE } : declaration, isOutside }];
 }
 
 /** A line that declares a bean. */

@@ -4,11 +4,12 @@ import { seemsNameless } from '../describe/guesses.js';
 import { typeFrom } from '../describe/points.js';
 import type { Discovery } from '../discover/discover.js';
 import { externalPairs, looksLikeOption, type ExternalBeans, type Options } from '../discover/options.js';
-import type { ConfigFile } from '../discover/roots/config-files.js';
+import type { ConfigFile, ConfigFiles } from '../discover/roots/config-files.js';
 import { ClassReferences } from '../discover/scan/class-references.js';
 import type { Blueprint } from '../model/blueprint.js';
-import { asksAboutBeans, at, definition, type BeanDefinition, type Origin } from '../model/definitions.js';
-import { markOf } from '../model/marks.js';
+import { asksAboutBeans, at, definition, pointsOf, type BeanDefinition, type Origin } from '../model/definitions.js';
+import { markOf, NONE } from '../model/marks.js';
+import { defaultName } from '../model/names.js';
 import { Revision } from '../model/revisions.js';
 import { shared } from '../model/shared.js';
 import type { Task } from '../model/task.js';
@@ -49,6 +50,7 @@ export function* define(sources: BeanSources, findings: Findings, parent: Bluepr
   const { modules, configFiles } = discovery;
   const { report, warn } = findings;
   const bound = modules.flatMap((module) => boundBeans(module, classes, report));
+  const externals = externalPairs(sources.externals ?? {});
   const plainClasses = new PlainClasses(configFiles.declarations, classes, findings);
   const sourced = [
     ...scannedBeans(classes, plainClasses, report),
@@ -65,7 +67,7 @@ export function* define(sources: BeanSources, findings: Findings, parent: Bluepr
       warn,
       closedModules: new Set(modules.filter((module) => module.exports).map((module) => module.name)),
     })),
-    ...externalBeans(sources.externals ?? {}, classes, findings),
+    ...externalBeans(externals, classes, warn),
   ];
   const factories = sourced.filter((bean) => markOf(bean.marks, 'factory'));
   const made = factories.flatMap((bean) => factoryBeans(bean, classes));
@@ -79,6 +81,10 @@ export function* define(sources: BeanSources, findings: Findings, parent: Bluepr
   const definitions =
     plain.size > 1 ? shareBindings(named, (bean) => plain.has(bean.recipe), settings, classes) : named;
 
+  for (const [name] of externals.filter(([, value]) => value === undefined)) {
+    const message = `The external bean ${name} is undefined. Give it a value, or leave it out.`;
+    if (!mayBeAbsent(name, definitions, configFiles)) report({ code: 'bad-argument', message, bean: name });
+  }
   new DecoratorChecks(classes, discovery.scannedFiles, findings, sources.isThorough).run(definitions);
   // The bean that a file is meant for may stand in a module that did not load.
   const isScanIncomplete = findings.problems.some(({ code }) => code === 'load-failed' || code === 'async-required');
@@ -137,18 +143,31 @@ function scannedBeans(classes: Descriptions, plain: PlainClasses, report: Report
   return beans;
 }
 
-function externalBeans(externals: ExternalBeans, classes: Descriptions, { report, warn }: Findings): BeanDefinition[] {
+/** Whether a name is asked for, and only by those who can do without it. */
+function mayBeAbsent(name: string, beans: readonly BeanDefinition[], files: ConfigFiles): boolean {
+  const points = beans
+    .flatMap(pointsOf)
+    .filter((point) => (point.name ?? defaultName(point.type?.name ?? '')) === name);
+  const references = [...files.declarations, ...files.defaults, ...files.beans]
+    .flatMap(({ entries }) => entries)
+    .flatMap(({ value }) => [...value.matchAll(/\$[{<]([^:{}<>$?]+)(.)/g)].filter(([, asked]) => asked === name));
+  const askers = [
+    ...points.map(({ optional }) => optional),
+    ...references.map(([, , sign]) => sign === '?' || sign === ':'),
+  ];
+  return askers.length > 0 && askers.every(Boolean);
+}
+
+function externalBeans(externals: [string, unknown][], classes: Descriptions, warn: Report): BeanDefinition[] {
   const origin: Origin = { kind: 'external' };
-  return externalPairs(externals).map(([name, value]) => {
-    if (value === undefined) {
-      const message = `The external bean ${name} is undefined. Give it a value, or leave it out.`;
-      report({ code: 'bad-argument', message, bean: name });
-    } else if (looksLikeOption(name, value)) {
+  return externals.map(([name, value]) => {
+    if (looksLikeOption(name, value)) {
       const message = `The external bean ${name} looks like an option. Options are the third argument.`;
       warn({ code: 'unused-option', message, bean: name });
     }
     if (value !== PLACEHOLDER && value !== undefined) return objectBean(name, value, origin, classes);
-    return { ...definition(name, origin, { kind: 'unknown' }), lazy: true };
+    const conditions = value === undefined ? [{ kind: 'unmet', why: 'its value is undefined' } as const] : NONE;
+    return { ...definition(name, origin, { kind: 'unknown' }), lazy: true, conditions };
   });
 }
 

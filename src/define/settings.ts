@@ -35,7 +35,7 @@ export function settingsByBean(
     const settings = new Map<string, Setting>();
     overlay(
       settings,
-      [...(inherited?.get(bean)?.values() ?? [])].map((setting) => setting.entry),
+      [...(inherited?.get(bean)?.values() ?? [])].map(({ entry }) => entry),
     );
     for (const { entries } of group) {
       const reset = entries.findLast((entry) => entry.key === '@reset');

@@ -6,8 +6,9 @@ import { perform, type Task } from '../model/task.js';
 import { isClass, type AbstractClass } from '../model/types.js';
 import { DinistiqError, fail } from '../problems/error.js';
 import type { Findings } from '../problems/findings.js';
+import type { Entry } from '../problems/places.js';
 import { messageOf, type Report } from '../problems/problem.js';
-import { pathsIn, settingVariables, variableOf } from './flat/environment.js';
+import { LayeredEnvironment } from './flat/environment.js';
 import { FlatValues } from './flat/values.js';
 import { Application } from './host/application.js';
 import { applicationFolder } from './host/host.js';
@@ -41,8 +42,8 @@ export interface Discovery {
   modules: Module[];
   configFiles: ConfigFiles;
   flat: FlatValues;
-  /** The `DINISTIQ__` variables, by name. */
-  variables: ReadonlyMap<string, string>;
+  /** The `DINISTIQ_` variables that are meant to set values. */
+  variables: readonly Entry[];
   profiles: readonly string[];
   /** The active profiles that need not be known, since they were written with a `?`. */
   optionalProfiles: ReadonlySet<string>;
@@ -57,19 +58,20 @@ export function* discover(
   findings: Findings,
   parent?: Discovery,
 ): Task<Discovery> {
-  const env = options.env ?? parent?.flat.env ?? process.env;
+  const real = options.env ?? parent?.flat.env.real ?? process.env;
+  const env = new LayeredEnvironment(real, resolvePaths(options.envFiles), findings, parent?.flat.env);
   // A child has what the environment adds from its parent.
-  const fromEnvironment = (name: string): string[] => (parent ? [] : pathsIn(name, env, findings.report));
+  const fromEnvironment = (name: string): string[] => (parent ? [] : env.pathsIn(name, findings.report));
   const sources = [...[options.properties ?? []].flat(), ...fromEnvironment('DINISTIQ_PROPERTIES')];
   const flat = new FlatValues(sources, env, findings, parent?.flat);
-  const variables = settingVariables(env, parent ? () => {} : findings.warn);
+  const variables = env.settingVariables(parent ? () => {} : findings.warn);
   const inheritsProfiles = parent !== undefined && options.profiles === undefined;
   const { profiles, optionalProfiles } = inheritsProfiles
     ? parent
-    : readProfiles(options.profiles ?? variableOf(env, 'DINISTIQ_PROFILES'));
+    : readProfiles(options.profiles ?? env.get('DINISTIQ_PROFILES'));
   const passedOver = parent
     ? []
-    : readProfiles(variableOf(env, 'DINISTIQ_PROFILES')).profiles.filter((name) => !profiles.includes(name));
+    : readProfiles(env.get('DINISTIQ_PROFILES')).profiles.filter((name) => !profiles.includes(name));
   if (passedOver.length > 0) {
     const message = `DINISTIQ_PROFILES names ${passedOver.join(', ')}, but the option profiles takes its place. Add process.env.DINISTIQ_PROFILES to that list.`;
     findings.warn({ code: 'unused-option', message });

@@ -26,6 +26,8 @@ export interface Options {
   properties?: PropertySource | readonly PropertySource[] | undefined;
   /** Default: `process.env`. */
   env?: Environment | undefined;
+  /** `.env` files with variables that the environment lacks. A later file wins, and one that is absent is fine. */
+  envFiles?: PathLike | readonly PathLike[] | undefined;
   /** Default: the comma list in `DINISTIQ_PROFILES`. With a `?` behind its name, a profile may be one that nothing uses. */
   profiles?: string | readonly (string | undefined)[] | undefined;
   /** Test doubles, taken as they are. The bean that one replaces is never built. */
@@ -49,8 +51,10 @@ const listOf = (fits: (item: never) => boolean) => (value: unknown) =>
   Array.isArray(value) && value.every((item) => fits(item as never));
 const oneOrListOf = (fits: (item: unknown) => boolean) => (value: unknown) => fits(value) || listOf(fits)(value);
 
+const arePaths = oneOrListOf((item) => isText(item) || item instanceof URL);
+
 const EXPECTED: Record<keyof Options, [string, (value: unknown) => boolean]> = {
-  config: ['a path or a list of paths', oneOrListOf((item) => isText(item) || item instanceof URL)],
+  config: ['a path or a list of paths', arePaths],
   classes: ['a list of classes', listOf(isClass)],
   exclude: ['a glob or a list of globs', oneOrListOf(isText)],
   properties: [
@@ -58,6 +62,7 @@ const EXPECTED: Record<keyof Options, [string, (value: unknown) => boolean]> = {
     (value) => [value].flat().every((item) => isText(item) || Object(item) === item),
   ],
   env: ['an object', (value) => Object(value) === value],
+  envFiles: ['a path or a list of paths', arePaths],
   profiles: ['a list of names', oneOrListOf((item) => item === undefined || isText(item))],
   overrides: [
     'a list of [type or name, value] pairs',
@@ -87,7 +92,8 @@ export function checkOptions(given: Options | undefined): Options {
   return options;
 }
 
-const COMMON_BEAN_NAMES = ['env', 'properties', 'strict'];
+/** Released programs may have beans that are named like a later option. */
+const COMMON_BEAN_NAMES = ['env', 'properties', 'strict', 'envFiles'];
 
 /** Catches `new Dinistiq(dirs, { config })`, where the options stand in the place of the external beans. */
 export function looksLikeOption(name: string, value: unknown): boolean {

@@ -1,4 +1,4 @@
-import { showPlace } from '../problems/places.js';
+import { showPlace, type Entry } from '../problems/places.js';
 import type { Place } from '../problems/positions.js';
 import type { BeanDefinition } from './definitions.js';
 import type { Extension } from './extensions.js';
@@ -14,7 +14,11 @@ export interface FlatValue {
   /** It comes from a folder of secrets. */
   readonly isSecret?: boolean | undefined;
   /** Why it may not be the value that was meant. */
-  readonly doubt?: string | undefined;
+  readonly doubt?: { readonly message: string; readonly level: 'warn' | 'advise' } | undefined;
+  /** The variable that names its file. */
+  readonly namedBy?: string | undefined;
+  /** Why it could not be read. */
+  readonly fault?: string | undefined;
 }
 
 /** What `createBean`, `initBean` or `invoke` is asked to do. */
@@ -25,6 +29,10 @@ export type TransientRequest =
 /** The values that references find behind the beans. */
 export interface FlatLookup {
   find(name: string): FlatValue | undefined;
+  /** All that a source nests under a name, as one object. */
+  branch(name: string): FlatValue | undefined;
+  /** What the file holds that the variable `NAME_FILE` names. */
+  inFile(name: string): FlatValue | undefined;
   /** Why a name that looks like a part of a URL is none. */
   whyNoPart(name: string): string | undefined;
   names(): Iterable<string>;
@@ -38,8 +46,8 @@ export interface Blueprint {
   readonly container: BeanDefinition;
   /** By bean name, then by key. */
   readonly settings: ReadonlyMap<string, ReadonlyMap<string, Setting>>;
-  /** The `DINISTIQ__` variables, by name. */
-  readonly variables: ReadonlyMap<string, string>;
+  /** The `DINISTIQ_` variables that are meant to set values. */
+  readonly variables: readonly Entry[];
   readonly flat: FlatLookup;
   readonly profiles: readonly string[];
   readonly scopes: ReadonlySet<string>;
@@ -52,7 +60,8 @@ export interface Blueprint {
 }
 
 /** Where a flat value came from, as `explain` says it. */
-export function originOf({ from, place, isSecret }: FlatValue): string {
+export function originOf({ from, place, isSecret, namedBy }: FlatValue): string {
+  if (place && namedBy) return `the secret file ${showPlace(place)}, which ${namedBy} names`;
   if (place) return isSecret ? `the secret file ${showPlace(place)}` : showPlace(place);
   return from === 'built-in' ? 'the system' : `the ${from}`;
 }

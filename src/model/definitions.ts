@@ -86,7 +86,9 @@ export interface Shape {
 export type Condition =
   | { kind: 'profile'; profiles: readonly string[] }
   | { kind: 'property'; name: string; value: string | undefined }
-  | { kind: 'bean' | 'missing-bean'; type: unknown };
+  | { kind: 'bean' | 'missing-bean'; type: unknown }
+  /** Of a bean that is known not to be there. */
+  | { kind: 'unmet'; why: string };
 
 /** Where a bean came from. */
 export interface Origin extends Place {

@@ -14,19 +14,21 @@ export type LiteralName = ScalarName | 'List' | 'Set' | 'Map' | 'Object';
 /** The literals that hold several values. */
 export type CollectionName = Exclude<LiteralName, ScalarName>;
 
-/** A setting's type: a class, a literal's name such as `'Duration'`, `[Number]` for a list, a set, a choice, or a union. */
+/** A setting's type: a class, a literal's name such as `'Duration'`, `[Number]` for a list, a set, a map, a choice, or a union. */
 export type SettingType =
   | LookupType
   | LiteralName
   | 'Date'
   | readonly [SettingType]
   | { readonly setOf: SettingType }
+  | { readonly mapOf: SettingType }
   | { readonly anyOf: readonly SettingType[] }
   | { readonly oneOf: readonly unknown[] | Readonly<Record<string, unknown>> };
 
 /** What a value is converted to. */
 export type ValueType =
-  | { kind: ScalarName | 'Map' | 'Object' }
+  | { kind: ScalarName | 'Object' }
+  | { kind: 'Map'; item?: ValueType | undefined }
   | { kind: 'List' | 'Set'; item?: ValueType | undefined }
   | { kind: 'choice'; choices: ReadonlyMap<string, unknown> }
   | { kind: 'either'; types: readonly (ValueType | undefined)[] }
@@ -108,11 +110,13 @@ export interface PlainText {
   readonly quoted?: boolean;
 }
 
-/** `${name}` or `${name:fallback}`. */
+/** `${name}`, `${name:fallback}`, `${name?}` or `${name?:fallback}`. */
 export interface Reference {
   readonly kind: 'reference';
   readonly name: string;
   readonly fallback?: Expression | undefined;
+  /** It is written with a `?`, so an empty value is as good as none. */
+  readonly isOptional?: boolean | undefined;
 }
 
 /** Text with references in it. */
@@ -150,4 +154,9 @@ export type UntypedReading = 'Boolean' | 'Number' | 'String' | 'doubtful';
 /** The names and values of an enum, without the entries that map its numbers back to names. */
 export function enumMembers(object: object): [string, unknown][] {
   return Object.entries(object).filter(([key]) => !/^-?\d/.test(key));
+}
+
+/** The type that all of these are, if there is one. */
+export function commonType(types: readonly (ValueType | undefined)[]): ValueType | undefined {
+  return types.every((type) => type?.kind === types[0]?.kind) ? types[0] : undefined;
 }

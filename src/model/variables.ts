@@ -3,6 +3,9 @@ import { nearest } from './names.js';
 /** What the name of a variable starts with that sets a value. */
 export const SETTING_PREFIX = 'DINISTIQ__';
 
+/** Our variables that set no value. */
+export const CONTROL_VARIABLES = ['DINISTIQ_CONFIG', 'DINISTIQ_PROFILES', 'DINISTIQ_PROPERTIES'];
+
 /** A name without its case and its separators. Names that agree in this are the same to a variable. */
 export function bareSpelling(name: string): string {
   return name.toLowerCase().replace(/[^\p{L}\p{N}]/gu, '');
@@ -29,6 +32,16 @@ export function variableName(bean: string, key?: string): string {
       .replace(/^_|_$/g, '')
       .toUpperCase();
   return SETTING_PREFIX + (key === undefined ? words(bean) : `${words(bean)}__${words(key)}`);
+}
+
+/** The key that a part of a variable's name adds to a `Map` or `Object`: `ssl.keyFile` for `SSL__KEY_FILE`. */
+export function keyFromVariable(part: string): string {
+  const camelCase = (word: string): string =>
+    word.toLowerCase().replace(/(?<=.)_(.)/gu, (_, sign) => sign.toUpperCase());
+  return part
+    .split('__')
+    .map((word) => (word === word.toUpperCase() ? camelCase(word) : word))
+    .join('.');
 }
 
 /** Drops `_port` where there is a `port`, since that is only where a setter keeps its value. */

@@ -23,6 +23,7 @@ import { selectBeans } from './choose/selection.js';
 import { followWrappedScopes } from './choose/wrappers.js';
 import { BeanMembers } from './evaluate/bean-members.js';
 import { BeanSettings } from './evaluate/bean-settings.js';
+import { findBlankLines, hasOptionalLines, withoutLines, type BlankLine } from './evaluate/blank-lines.js';
 import { readDirectives, shapesDefinition } from './evaluate/directives.js';
 import { Evaluator } from './evaluate/evaluator.js';
 import { Fitting } from './evaluate/fitting.js';
@@ -41,6 +42,12 @@ export interface PlanInput {
   readonly replaced: ReplacedValues;
 }
 
+/** The beans that count, and their settings. */
+interface Selected {
+  readonly catalog: Catalog;
+  readonly settings: Blueprint['settings'];
+}
+
 /**
  * The fourth stage: definitions become a graph of steps, and every mistake a problem. It runs no bean's code. This class
  * puts the parts together and calls them in order; none of them knows it.
@@ -54,6 +61,7 @@ export class Planner implements WiringPlan {
   readonly blueprint: Blueprint;
   readonly catalog: Catalog;
   readonly evaluator: Evaluator;
+  readonly blankLines: BlankLine[] = [];
   /** The scopes that some bean has. */
   readonly scopes = new Set<string>();
 
@@ -70,35 +78,32 @@ export class Planner implements WiringPlan {
     readonly reporter: Reporter,
     readonly parent: Planner | undefined,
   ) {
-    const { blueprint, classes } = input;
-    this.#extensions = new ExtensionRules(blueprint.extensions, classes, findings);
-    noteSecretsOf(blueprint.definitions, reporter.secrets);
+    const { classes } = input;
+    this.#extensions = new ExtensionRules(input.blueprint.extensions, classes, findings);
+    noteSecretsOf(input.blueprint.definitions, reporter.secrets);
 
     // Each round gives new definitions. `@primary` decides which bean an override by type replaces, and may itself refer
     // to one that is overridden by name.
-    let catalog = selectBeans(blueprint, parent?.catalog, findings.report);
-    let { settings } = blueprint;
-    for (const [key, value] of blueprint.overrides) {
-      if (typeof key === 'string') catalog = overrideByName(key, value, catalog);
-    }
-    if (blueprint.variables.size > 0)
-      ({ catalog, settings } = new Variables(settings, classes, catalog, findings, blueprint.only !== undefined).apply(
-        blueprint.variables,
-      ));
-    this.blueprint = { ...blueprint, settings };
-    catalog = this.#withDirectives(catalog);
+    const blueprint = this.#withoutBlankLines(input.blueprint);
+    const selected = this.#select(blueprint, findings);
+    this.blueprint = { ...blueprint, settings: selected.settings };
+    let catalog = this.#withDirectives(selected.catalog);
     for (const [key, value] of blueprint.overrides) {
       if (typeof key !== 'string') catalog = overrideByType(key, value, catalog, findings.report);
     }
 
     this.catalog = catalog;
-    this.evaluator = this.#evaluatorFor(catalog, findings, () => findings.problemCount + this.#points.unfilled.length);
+    this.evaluator = this.#evaluatorFor(
+      { ...selected, catalog },
+      findings,
+      () => findings.problemCount + this.#points.unfilled.length,
+    );
     const { steps, values, explanations } = this.evaluator;
     this.#steps = steps;
     this.#chooser = new Chooser(catalog);
     this.#points = new Points(this.#chooser, this.evaluator, new Fitting(catalog, values), this.#extensions);
     this.#statics = new StaticMembers(classes, steps, parent && parent.#statics);
-    this.#assembler = new Assembler(this.#points, this.#statics, classes, findings.report);
+    this.#assembler = new Assembler(this.#points, this.#statics, classes, this.blankLines, findings.report);
     const complete = (): void => this.#completeLate();
     this.late = new LatePlanner(
       this.blueprint,
@@ -127,12 +132,43 @@ export class Planner implements WiringPlan {
     warnOfUnusedOverrides(blueprint.overrides, this.beans, catalog, findings.warn);
   }
 
-  #evaluatorFor(catalog: Catalog, findings: Findings, countProblems: () => number): Evaluator {
+  /** The beans that count, with the doubles by name and the variables laid over them. */
+  #select(blueprint: Blueprint, findings: Findings): Selected {
+    const { settings, variables, overrides, only } = blueprint;
+    let catalog = selectBeans(blueprint, this.parent?.catalog, findings.report);
+    for (const [key, value] of overrides) {
+      if (typeof key === 'string') catalog = overrideByName(key, value, catalog);
+    }
+    if (variables.length === 0) return { catalog, settings };
+    return new Variables(settings, this.input.classes, catalog, findings, only !== undefined).apply(variables);
+  }
+
+  /** Takes out the lines whose optional references find nothing, until those that then win all count. */
+  #withoutBlankLines(given: Blueprint): Blueprint {
+    let blueprint = given;
+    while (hasOptionalLines(blueprint)) {
+      const trial = new Findings();
+      const selected = this.#select(blueprint, trial);
+      const lines = findBlankLines(
+        selected.settings,
+        this.#evaluatorFor(selected, trial, () => Infinity),
+      );
+      if (lines.length === 0) break;
+      const entries = new Set(lines.map(({ entry }) => entry));
+      for (const warning of trial.take().warnings)
+        if (warning.entry && entries.has(warning.entry)) this.findings.warn(warning);
+      for (const line of lines) this.blankLines.push(line);
+      blueprint = { ...blueprint, ...withoutLines(blueprint, lines) };
+    }
+    return blueprint;
+  }
+
+  #evaluatorFor({ catalog, settings }: Selected, findings: Findings, countProblems: () => number): Evaluator {
     const { classes, replaced } = this.input;
     const { secrets } = this.reporter;
     const above = this.parent?.evaluator;
     const values = new Values(findings, this.#extensions.converters, replaced);
-    const members = new BeanMembers(catalog, this.blueprint.settings, classes, values);
+    const members = new BeanMembers(catalog, settings, classes, values);
     const references = new References(catalog, members, findings, secrets, above?.references);
     const explanations = new Explanations(catalog, classes, countProblems);
     return new Evaluator(catalog, new BeanSteps(above?.steps), explanations, values, secrets, references);
@@ -146,7 +182,7 @@ export class Planner implements WiringPlan {
     for (const bean of settings.size > 0 ? catalog.beans : NONE) {
       const byKey = settingsOf(bean, settings);
       if (!byKey || !shapesDefinition(byKey) || !hasDirectives(bean)) continue;
-      trial ??= this.#evaluatorFor(catalog, new Findings(), () => Infinity);
+      trial ??= this.#evaluatorFor({ catalog, settings }, new Findings(), () => Infinity);
       revision.change(bean, readDirectives(new BeanSettings(bean, byKey), scopes, trial));
     }
     followWrappedScopes(catalog.beans, revision);

@@ -7,6 +7,8 @@ export interface Entry extends Place {
   readonly value: string;
   /** Set for what comes from a `DINISTIQ__` variable, and not from a file. */
   readonly variable?: string;
+  /** Its value is from a secret file. */
+  readonly isSecret?: boolean;
 }
 
 /** A path from the working directory, if it lies below it. */

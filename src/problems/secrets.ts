@@ -94,7 +94,7 @@ export class Secrets {
   }
 
   isSecret(entry: Entry): boolean {
-    return this.#concealed.has(entry) || looksSecret(entry.key);
+    return Boolean(entry.isSecret) || this.#concealed.has(entry) || looksSecret(entry.key);
   }
 
   /** Every secret that stands in a text, the longest first, since one may hold another. A word is a pattern with its ends. */

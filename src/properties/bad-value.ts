@@ -1,3 +1,5 @@
+import { MAX_NESTING } from './limits.js';
+
 /**
  * A value that cannot be read. Whoever knows the line turns it into a problem. The reason never quotes the value, which
  * may be a secret; `subject` carries it, and the reason then continues a sentence that starts with it.
@@ -25,4 +27,12 @@ export function refuseInWords(value: unknown, reason: string, words: string, cau
   const error = new BadValue(reason, { value, words });
   error.cause = cause;
   throw error;
+}
+
+export function tooLong(): BadValue {
+  return new BadValue('The value grows past 1 MB. Look for keys that each repeat the one before.', undefined, 'limit');
+}
+
+export function tooDeep(): BadValue {
+  return new BadValue(`The value nests deeper than ${MAX_NESTING} levels. Flatten it.`, undefined, 'limit');
 }

@@ -47,12 +47,27 @@ export function refusal(source: ValueSource, error: unknown, isSecret: boolean):
   let subject = isSecret ? 'the value' : `the value "${QUOTE}"`;
   if (isObject(value)) subject = `the value, of the class ${classOf(value).name},`;
   const sentence = [subject, error.message];
-  if (words !== undefined) sentence.push(isSecret && text ? words.replaceAll(text, MASK) : words);
+  if (typeof value === 'string' && value.trim() === '') sentence.push(...adviceForBlank(source));
+  if (words !== undefined) sentence.splice(2, 0, isSecret && text ? words.replaceAll(text, MASK) : words);
   return { ...complaint(source, error.code, sentence.join(' ')), quotes: [text], cause: error.cause, secret };
 }
 
+function adviceForBlank({ place }: ValueSource): string[] {
+  if (!('key' in place)) return [];
+  if (place.variable !== undefined)
+    return [
+      `If a blank means "not set", write \${NAME?} in a settings file, and set that variable in place of this one.`,
+    ];
+  const [, name, sign] = /\$[{<]\s*([^:{}<>$?]+)([:}>])/.exec(place.value) ?? [];
+  return name ? [`If a blank means "not set", write \${${name}?${sign === ':' ? ':...' : ''}}.`] : [];
+}
+
 /** The warning for text that stays text although it looks like more, if it does. */
-export function doubtAbout({ form, untypedAs, known }: PlannedValue, source: ValueSource): Finding | undefined {
+export function doubtAbout(
+  { form, untypedAs, known }: PlannedValue,
+  source: ValueSource,
+  isEntry = false,
+): Finding | undefined {
   const text = known?.value;
   if (untypedAs !== 'doubtful' || typeof text !== 'string') return undefined;
   const kind = apparentType(text);
@@ -62,7 +77,9 @@ export function doubtAbout({ form, untypedAs, known }: PlannedValue, source: Val
   let advice = `Write ${literal}(...) around the ${form === 'text' ? 'value' : 'reference'}, or String(...)`;
   if (COMMENT.test(text)) advice = 'Put the comment on a line of its own, or write String(...) around the value';
   if ('variable' in source.place)
-    advice = `State it with @Property({ type: ${kind} }), or with @Property({ type: String })`;
+    advice = isEntry
+      ? `Give the key a value like ${literal}(...) in a file, whose type the variable then takes, or String()`
+      : `State it with @Property({ type: ${kind} }), or with @Property({ type: String })`;
   if (source.label !== undefined) advice = `Ask with named(name, ${kind}), or with named(name, String)`;
   const message = `the value looks like a ${kind.toLowerCase()}, but stays text, since nothing states its type. ${advice} to keep it as it is.`;
   return complaint(source, 'doubtful-value', message);

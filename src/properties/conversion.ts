@@ -2,6 +2,7 @@ import { didYouMean } from '../model/names.js';
 import { hasMethod } from '../describe/live-members.js';
 import { classOf, isBuiltIn, isInstance, isObject, isToken, isType, type Type } from '../model/types.js';
 import {
+  commonType,
   enumMembers,
   type Converters,
   type LiteralName,
@@ -10,8 +11,9 @@ import {
   type ValueType,
 } from '../model/values.js';
 import { messageOf } from '../problems/problem.js';
-import { BadValue, refuse, refuseInWords } from './bad-value.js';
+import { BadValue, refuse, refuseInWords, tooDeep } from './bad-value.js';
 import { LITERALS } from './grammar.js';
+import { isExact, parseJson, type JsonFault } from './json.js';
 import { readDate, readScalar } from './scalars.js';
 
 // prettier-ignore
@@ -36,6 +38,7 @@ export function valueType(stated: SettingType | undefined): ValueType | undefine
   if (Array.isArray(stated)) return { kind: 'List', item: valueType(stated[0]) };
   if (!isObject(stated)) return undefined;
   if ('setOf' in stated) return { kind: 'Set', item: valueType(stated.setOf) };
+  if ('mapOf' in stated) return { kind: 'Map', item: valueType(stated.mapOf) };
   if ('anyOf' in stated) return { kind: 'either', types: stated.anyOf.map(valueType) };
   if (!('oneOf' in stated)) return undefined;
   const { oneOf } = stated;
@@ -52,8 +55,8 @@ export function whyNoSettingType(stated: unknown): string | undefined {
     return `${String(stated)} is not a type of setting.${didYouMean(String(stated), LITERALS)}`;
   }
   if (!isObject(stated) || isType(stated)) return undefined;
-  const { setOf, anyOf = [] } = stated as { setOf?: unknown; anyOf?: unknown[] };
-  const parts = Array.isArray(stated) ? stated : [setOf, ...anyOf];
+  const { setOf, mapOf, anyOf = [] } = stated as { setOf?: unknown; mapOf?: unknown; anyOf?: unknown[] };
+  const parts = Array.isArray(stated) ? stated : [setOf, mapOf, ...anyOf];
   return parts.map(whyNoSettingType).find(Boolean);
 }
 
@@ -71,6 +74,8 @@ export function typeOfValue(value: unknown): ValueType | undefined {
     const [item] = value;
     return { kind: Array.isArray(value) ? 'List' : 'Set', item: isObject(item) ? undefined : typeOfValue(item) };
   }
+  if (value instanceof Map)
+    return { kind: 'Map', item: commonType([...value.values()].map((item) => PRIMITIVES[typeof item])) };
   return classOf(value) === Object ? { kind: 'Object' } : valueType(classOf(value));
 }
 
@@ -96,11 +101,9 @@ export function convert(value: unknown, type: ValueType | undefined, converters:
     case 'Set':
       return toCollection(value, type, converters);
     case 'Map':
-      return value instanceof Map
-        ? value
-        : refuse(value, 'is not a Map. Refer to a Map bean, or write Map(key=value).');
+      return toMap(value, type.item, converters);
     case 'Object':
-      return isObject(value) ? value : refuse(value, 'is not an object. Refer to a bean, or write Object(key=value).');
+      return isObject(value) ? value : (objectIn(value, losesDigits) ?? notA(value, 'an object', 'Object'));
     case 'choice': {
       const text = textOf(value).trim();
       if (type.choices.has(text)) return type.choices.get(text);
@@ -122,15 +125,58 @@ export function toScalar(value: unknown, name: ScalarName): unknown {
   return readScalar(textOf(value), name);
 }
 
+/** The items of a JSON list, or else of a comma list. `isTyped` says that they will be converted. */
+export function itemsIn(given: string, isTyped = false): unknown[] {
+  const text = given.trim();
+  const [first = ''] = text.split(',', 1);
+  const parsed = /^[[{]/.test(text) ? parseJson(text, isTyped ? isInexact : losesDigits) : undefined;
+  if (parsed && 'value' in parsed && Array.isArray(parsed.value)) return parsed.value;
+  if (parsed && 'value' in parsed && first !== text) refuse(given, 'is a JSON object, and a list is needed.');
+  // `[::1]:80, [::2]:80` is a comma list.
+  if (parsed && 'kind' in parsed && (/^\[\s*["'{]/.test(text) || (text.startsWith('[') && !first.includes(']'))))
+    refuseJson(given, parsed);
+  return splitAtCommas(text);
+}
+
 /** The items of a comma list. Blank text has none. */
 export function splitAtCommas(text: string): string[] {
   return text.trim() === '' ? [] : text.split(',').map((item) => item.trim());
 }
 
+function objectIn(value: unknown, staysText: (number: string) => boolean): object | undefined {
+  if (typeof value !== 'string' || !value.trimStart().startsWith('{')) return undefined;
+  const parsed = parseJson(value, staysText);
+  return 'value' in parsed ? (parsed.value as object) : refuseJson(value, parsed);
+}
+
+const isInexact = (number: string): boolean => !isExact(number);
+const losesDigits = (number: string): boolean => /^-?\d{16,}$/.test(number) && !isExact(number);
+
+function refuseJson(text: string, { kind }: JsonFault): never {
+  if (kind === 'depth') throw tooDeep();
+  const advice =
+    kind === 'key' ? 'A key stands twice.' : 'Text needs double quotes, which a shell may have taken away.';
+  return refuse(text, `starts like JSON, but is broken. ${advice}`);
+}
+
+function notA(value: unknown, what: string, literal: LiteralName): never {
+  const inFile = `In a .properties file you can also write ${literal}(key=value), or refer to a bean.`;
+  return refuse(value, `is not ${what}. Write JSON, like {"key": "value"}. ${inFile}`);
+}
+
+/** A `Map` that is given stays that very object, with its entries as they are. */
+function toMap(value: unknown, item: ValueType | undefined, converters: Converters): unknown {
+  if (value instanceof Map) return value;
+  const object =
+    isObject(value) && classOf(value).name === 'Object' ? value : objectIn(value, item ? isInexact : losesDigits);
+  if (!object) return notA(value, 'a Map', 'Map');
+  return new Map(Object.entries(object).map(([key, entry]) => [key, convert(entry, item, converters)]));
+}
+
 function toCollection(value: unknown, type: ValueType & { kind: 'List' | 'Set' }, converters: Converters): unknown {
   let items: unknown[];
   if (Array.isArray(value) || value instanceof Set) items = [...value];
-  else if (typeof value === 'string') items = splitAtCommas(value);
+  else if (typeof value === 'string') items = itemsIn(value, type.item !== undefined);
   else if (value instanceof Map) return refuse(value, `is not a ${type.kind}.`);
   else items = [value];
   const converted = items.map((item) => convert(item, type.item, converters));

@@ -1,6 +1,13 @@
 import { isNamePattern } from '../model/name-patterns.js';
-import type { BeanList, CollectionName, Expression, LiteralName, ValueType } from '../model/values.js';
-import { BadValue } from './bad-value.js';
+import {
+  commonType,
+  type BeanList,
+  type CollectionName,
+  type Expression,
+  type LiteralName,
+  type ValueType,
+} from '../model/values.js';
+import { BadValue, tooDeep, tooLong } from './bad-value.js';
 import { MAX_NESTING, MAX_VALUE } from './limits.js';
 
 // prettier-ignore
@@ -56,6 +63,7 @@ export function typeOfExpression(expression: Expression | undefined): ValueType 
   if (expression?.kind === 'beans' && expression.text === undefined) return { kind: 'List' };
   if (expression?.kind !== 'literal') return undefined;
   const { name, args } = expression;
+  if (name === 'Map') return { kind: name, item: commonType(args.map(typeOfExpression)) };
   return name === 'List' || name === 'Set' ? { kind: name, item: typeOfExpression(args[0]) } : { kind: name };
 }
 
@@ -64,6 +72,17 @@ export function parseArguments(text: string): Expression[] {
   if (text.length > MAX_VALUE) throw tooLong();
   const parser = new Parser(text);
   return parser.end(parser.list('arguments').args);
+}
+
+/** The arguments in a declaration of a class or function, as far as they can be parsed. */
+export function argumentsOrNothing(declaration: string): Expression[] {
+  const list = parseOrNothing(`List${declaration.slice(declaration.indexOf('('))}`);
+  return list?.kind === 'literal' ? list.args : [];
+}
+
+/** Whether a value may have a reference like `${SIZE?}`, which can make its line count as not written. */
+export function mayBeBlank(text: string): boolean {
+  return /\?\s*[}>]/.test(text);
 }
 
 /** Parses `(*Handler, audit*)`, the arguments of `Beans`. */
@@ -76,14 +95,6 @@ export function parseBeanList(text: string): BeanList {
 function patternsIn(list: string): string[] | undefined {
   const patterns = list.split(',').map((pattern) => pattern.trim());
   return patterns.every(isNamePattern) ? patterns : undefined;
-}
-
-export function tooLong(): BadValue {
-  return new BadValue('The value grows past 1 MB. Look for keys that each repeat the one before.', undefined, 'limit');
-}
-
-export function tooDeep(): BadValue {
-  return new BadValue(`The value nests deeper than ${MAX_NESTING} levels. Flatten it.`, undefined, 'limit');
 }
 
 function joined(parts: Expression[]): Expression {
@@ -250,7 +261,10 @@ class Parser {
     const opener = `$${OPENERS[closer]}`;
     this.#leave(closer, `A reference is not closed with ${closer}. For a plain ${opener}, write $${opener}.`);
     if (!name) throw new BadValue(`A reference has no name. For a plain ${opener}, write $${opener}.`);
-    return { kind: 'reference', name, fallback };
+    const isOptional = name.length > 1 && name.endsWith('?');
+    return isOptional
+      ? { kind: 'reference', name: name.slice(0, -1).trimEnd(), fallback, isOptional }
+      : { kind: 'reference', name, fallback };
   }
 
   /** A quote inside a quoted text is plain, unless the argument could end there. */

@@ -1,8 +1,7 @@
 import type { Collect, Conversion, Operation } from '../model/steps.js';
 import type { CollectionName, ScalarName, UntypedReading } from '../model/values.js';
-import { BadValue, refuse } from './bad-value.js';
-import { convert, splitAtCommas, textOf, toScalar } from './conversion.js';
-import { tooDeep, tooLong } from './grammar.js';
+import { BadValue, refuse, tooDeep, tooLong } from './bad-value.js';
+import { convert, itemsIn, textOf, toScalar } from './conversion.js';
 import { MAX_NESTING, MAX_VALUE } from './limits.js';
 import { readMember } from './members.js';
 import { readScalar } from './scalars.js';
@@ -45,7 +44,7 @@ function spreadOut(values: readonly unknown[], spreads: Collect['spreads']): rea
 
 function itemsOf(value: unknown): unknown[] {
   if (Array.isArray(value) || value instanceof Set) return [...value];
-  return typeof value === 'string' ? splitAtCommas(value) : [value];
+  return typeof value === 'string' ? itemsIn(value) : [value];
 }
 
 /** The value for a target of no known type. */

@@ -26,13 +26,14 @@ export function readScalar(raw: string, name: ScalarName): unknown {
   if (name === 'URL') return readUrl(text);
 
   if (text.length > LONGEST_NUMBER) return refuse(raw, `is too long for a ${name}.`);
+  const digits = withoutExponent(text);
   switch (name) {
     case 'Boolean':
       return toBoolean(text) ?? notA('boolean', text, 'Write true or false; yes, no, on, off, 1 and 0 work too.');
     case 'Duration':
-      return readDuration(text);
+      return readDuration(digits);
     case 'BigInt':
-      return WHOLE.test(text) ? BigInt(text) : notA('whole number', text);
+      return WHOLE.test(digits) ? BigInt(digits) : notA('whole number', text);
     case 'Float':
     case 'Double':
     case 'Number':
@@ -41,8 +42,15 @@ export function readScalar(raw: string, name: ScalarName): unknown {
     case 'Short':
     case 'Integer':
     case 'Long':
-      return readWhole(text, name);
+      return readWhole(digits, name);
   }
+}
+
+/** `1048576` for `1.048576e+06`, which is how Helm writes a large number. Other text stays as it is. */
+function withoutExponent(text: string): string {
+  const [, whole, fraction = '', exponent] = /^([+-]?\d+)(?:\.(\d+))?e\+?(\d\d?)$/i.exec(text) ?? [];
+  const places = fraction.replace(/0+$/, '');
+  return whole && places.length <= Number(exponent) ? whole + places.padEnd(Number(exponent), '0') : text;
 }
 
 /** The type that a file's plain text has by itself: only what prints back the same is a boolean or a number. */

@@ -26,6 +26,8 @@ const SCALARS: ValueType[] = [
 const FORMS: ValueType[] = [
   ...SCALARS,
   ...(['List', 'Set'] as const).flatMap((kind) => [undefined, ...SCALARS].map((item) => ({ kind, item }))),
+  { kind: 'Object' },
+  { kind: 'Map' },
 ];
 
 /** Checks a value against a Standard Schema, and gives the schema's output. */

@@ -1,7 +1,7 @@
 import { hasMethod } from '../describe/live-members.js';
 import { isAsyncFunction, isPrivateMember } from '../model/definitions.js';
 import type { KeyNames, MemberConversion, Target } from '../model/settings.js';
-import { isObject } from '../model/types.js';
+import { classOf, isObject } from '../model/types.js';
 import type { ValueType } from '../model/values.js';
 import { Reporter } from '../problems/reporter.js';
 import { refusal } from '../properties/complaints.js';
@@ -41,6 +41,7 @@ function itemsOrText(items: unknown[], separator: string, target: ValueType | un
 /** An object is what someone referred to on purpose, and a default such as `ssl = false` does not speak against it. */
 function isTakenAsItIs(value: unknown, present: ValueType | undefined): boolean {
   if (!isObject(value) || present?.kind === 'Number') return false;
+  if (present?.kind === 'Map') return classOf(value).name !== 'Object';
   return !isList(present) || value instanceof Map;
 }
 

@@ -71,11 +71,11 @@ describe('a variable', () => {
 
   test.each([
     [{ SERVER: 'x' }, 'bad-value', 'server', /no plain value.*DINISTIQ__SERVER__KEY/],
-    [{ POOL: 'x' }, 'bad-value', 'pool', /no plain value/],
+    [{ POOL: 'x' }, 'bad-value', 'pool', /Write JSON/],
     [{ LETTER: 'x' }, 'bad-value', 'letter', /no plain value/],
     [{ 'SERVER__@lazy': 'true' }, 'unknown-property', 'server', /sets no @ key/],
     [{ LIMIT__MAX: '1' }, 'unknown-property', 'limit', /MAX/],
-    [{ POOL__MAZ: '1' }, 'unknown-property', 'pool', /max/],
+    [{ POOL: '{}', POOL__MAX: '1' }, 'duplicate-name', 'pool', /DINISTIQ__POOL sets the whole value/],
     [{ LIMIT: '1', limit: 'x' }, 'duplicate-name', 'limit', /DINISTIQ__LIMIT sets the same value/],
     [{ SERVER__PORT: '1', WEB__PORT: 'x' }, 'duplicate-name', 'server', /SERVER__PORT sets the same value/],
   ])('%j is refused', async (variables, code, bean, words) => {

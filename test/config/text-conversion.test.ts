@@ -96,7 +96,7 @@ describe('a stated type', () => {
     [Date, '${plain}', 'of the class Object, is not a Date'],
     [Money, '${five}', '"5" is not a Money'],
     [Array, '${map}', 'of the class Map, is not a List'],
-    [Map, '${plain}', 'is not a Map'],
+    [Map, '${list}', 'is not a Map'],
     ['Object', 'text', 'is not an object'],
     [String, '${list}', 'of the class Array, is not a String'],
     [Number, '"5"', 'Quotes are part of a plain value'],

@@ -35,6 +35,7 @@ const MAY_SETTLE: Record<string, ProblemCode[]> = {
   exclude: [...CHOOSING, 'duplicate-name', 'load-failed'],
   properties: VALUES,
   env: VALUES,
+  envFiles: VALUES,
 };
 
 /** The options that the application's one call spells out as texts, where the command has not been told otherwise. */
@@ -42,6 +43,7 @@ export function optionsInCode([call, other]: readonly ContainerCall[], stated: O
   const textsOf = (name: string): string[] | undefined => (other ? undefined : call?.options?.get(name));
   return {
     profiles: stated.profiles ?? textsOf('profiles'),
+    envFiles: stated.envFiles ?? textsOf('envFiles'),
     exclude: [stated.exclude ?? [], textsOf('exclude') ?? []].flat(),
   };
 }
@@ -82,7 +84,7 @@ export async function withArgumentsInCode(
 }
 
 function isSpeltOut(name: string, options: ReadonlyMap<string, string[] | undefined>): boolean {
-  return (name === 'profiles' || name === 'exclude') && options.get(name) !== undefined;
+  return ['profiles', 'envFiles', 'exclude'].includes(name) && options.get(name) !== undefined;
 }
 
 /** A root that the command has found is taken for the one that the code names. */

@@ -1,7 +1,14 @@
 import { parseEnv } from 'node:util';
+import { problemsOf } from '../../problems/error.js';
 import { Findings } from '../../problems/findings.js';
 import type { Entry } from '../../problems/places.js';
 import { readText } from '../text-file.js';
+
+/** An assignment in a `.env` file. */
+export interface EnvEntry extends Entry {
+  /** It is in single quotes, which say that a `${` in it is mere text. */
+  readonly isVerbatim: boolean;
+}
 
 const ASSIGNMENT = /^\s*(?:export\s+)?([\w.-]+)\s*=[ \t]*(.*)$/;
 
@@ -9,9 +16,14 @@ const ASSIGNMENT = /^\s*(?:export\s+)?([\w.-]+)\s*=[ \t]*(.*)$/;
  * The entries of a `.env` file. Node's parser reads each value. It passes over what it does not understand, or joins it to
  * the next line, so the lines are told apart here. No message quotes a value.
  */
-export function readEnvFile(file: string, { report, warn }: Findings): Entry[] {
-  const lines = readText(file, warn).split('\n');
-  const entries: Entry[] = [];
+export function readEnvFile(file: string, { report, warn }: Findings): EnvEntry[] {
+  let lines: string[] = [];
+  try {
+    lines = readText(file, warn).split('\n');
+  } catch (error) {
+    problemsOf(error).forEach(report);
+  }
+  const entries: EnvEntry[] = [];
   const seen = new Map<string, number>();
   for (let index = 0; index < lines.length; index++) {
     const text = lines[index] ?? '';
@@ -54,7 +66,7 @@ export function readEnvFile(file: string, { report, warn }: Findings): Entry[] {
     }
     seen.set(key, place.line);
     const { VALUE: value = '' } = parseEnv(`VALUE=${raw}\n`) as Record<string, string | undefined>;
-    entries.push({ key, value, ...place });
+    entries.push({ key, value, ...place, isVerbatim: quote === "'" });
   }
   return entries;
 }

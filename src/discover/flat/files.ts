@@ -1,21 +1,15 @@
 import { basename } from 'node:path';
 import { Findings } from '../../problems/findings.js';
-import type { Place } from '../../problems/positions.js';
 import { readEntries } from '../roots/entries.js';
 import { isFolder } from '../folders.js';
 import { onDemand } from '../../on-demand/on-demand.js';
+import type { Entry } from '../../problems/places.js';
 import { readText } from '../text-file.js';
-import { readEnvFile } from './env-file.js';
+import { readEnvFile, type EnvEntry } from './env-file.js';
+import { readJson } from './json-file.js';
 import { readSecretFolder } from './secret-folder.js';
-import { readJson, readYaml } from './trees.js';
-
-/** One flat value, as a source gives it. */
-export interface NamedValue {
-  name: string;
-  value: unknown;
-  place?: Place;
-  isSecret?: boolean;
-}
+import type { NamedValue } from './trees.js';
+import { readYaml } from './yaml-file.js';
 
 /** Such as `.env`, `app.env`, `.env.local`, `.env-prod`, and `env`, which is how a mount often names it. */
 const ENV_FILE = /\.env(?:[._-]|$)|^env$/i;
@@ -32,9 +26,20 @@ export function valuesOfPath(path: string, findings: Findings): NamedValue[] {
     const message = `Files of this kind are not understood, so it is read as .properties. Parse it yourself and pass the object, or use .json, .yaml, .env or .ini.`;
     findings.warn({ code: 'doubtful-value', message, file: path });
   }
-  const isEnv = ENV_FILE.test(name) && !/\.properties$/i.test(name);
-  const entries = isEnv ? readEnvFile(path, findings) : readEntries(path, findings);
-  return entries.map(({ key, value, file, line }) => ({ name: key, value, place: { file, line } }));
+  const entries: (Entry & Partial<EnvEntry>)[] = isEnvFile(path)
+    ? readEnvFile(path, findings)
+    : readEntries(path, findings);
+  return entries.map(({ key, value, file, line, isVerbatim = false }) => ({
+    name: key,
+    value,
+    place: { file, line },
+    isVerbatim,
+  }));
+}
+
+/** Whether a file is read as `.env`, unless its ending names another format. */
+export function isEnvFile(path: string): boolean {
+  return ENV_FILE.test(basename(path)) && !/\.(?:properties|ya?ml|json|ini)$/i.test(path);
 }
 
 /** properties-reader takes any line for a key, so comments are blanked and other lines without `=` refused. */
@@ -52,5 +57,12 @@ function readIni(file: string, { report, warn }: Findings): NamedValue[] {
     });
   });
   const reader = onDemand('propertiesReader').propertiesReader().read(lines.join('\n'));
-  return [...reader.entries()].map(([name, value]) => ({ name, value, place: { file } }));
+  return [...reader.entries()].map(([name, value]) => ({ name, value: iniValue(String(value)), place: { file } }));
+}
+
+/** Quotes around a value are no part of it, and neither is a comment that follows a blank. */
+function iniValue(text: string): string {
+  const [, doubled, single] = /^(?:"([^"]*)"|'([^']*)')\s*(?:[#;].*)?$/.exec(text) ?? [];
+  const comment = text.search(/\s[#;]/);
+  return doubled ?? single ?? (comment < 0 ? text : text.slice(0, comment).trimEnd());
 }

@@ -48,7 +48,7 @@ export function readSecretFolder(root: string, { report, warn }: Findings): Secr
 }
 
 /** Text stays exactly as it is, but for a byte-order mark and one final line end. Anything else, such as a key store, stays bytes. */
-function valueIn(bytes: Buffer): string | Buffer {
+export function valueIn(bytes: Buffer): string | Buffer {
   const text = decodeUtf16(bytes) ?? (isUtf8(bytes) && !bytes.includes(0) ? bytes.toString() : undefined);
   return text?.replace(/^\ufeff/, '').replace(/(?:\r\n?|\n)$/, '') ?? bytes;
 }

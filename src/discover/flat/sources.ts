@@ -7,7 +7,8 @@ import { fail } from '../../problems/error.js';
 import { Findings } from '../../problems/findings.js';
 import { MAX_NESTING } from '../../properties/limits.js';
 import { onDemand } from '../../on-demand/on-demand.js';
-import { valuesOfPath, type NamedValue } from './files.js';
+import { valuesOfPath } from './files.js';
+import type { NamedValue } from './trees.js';
 
 /** Flat values: an object, a `.properties`, `.env`, `.json`, `.yaml` or `.ini` file, a folder of secrets, or a properties-reader `Reader`. */
 export type PropertySource = PathLike | Reader | Readonly<Record<string, unknown>>;

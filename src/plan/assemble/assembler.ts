@@ -1,13 +1,16 @@
 import { Descriptions } from '../../describe/descriptions.js';
+import { knownKeys } from '../../describe/keys.js';
 import {
   at,
   isAsyncFunction,
+  type BeanDefinition,
   type Call,
   type Construction,
   type Injection,
   type Shape,
 } from '../../model/definitions.js';
 import { markOf, NONE } from '../../model/marks.js';
+import { nearest } from '../../model/names.js';
 import {
   ABSENT,
   addAction,
@@ -18,8 +21,11 @@ import {
   type OpenBean,
 } from '../../model/steps.js';
 import type { Written } from '../../model/values.js';
+import { publicName } from '../../model/wrapping.js';
 import type { Report } from '../../problems/problem.js';
+import { complaint } from '../../properties/complaints.js';
 import { BeanSettings } from '../evaluate/bean-settings.js';
+import type { BlankLine } from '../evaluate/blank-lines.js';
 import { isDirective } from '../evaluate/directives.js';
 import { checkRequired, planAssignments, settingRecord } from './assignments.js';
 import { planHooks } from './hooks.js';
@@ -33,6 +39,7 @@ export class Assembler {
     readonly points: Points,
     readonly statics: StaticMembers,
     readonly classes: Descriptions,
+    readonly blankLines: readonly BlankLine[],
     readonly report: Report,
   ) {}
 
@@ -41,6 +48,7 @@ export class Assembler {
     const { recipe, shape } = definition;
     if (definition.problems.length > 0) definition.problems.forEach((problem) => this.report(problem));
     if (recipe.kind === 'unknown') return;
+    if (this.blankLines.length > 0) this.#checkBlankKeys(definition);
 
     this.#planMaking(bean, settings);
     if (shape) {
@@ -53,6 +61,19 @@ export class Assembler {
     // A list that has grown by pushing keeps room for more, which is a fifth of a small bean's memory.
     bean.inputs = bean.inputs.slice();
     bean.reasons = bean.reasons.slice();
+  }
+
+  /** A misspelt key would otherwise show only in the deployment that sets its variable. */
+  #checkBlankKeys(bean: BeanDefinition): void {
+    for (const { entry } of this.blankLines.filter((line) => line.bean === publicName(bean) && !line.isDeclaration)) {
+      const keys = [...knownKeys(bean), ...(bean.class ? this.classes.of(bean.class).fields.keys() : NONE)];
+      const meant = keys.includes(entry.key) || bean.wraps ? undefined : nearest(entry.key, keys);
+      const text = `the bean ${bean.name} shows no key ${entry.key}, which matters once this line counts. Did you mean ${meant}?`;
+      if (meant)
+        this.points.evaluator.values.findings.warn(
+          complaint({ bean: bean.name, place: entry }, 'unknown-property', text),
+        );
+    }
   }
 
   /** The `@` keys that name no method have shaped the definition already. */
@@ -137,7 +158,7 @@ export class Assembler {
     if (definition.recipe.kind === 'call') {
       addAction(bean, { kind: 'check-result', planned: shape.members, keys: [...(settings?.byKey.keys() ?? NONE)] });
     }
-    checkRequired(definition, shape, settings, this.report);
+    checkRequired(definition, shape, settings, this.blankLines, this.report);
     if (settings) planAssignments(bean, settings, evaluator, fitting, this.classes);
     if (definition.origin.kind === 'built-in') return;
 

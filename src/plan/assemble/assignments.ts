@@ -5,12 +5,14 @@ import { at, nameOfMethod, type BeanDefinition, type Shape } from '../../model/d
 import type { PlannedSetting, Target } from '../../model/settings.js';
 import { addAction, addSetting, type OpenBean, type OpenSetting, type PlannedValue } from '../../model/steps.js';
 import type { Setting, ValueSource } from '../../model/values.js';
-import { settingsFileOf } from '../../model/wrapping.js';
+import { publicName, settingsFileOf } from '../../model/wrapping.js';
 import { Findings } from '../../problems/findings.js';
+import { showPlace } from '../../problems/places.js';
 import type { Report } from '../../problems/problem.js';
 import { complaint, unknownKey } from '../../properties/complaints.js';
 import { valueType } from '../../properties/conversion.js';
 import { BeanSettings } from '../evaluate/bean-settings.js';
+import type { BlankLine } from '../evaluate/blank-lines.js';
 import { isDirective } from '../evaluate/directives.js';
 import { Evaluator } from '../evaluate/evaluator.js';
 import { Fitting } from '../evaluate/fitting.js';
@@ -20,13 +22,18 @@ export function checkRequired(
   bean: BeanDefinition,
   shape: Shape,
   settings: BeanSettings | undefined,
+  blankLines: readonly BlankLine[],
   report: Report,
 ): void {
   for (const [key, { required, place }] of shape.properties) {
     if (!required || settings?.byKey.has(key)) continue;
     const isPoint = shape.injections.some(({ needsExtension, points }) => !needsExtension && points[0]?.key === key);
     if (isPoint) continue;
-    const message = `${bean.name} requires the setting ${key}. Add ${key}=... to ${settingsFileOf(bean)}.`;
+    const blank = blankLines.find((line) => line.bean === publicName(bean) && line.entry.key === key);
+    const advice = blank
+      ? `Set ${blank.name}, without which ${showPlace(blank.entry)} does not count.`
+      : `Add ${key}=... to ${settingsFileOf(bean)}.`;
+    const message = `${bean.name} requires the setting ${key}. ${advice}`;
     report({ code: 'missing-setting', message, ...at(bean, { within: place }) });
   }
 }
@@ -83,7 +90,8 @@ export function planAssignments(
 
     const type = valueType(setting.type?.value);
     const isInferred = setting.type?.source !== 'stated';
-    const demand = { type, isInferred, schema, isMember: true, module: definition.origin.module, source };
+    const isObject = !isInferred && setting.type?.value === Object;
+    const demand = { type, isInferred, isObject, schema, isMember: true, module: definition.origin.module, source };
     const { value, conversion } = fitting.fit(given, demand);
     const lacksType = !type && conversion !== undefined && value.step.kind !== 'bean';
     planned.push(

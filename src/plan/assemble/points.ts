@@ -227,6 +227,7 @@ export class Points {
     const { value, conversion } = this.fitting.fit(given, {
       type,
       isInferred,
+      isObject: isInferred ? point.typeSource === 'stated' && !point.type : property?.type?.value === Object,
       schema: property?.schema,
       isMember,
       module,

@@ -211,10 +211,11 @@ export class Catalog {
     if (bean.recipe.kind !== 'expression') return undefined;
     let expression: Expression | undefined = bean.recipe.expression;
     while (expression?.kind === 'reference') {
-      const { name } = expression;
+      const { name, isOptional } = expression;
       const own = this.#ownInSight(name, name === localName(bean) ? undefined : bean.origin.module);
       const target = own && own !== bean ? own : this.parent?.named(name);
-      if (target || this.flat.find(name)) return target;
+      const flat = this.flat.find(name) ?? (isOptional ? this.flat.inFile(name) : undefined);
+      if (target || (flat && !(isOptional && String(flat.value).trim() === ''))) return target;
       expression = expression.fallback;
     }
     return undefined;

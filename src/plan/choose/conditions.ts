@@ -12,6 +12,8 @@ export function whyUnmet(
       return whyNoProfile(condition.profiles, profiles);
     case 'property':
       return whyNoProperty(condition.name, condition.value, flat);
+    case 'unmet':
+      return condition.why;
     case 'bean':
     case 'missing-bean':
       // These wait for `BeanConditions`.

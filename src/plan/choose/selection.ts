@@ -29,7 +29,7 @@ export function selectBeans(blueprint: Blueprint, parent: Catalog | undefined, r
     const unmet = bean.conditions.map((condition) => whyUnmet(condition, blueprint)).find(Boolean);
     // A test double for this very class stands in for it, whatever the conditions of the real one say.
     const hasDouble = overrides.some(([key]) => key === bean.class);
-    if (unmet && !hasDouble) leftOut.set(bean, () => unmet);
+    if (unmet && (!hasDouble || bean.origin.kind === 'declared')) leftOut.set(bean, () => unmet);
   }
   const wrapped = withWrappers(remaining(definitions, leftOut), blueprint, parent, leftOut);
   leaveOutReplaced(wrapped, leftOut);

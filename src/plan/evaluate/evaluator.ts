@@ -14,7 +14,7 @@ import {
   type ValueSource,
   type Written,
 } from '../../model/values.js';
-import { showPlace } from '../../problems/places.js';
+import { showPlace, type Entry } from '../../problems/places.js';
 import { QUOTE } from '../../problems/problem.js';
 import { looksSecret, namesSecret, Secrets } from '../../problems/secrets.js';
 import { complaint } from '../../properties/complaints.js';
@@ -24,7 +24,7 @@ import { Catalog } from '../choose/catalog.js';
 import { Explanations } from '../choose/explanations.js';
 import { BeanSettings, entriesLiteral, type WrittenValue } from './bean-settings.js';
 import { beanListValue, collectionValue } from './collections.js';
-import { References, writtenIn, type Found } from './references.js';
+import { isBlank, References, writtenIn, type Found } from './references.js';
 import { secretIf } from './secrecy.js';
 import { isShellFallback, untypedReading, whyMistakenForCode } from './untyped-text.js';
 import { FAILED, hasFailed, knownValue, Values } from './values.js';
@@ -33,6 +33,8 @@ const MOST_LINES = 24;
 
 /** Turns written values into steps. References are followed on a stack of its own, so a chain may be of any length. */
 export class Evaluator {
+  /** The lines with an optional reference that has found nothing, each with that name. */
+  readonly blankLines = new Map<Entry, string>();
   constructor(
     readonly catalog: Catalog,
     readonly steps: BeanSteps,
@@ -76,7 +78,8 @@ export class Evaluator {
       const found = this.references.meaningOf(expression, written);
       const need = found && writtenIn(found);
       if (need) needs.push(need);
-      if (!found && expression.fallback) visit(expression.fallback);
+      const mayFallBack = !found || (expression.isOptional && (found.kind !== 'flat' || isBlank(found.flat.value)));
+      if (mayFallBack && expression.fallback) visit(expression.fallback);
     };
     visit(written.expression);
     return needs;
@@ -118,11 +121,12 @@ export class Evaluator {
     return secretIf(secrets.isSecret(written.entry), this.#compute(written.expression, written), secrets);
   }
 
-  #compute(expression: Expression, written: WrittenValue): PlannedValue {
+  /** `key` is the one that the value stands under: that of its line, or of an entry of a literal. */
+  #compute(expression: Expression, written: WrittenValue, key = written.entry.key): PlannedValue {
     const { entry } = written;
     const isSecret = this.secrets.isSecret(entry);
-    const computeAll = (parts: readonly Expression[]): PlannedValue[] =>
-      parts.map((part) => this.#compute(part, written));
+    const computeAll = (parts: readonly Expression[], keys: readonly string[] = NONE): PlannedValue[] =>
+      parts.map((part, index) => this.#compute(part, written, keys[index] ?? key));
     switch (expression.kind) {
       case 'text':
         return knownValue(expression.text, {
@@ -135,7 +139,7 @@ export class Evaluator {
       case 'template':
         return this.values.joined(expression, computeAll(expression.parts), sourceOf(written));
       case 'literal':
-        return this.#literal(expression, computeAll(expression.args), sourceOf(written));
+        return this.#literal(expression, computeAll(expression.args, expression.keys), sourceOf(written));
       case 'spread':
         return this.values.derive({ kind: 'items' }, computeAll([expression.inner]), sourceOf(written));
       case 'beans': {
@@ -143,7 +147,7 @@ export class Evaluator {
         return list ?? this.#compute({ kind: 'text', text: expression.text ?? '' }, written);
       }
       case 'reference': {
-        const value = this.#reference(expression, written);
+        const value = this.#reference(expression, written, key);
         return isSecret ? { ...value, isSecret } : value;
       }
     }
@@ -170,7 +174,8 @@ export class Evaluator {
       );
     }
     const model = bean?.kind === 'literal' || bean?.kind === 'setting' ? bean.written.expression : replaced;
-    const untypedAs = namesSecret(key) ? 'String' : (untypedReading(model, key) ?? 'doubtful');
+    const untypedAs =
+      namesSecret(key) || written.entry.isSecret ? 'String' : (untypedReading(model, key) ?? 'doubtful');
     const value = knownValue(text, { form: 'other', isSecret, untypedAs });
     const type = typeOfExpression(model);
     return type ? { ...values.converted(value, { type }, source), form: 'literal' } : value;
@@ -182,40 +187,58 @@ export class Evaluator {
     return this.values.derive({ kind: 'literal', name }, args, source);
   }
 
-  #reference(reference: Reference, written: WrittenValue): PlannedValue {
-    const { values, references } = this;
-    const { name, fallback } = reference;
+  #reference(reference: Reference, written: WrittenValue, innerKey: string): PlannedValue {
+    const { values } = this;
+    const { name, fallback, isOptional } = reference;
     const source = sourceOf(written);
     const { key } = written.entry;
-    const found = references.meaningOf(reference, written);
-    if (fallback && !found) references.members.warnOfIgnoredMember(name, written.settings.bean, source);
-    const fault = found ? undefined : this.catalog.flat.whyNoPart(name);
+    const meaning = this.references.meaningOf(reference, written);
+    if (!meaning && (fallback || isOptional)) this.#remarkOnIgnored(reference, written);
+    const fault = meaning ? undefined : this.catalog.flat.whyNoPart(name);
     if (fault) return values.refuse(source, 'bad-value', fault);
     if (fallback?.kind === 'text' && isShellFallback(fallback.text)) {
       const message = `the fallback starts with ${fallback.text[0]}, which is part of it here, unlike in a shell. Remove that, or put a literal around the fallback.`;
       values.findings.warn(complaint(source, 'doubtful-value', message));
     }
 
-    let value: PlannedValue;
-    if (found) value = this.#valueOf(name, found, source);
-    else if (fallback) value = this.#fallback(name, fallback, written);
-    else return this.#unresolved(name, written);
+    const given = meaning && this.#valueOf(name, namesSecret(innerKey) ? asText(meaning) : meaning, source);
+    const found = isOptional && isBlank(given?.known?.value) ? undefined : given;
+    const value =
+      found ?? (fallback ? this.#fallback(reference, fallback, written) : this.#unresolved(reference, written));
     if (hasFailed(value)) return FAILED;
 
     // A fallback also says what type the value has when it is not used.
     if (found && fallback?.kind === 'literal' && !isCollection(fallback.name))
       return this.#literal(fallback, [value], source);
-    if (namesSecret(name) || namesSecret(key)) return { ...value, untypedAs: 'String' };
+    if (namesSecret(name) || namesSecret(key) || (!fallback && namesSecret(innerKey)))
+      return { ...value, untypedAs: 'String' };
     return { ...value, untypedAs: untypedReading(fallback, key) ?? value.untypedAs };
   }
 
-  #fallback(name: string, fallback: Expression, written: WrittenValue): PlannedValue {
+  /** Says so where a name does stand for something, which a reference of this form passes over. */
+  #remarkOnIgnored({ name, isOptional }: Reference, written: WrittenValue): void {
+    const { flat } = this.catalog;
+    const source = sourceOf(written);
+    this.references.members.warnOfIgnoredMember(name, written.settings.bean, source);
+    let text: string | undefined;
+    if (flat.branch(name))
+      text = `the fallback applies, since ${name} is a branch and no plain value. For the branch, write \${${name}}.`;
+    else if (!isOptional && flat.find(`${name}_FILE`))
+      text = `the fallback applies, although ${name}_FILE is set. To read that file, write \${${name}?:...}.`;
+    if (text) this.values.findings.advise(complaint(source, 'doubtful-value', text));
+  }
+
+  #fallback({ name, isOptional }: Reference, fallback: Expression, written: WrittenValue): PlannedValue {
     const value = secretIf(looksSecret(name), this.#compute(fallback, written), this.secrets);
-    const sources = [`${name} is not set, so its fallback applies`, ...(value.sources ?? NONE)];
+    const sources = [
+      `${name} is not set${isOptional ? ' or empty' : ''}, so its fallback applies`,
+      ...(value.sources ?? NONE),
+    ];
     return { ...value, form: value.form === 'text' ? 'other' : value.form, sources };
   }
 
-  #unresolved(name: string, written: WrittenValue): PlannedValue {
+  #unresolved({ name, isOptional }: Reference, written: WrittenValue): PlannedValue {
+    if (isOptional) this.blankLines.set(written.entry, name);
     const why = this.explanations.unknownName(name, otherKeys(written));
     const hasReason = why.includes('\n');
     const advice = hasReason ? '' : `\nSet it in the environment, or give a fallback: \${${name}:value}.`;
@@ -243,8 +266,9 @@ export class Evaluator {
   }
 
   #flatValue(name: string, flat: FlatValue, source: ValueSource): PlannedValue {
-    const { value, doubt, isSecret = false } = flat;
-    if (doubt) this.values.findings.warn(complaint(source, 'doubtful-value', `the name ${doubt}`));
+    const { value, doubt, fault, isSecret = false } = flat;
+    if (fault) return this.values.refuse(source, 'bad-file', fault);
+    if (doubt) this.values.findings[doubt.level](complaint(source, 'doubtful-value', doubt.message));
     const sources = [`${name} is from ${originOf(flat)}`];
     const untypedAs = isSecret || namesSecret(name) ? 'String' : 'doubtful';
     const known = knownValue(value, { form: 'other', isSecret: false, untypedAs, sources });
@@ -257,6 +281,12 @@ export class Evaluator {
     const value: PlannedValue = { step: this.steps.of(bean), known, isSecret: false, size: 1, depth: 0, form: 'other' };
     return secretIf(looksSecret(name), value, this.secrets);
   }
+}
+
+/** A number in a JSON or YAML file, as the text that a key like `password` takes. */
+function asText(found: Found): Found {
+  if (found.kind !== 'flat' || !found.flat.place || typeof found.flat.value !== 'number') return found;
+  return { kind: 'flat', flat: { ...found.flat, value: String(found.flat.value) } };
 }
 
 function sourceOf({ settings, entry }: WrittenValue): ValueSource {

@@ -13,6 +13,8 @@ export interface Demand {
   /** The type is the member's own, and not one that `@Property` states. */
   isInferred: boolean;
   schema: Schema | undefined;
+  /** The user has stated the class `Object`. Compilers write that for all that they erase, so by itself it is no type. */
+  isObject: boolean;
   /** It is a member, whose present value may yet tell the type. */
   isMember: boolean;
   module: string | undefined;
@@ -46,7 +48,7 @@ export class Fitting {
     if (fault) return { value: values.refuse(source, 'bad-value', fault) };
     if (isWantedBean(value, demand)) return { value };
 
-    const type = this.#typeToConvertTo(value, demand);
+    const type = this.#typeToConvertTo(value, demand) ?? (isJsonObject(value, demand) ? OBJECT : undefined);
     if (waitsForPresentValue(value, type, demand)) {
       const { untypedAs, isSecret } = value;
       const doubt = doubtAbout(value, source);
@@ -88,6 +90,12 @@ export class Fitting {
     const saysMoreThanLiteral = type.kind === 'List' || type.kind === 'Set' || type.kind === 'choice';
     return value.form === 'literal' && !saysMoreThanLiteral ? undefined : type;
   }
+}
+
+const OBJECT: ValueType = { kind: 'Object' };
+
+function isJsonObject({ known, form }: PlannedValue, { isObject }: Demand): boolean {
+  return isObject && form !== 'literal' && typeof known?.value === 'string' && /^\s*\{/.test(known.value);
 }
 
 function itemTypeOf(type: ValueType | undefined): ValueType | undefined {
@@ -134,5 +142,5 @@ function beanForScalar({ step }: PlannedValue, { type }: Demand): string | undef
 /** Nothing has said all about the type, and the member's present value may. */
 function waitsForPresentValue(value: PlannedValue, type: ValueType | undefined, demand: Demand): boolean {
   if (!demand.isMember || demand.schema || value.form === 'literal') return false;
-  return !type || ((type.kind === 'List' || type.kind === 'Set') && !type.item);
+  return !type || ((type.kind === 'List' || type.kind === 'Set' || type.kind === 'Map') && !type.item);
 }

@@ -5,7 +5,7 @@ import type { Expression, Reference, Setting, Written } from '../../model/values
 import { Findings } from '../../problems/findings.js';
 import { Secrets } from '../../problems/secrets.js';
 import { refusal } from '../../properties/complaints.js';
-import { parseOrNothing, parseValue } from '../../properties/grammar.js';
+import { isCollection, parseOrNothing, parseValue } from '../../properties/grammar.js';
 import { Catalog } from '../choose/catalog.js';
 import { BeanMembers, type MemberPath } from './bean-members.js';
 import { BeanSettings, type WrittenValue } from './bean-settings.js';
@@ -37,8 +37,24 @@ export class References {
     readonly parent: References | undefined,
   ) {}
 
-  /** One of the bean's other settings, a bean, a flat value, or else a member of a bean. */
-  meaningOf({ name, fallback }: Reference, { settings, entry, isDeclaration }: WrittenValue): Found | undefined {
+  /** One of the bean's other settings, a bean, a flat value, or else what only a reference without a fallback finds. */
+  meaningOf(reference: Reference, written: WrittenValue): Found | undefined {
+    const { name, fallback, isOptional } = reference;
+    const { flat } = this.catalog;
+    if (!isOptional) return this.#named(name, written) ?? this.#further(name, fallback, written.settings.bean);
+    // A name may itself end in a question mark.
+    const found = this.#named(`${name}?`, written) ?? this.#named(name, written);
+    if (found && !(found.kind === 'flat' && isBlank(found.flat.value))) return found;
+    return ofFlat(flat.inFile(name) ?? (isPlain(fallback) ? undefined : flat.branch(name))) ?? found;
+  }
+
+  /** What a `@Named` point finds behind its bean's settings. Being optional is like having a fallback. */
+  meaningOfPoint(name: string, holder: BeanDefinition, isOptional: boolean): Found | undefined {
+    const found = this.#find(name, this.#beanBehind(name, holder));
+    return found ?? (isOptional ? undefined : this.#further(name, undefined, holder));
+  }
+
+  #named(name: string, { settings, entry, isDeclaration }: WrittenValue): Found | undefined {
     const setting = settings.byKey.get(name);
     const namesItself = !isDeclaration && name === entry.key;
     if (setting && !namesItself) {
@@ -46,13 +62,17 @@ export class References {
       return { kind: 'setting', written: this.ofSetting(settings, setting) };
     }
     const { bean } = settings;
-    const named = isDeclaration ? this.#beanBehind(name, bean) : this.catalog.named(name, bean.origin.module);
-    return this.#find(name, named) ?? (fallback ? undefined : this.#member(name, bean));
+    return this.#find(
+      name,
+      isDeclaration ? this.#beanBehind(name, bean) : this.catalog.named(name, bean.origin.module),
+    );
   }
 
-  /** What a `@Named` point finds behind its bean's settings. Being optional is like having a fallback. */
-  meaningOfPoint(name: string, holder: BeanDefinition, isOptional: boolean): Found | undefined {
-    return this.#find(name, this.#beanBehind(name, holder)) ?? (isOptional ? undefined : this.#member(name, holder));
+  /** `${log:info}` means neither the branch `log` of a YAML file, nor the file that `log_FILE` names. */
+  #further(name: string, fallback: Expression | undefined, asker: BeanDefinition): Found | undefined {
+    const { flat } = this.catalog;
+    if (fallback) return isPlain(fallback) ? undefined : ofFlat(flat.branch(name));
+    return this.#member(name, asker) ?? ofFlat(flat.branch(name) ?? flat.inFile(name));
   }
 
   /** A setting, parsed. */
@@ -85,14 +105,14 @@ export class References {
     const wrapped = asker.wraps && catalog.inspect(asker.wraps.name);
     const behind = wrapped ?? (asker.isPrivate ? catalog.named(name) : catalog.parent?.named(name));
     if (behind) return behind;
-    const meansFlatValue = asker.recipe.kind === 'expression' || catalog.flat.find(name) !== undefined;
+    const meansFlatValue =
+      asker.recipe.kind === 'expression' || (catalog.flat.find(name) ?? catalog.flat.branch(name)) !== undefined;
     return meansFlatValue ? undefined : bean;
   }
 
   #find(name: string, bean: BeanDefinition | undefined): Found | undefined {
     if (bean) return this.#ofBean(bean);
-    const flat = this.catalog.flat.find(name);
-    return flat && { kind: 'flat', flat };
+    return ofFlat(this.catalog.flat.find(name));
   }
 
   #ofBean(bean: BeanDefinition): Found {
@@ -104,6 +124,21 @@ export class References {
     const member = this.members.find(name, asker);
     return member && { kind: 'member', of: this.#ofBean(member.bean), member };
   }
+}
+
+function ofFlat(flat: FlatValue | undefined): Found | undefined {
+  return flat && { kind: 'flat', flat };
+}
+
+/** Whether a fallback is one text, number or the like. */
+function isPlain(fallback: Expression | undefined): boolean {
+  if (fallback?.kind === 'reference') return isPlain(fallback.fallback);
+  return fallback !== undefined && !(fallback.kind === 'literal' && isCollection(fallback.name));
+}
+
+/** Whether a value is text with nothing but blanks. */
+export function isBlank(value: unknown): boolean {
+  return typeof value === 'string' && value.trim() === '';
 }
 
 /** A variable's text is not parsed. The line that it has beaten is, for its type. */

@@ -6,8 +6,8 @@ import { isObject } from '../../model/types.js';
 import type { CollectionName, Converters, Template, ValueSource } from '../../model/values.js';
 import type { ProblemCode } from '../../problems/codes.js';
 import { Findings } from '../../problems/findings.js';
+import { tooDeep, tooLong } from '../../properties/bad-value.js';
 import { complaint, doubtAbout, refusal } from '../../properties/complaints.js';
-import { tooDeep, tooLong } from '../../properties/grammar.js';
 import { MAX_NESTING, MAX_VALUE } from '../../properties/limits.js';
 import { operate } from '../../properties/operations.js';
 
@@ -112,10 +112,10 @@ export class Values {
   }
 
   /** The value for a target of no known type: the file's own text decides, and never the environment's. */
-  untyped(value: PlannedValue, source: ValueSource): PlannedValue {
+  untyped(value: PlannedValue, source: ValueSource, isEntry = false): PlannedValue {
     const as = value.untypedAs;
     if (as === 'Boolean' || as === 'Number') return this.derive({ kind: 'read-text', as }, [value], source);
-    const doubt = doubtAbout(value, source);
+    const doubt = doubtAbout(value, source, isEntry);
     if (doubt) this.findings.warn(doubt);
     return value;
   }
@@ -124,7 +124,7 @@ export class Values {
   entry(value: PlannedValue, collection: CollectionName, source: ValueSource): PlannedValue {
     const isPlainText = value.form === 'text' || ('variable' in source.place && value.form === 'other');
     const staysText = isPlainText && collection !== 'Object';
-    return staysText ? value : this.untyped(value, source);
+    return staysText ? value : this.untyped(value, source, true);
   }
 }
 

@@ -3,11 +3,14 @@ import { knownKeys, showsAllMembers, type KeyOwner } from '../../describe/keys.j
 import type { Blueprint } from '../../model/blueprint.js';
 import type { BeanDefinition } from '../../model/definitions.js';
 import { NONE } from '../../model/marks.js';
+import { didYouMean } from '../../model/names.js';
 import { Revision } from '../../model/revisions.js';
 import type { AbstractClass } from '../../model/types.js';
 import type { Setting } from '../../model/values.js';
 import {
   bareSpelling,
+  CONTROL_VARIABLES,
+  keyFromVariable,
   namesSpelt,
   nearestInAnySpelling,
   SETTING_PREFIX,
@@ -52,12 +55,15 @@ export class Variables {
   /** Gives the settings and the beans as the variables make them. */
   apply(variables: Blueprint['variables']): { settings: Blueprint['settings']; catalog: Catalog } {
     const subjects = this.#subjects();
-    for (const [variable, value] of variables) {
-      const [head = '', ...rest] = variable.slice(SETTING_PREFIX.length).split('__');
-      const entry: Entry = { key: rest.join('__') || head, value, variable };
-      const names = namesSpelt(head, subjects.keys());
+    for (const given of variables) {
+      const [head = '', ...rest] = given.key.slice(SETTING_PREFIX.length).split('__');
+      const entry: Entry = { ...given, key: rest.join('__') || head };
+      const names = given.key.toUpperCase().startsWith(SETTING_PREFIX) ? namesSpelt(head, subjects.keys()) : NONE;
       const [subject, rival] = new Set(names.flatMap((name) => subjects.get(name) ?? []));
-      if (!subject) this.#warnOfUnknownBean(head, entry, subjects);
+      const [ofFile] = rest.length === 0 ? namesSpelt(head.replace(/_FILE$/, ''), subjects.keys()) : NONE;
+      const literal = subject || !given.key.startsWith(SETTING_PREFIX) ? undefined : subjects.get(ofFile ?? '');
+      if (literal?.bean?.recipe.kind === 'expression') this.#setLiteral(literal, this.#fromFile(literal, entry));
+      else if (!subject) this.#warnOfUnknownBean(given, subjects);
       else if (rival)
         this.#refuse(subject, entry, 'duplicate-name', `it fits the beans ${names.join(' and ')}. Rename one of them.`);
       else if (subject.bean?.origin.kind === 'override') continue;
@@ -94,7 +100,7 @@ export class Variables {
     const { bean, name } = subject;
     const recipe = bean?.recipe;
     if (recipe?.kind === 'unknown') return;
-    if (!bean || recipe?.kind !== 'expression' || entriesLiteral(bean)) {
+    if (!bean || recipe?.kind !== 'expression') {
       const advice = `Set one of its keys, like ${variableName(name)}__KEY, or declare it anew in a root that DINISTIQ_CONFIG names.`;
       this.#refuse(
         subject,
@@ -106,6 +112,8 @@ export class Variables {
     }
     const entry = { ...given, key: name };
     if (!this.#claim(subject, '', entry)) return;
+    const lines = entriesLiteral(bean) && this.#settings.get(name);
+    if (lines) this.#settings.set(name, new Map([...lines].filter(([key]) => isDirective(key))));
     const expression = { kind: 'outside', text: entry.value, replaced: recipe.expression } as const;
     this.#revision.change(bean, {
       recipe: { kind: 'expression', expression, entry },
@@ -123,14 +131,22 @@ export class Variables {
       );
       return;
     }
+    const whole = this.#setters.get(subject.name);
+    if (whole)
+      return this.#refuse(subject, given, 'duplicate-name', `${whole} sets the whole value. Remove one of them.`);
     const { keys, areAll } = this.#keysOf(subject);
     const fitting = namesSpelt(given.key, keys);
-    const [key = given.key, rival] = fitting;
+    const stem = given.key.replace(/_FILE$/, '');
+    const mayHaveKey = subject.class && this.classes.of(subject.class).mayAssign(keyFromVariable(given.key));
+    if (fitting.length === 0 && namesSpelt(stem, keys).length > 0 && !mayHaveKey)
+      return this.#setKey(subject, { ...this.#fromFile(subject, given), key: stem });
+    const takesAnyKey = subject.bean !== undefined && entriesLiteral(innermost(subject.bean)) !== undefined;
+    const [key = takesAnyKey ? keyFromVariable(given.key) : given.key, rival] = fitting;
     if (rival) {
       this.#report(subject, ambiguousVariableKey(fitting, { bean: subject.name, place: given }));
       return;
     }
-    if (fitting.length === 0 && areAll) {
+    if (fitting.length === 0 && areAll && !(takesAnyKey && !isSlip(key, keys))) {
       this.#report(subject, unknownVariableKey(key, { bean: subject.name, place: given }, keys));
       return;
     }
@@ -139,8 +155,16 @@ export class Variables {
     const settings = new Map(this.#settings.get(subject.name));
     const earlier = settings.get(key);
     const beaten = earlier ? [...earlier.beaten, earlier.entry].filter((line) => line.variable === undefined) : NONE;
-    settings.set(key, { entry, beaten, isLoose: fitting.length === 0 });
+    settings.set(key, { entry, beaten, isLoose: fitting.length === 0 && !takesAnyKey });
     this.#settings.set(subject.name, settings);
+  }
+
+  /** `DINISTIQ__DB__PASSWORD_FILE` names the file that holds the value. */
+  #fromFile(subject: Subject, entry: Entry): Entry {
+    const { value = '', fault } = this.catalog.flat.inFile(entry.variable?.replace(/_FILE$/, '') ?? '') ?? {};
+    if (fault || typeof value !== 'string')
+      this.#refuse(subject, entry, 'bad-file', fault ?? 'its file holds no text in UTF-8.');
+    return { ...entry, value: String(value), isSecret: true };
   }
 
   /** The keys that are known before an object exists, and whether there can be no others. */
@@ -180,19 +204,43 @@ export class Variables {
   }
 
   /** The variable may be meant for a parent, which has warned if it is not. */
-  #warnOfUnknownBean(head: string, { variable }: Entry, subjects: ReadonlyMap<string, Subject>): void {
+  #warnOfUnknownBean({ key: variable, file, line }: Entry, subjects: ReadonlyMap<string, Subject>): void {
     const { catalog } = this;
     if (catalog.parent) return;
+    const warn = (message: string): void =>
+      this.findings.warn({ code: 'unused-option', message, ...(file && { file, line }) });
+    const [, underscores, path = ''] = /^dinistiq(__?)(.*)$/is.exec(variable) ?? [];
+    const working = workingSpelling(path, [...subjects.keys()]);
+    if (underscores === '_') {
+      const advice = ` To set a value, write two underscores: ${working ?? SETTING_PREFIX + path}.`;
+      return warn(`The variable ${variable} means nothing.${didYouMean(variable, CONTROL_VARIABLES) || advice}`);
+    }
+    const [head = ''] = path.split('__');
     const [gone, why] = [...catalog.leftOut].find(([bean]) => bareSpelling(bean.name) === bareSpelling(head)) ?? [];
     const meant = nearestInAnySpelling(head, subjects.keys());
     let advice =
       meant === undefined
         ? ' dinistiq settings lists the variables.'
         : ` Did you mean ${meant}, which is ${variableName(meant)}?`;
+    if (working) advice = ` Two underscores stand between a bean and its key: ${working}.`;
     if (gone) advice = ` ${gone.name} was left out: ${why?.()}.`;
-    this.findings.warn({
-      code: 'unused-option',
-      message: `The variable ${variable} has no effect, since no bean is named ${head}.${advice}`,
-    });
+    warn(`The variable ${variable} has no effect, since no bean is named ${head}.${advice}`);
   }
+}
+
+/** `DINISTIQ__SVC__HOST` for `SVC_HOST`, if there is a bean `svc`. */
+function workingSpelling(path: string, beans: readonly string[]): string | undefined {
+  const words = path.split(/_+/);
+  for (let count = words.length; count > 0; count--) {
+    const [bean] = namesSpelt(words.slice(0, count).join(''), beans);
+    if (bean) return variableName(bean, count < words.length ? words.slice(count).join('_') : undefined);
+  }
+  return undefined;
+}
+
+/** Whether a new key is so like a present one that it is most likely misspelt. `host2` beside `host1` is not. */
+function isSlip(key: string, keys: readonly string[]): boolean {
+  const meant = key.length > 4 ? nearestInAnySpelling(key, keys) : undefined;
+  if (meant === undefined || /\d/.test(key + meant) || key === `${meant}s`) return false;
+  return Math.abs(meant.length - key.length) === 1 || [...meant].sort().join() === [...key].sort().join();
 }
