@@ -49,13 +49,17 @@ export function* prepare(
   dirs: Dirs | undefined,
   externals: ExternalBeans | null | undefined,
   given: Options | undefined,
-  { parent, isThorough = false }: { parent?: Prepared; isThorough?: boolean } = {},
+  {
+    parent,
+    isThorough = false,
+    hidesOutside = false,
+  }: { parent?: Prepared; isThorough?: boolean; hidesOutside?: boolean } = {},
 ): Task<Prepared> {
   const options = checkOptions(given);
   const findings = new Findings();
   const { onWarning = parent?.reporter.onWarning ?? emitWarning, strict = parent?.reporter.isStrict ?? false } =
     options;
-  const reporter = new Reporter(new Secrets(parent?.reporter.secrets), onWarning, strict);
+  const reporter = new Reporter(new Secrets(parent?.reporter.secrets, hidesOutside), onWarning, strict);
   const replaced = parent?.replaced ?? new WeakMap();
 
   const discovery = yield* discover(dirs, options, findings, parent?.discovery);
@@ -78,7 +82,8 @@ export interface InspectedStart {
   readonly options: Options | undefined;
   /** False under `new Dinistiq`. */
   readonly canWait: boolean;
-  prepare(externals: ExternalBeans, options: Options): Task<Prepared>;
+  /** With `hidesOutside`, no value from the environment or a flat source is ever printed. */
+  prepare(externals: ExternalBeans, options: Options, hidesOutside: boolean): Task<Prepared>;
   start(prepared: Prepared, observer: BuildObserver): Dinistiq | Promise<Dinistiq>;
 }
 
@@ -93,7 +98,7 @@ export function inspectedStart(
     externals,
     options,
     canWait,
-    prepare: (...changed) => prepare(dirs, ...changed, { isThorough: true }),
+    prepare: (beans, changed, hidesOutside) => prepare(dirs, beans, changed, { isThorough: true, hidesOutside }),
     start: (prepared, observer) => Dinistiq.observed(prepared, observer, canWait),
   };
 }

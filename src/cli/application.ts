@@ -122,7 +122,13 @@ export async function surveyApplication(paths: string[], flags: Flags, wanted: W
   const options = { ...stated, ...(sources && optionsInCode(sources.calls, stated)), onWarning() {} };
   const subject = inspectedStart(dirs, externals, options, true);
   const plan: Replan = (names, changes) =>
-    runAwaiting(subject.prepare(new Map([...placeholders(names), ...externals]), { ...options, ...changes }));
+    runAwaiting(
+      subject.prepare(
+        new Map([...placeholders(names), ...externals]),
+        { ...options, ...changes },
+        wanted === 'shared-beans',
+      ),
+    );
   const first = await plan([], {});
   let examined: Examined = { ...first, checked: new Set(), unchecked: [] };
   try {

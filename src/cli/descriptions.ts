@@ -52,6 +52,8 @@ export interface BeanDescription {
   origin: { kind: string; text: string; place: string; module?: string | undefined; package?: string | undefined };
   declaration?: Line | undefined;
   beaten: Line[];
+  /** The lines that do not count, since an optional reference in them finds nothing. */
+  blank: (Line & { name: string })[];
   /** The value of a literal. */
   value?: string | undefined;
   dependencies: InputDescription[];
@@ -121,6 +123,9 @@ function describeBean(bean: PlannedBean, aliases: string[], examined: CheckedPla
     },
     declaration: declaration && lineOf(declaration.entry, reporter),
     beaten: declaration ? beatenBy(declaration, reporter) : [],
+    blank: examined.planner.blankLines
+      .filter((line) => line.bean === name)
+      .map((line) => ({ ...lineOf(line.entry, reporter), name: line.name })),
     value: own?.input.value,
     dependencies: inputs
       .filter(
@@ -173,7 +178,7 @@ function describeInput(bean: PlannedBean, index: number, { reporter, checked }: 
 }
 
 function lineOf(entry: Entry, reporter: Reporter): Line {
-  return { place: entry.variable === undefined ? showPlace(entry) : 'the environment', text: reporter.line(entry) };
+  return { place: showPlace(entry) || 'the environment', text: reporter.line(entry) };
 }
 
 /** The latest first. What a secret line beat is as secret. */

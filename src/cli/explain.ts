@@ -68,6 +68,11 @@ function showBean(bean: BeanDescription): string {
     ...bean.beaten.map((line) => `  beat      ${showLine(line)}`),
     ...section('Dependencies', bean.dependencies),
     ...section('Settings', bean.settings),
+    ...(bean.blank.length > 0 ? ['', 'Lines that do not count'] : []),
+    ...bean.blank.flatMap((line) => [
+      `  ${showLine(line)}`,
+      styled('dim', `    ${printable(line.name)} is not set or empty`),
+    ]),
   ].join('\n');
 }
 

@@ -20,7 +20,7 @@ const FORMATS: Record<string, (graph: Graph) => string> = {
 /** The graph is printed even if there are problems, since it helps to find them. */
 export async function graph(paths: string[], flags: Flags): Promise<number> {
   const format = formatFor(FORMATS, flags);
-  const found = await survey(paths, flags, 'beans');
+  const found = await survey(paths, flags, flags.values ? 'beans' : 'shared-beans');
   print(format(graphOf(found)));
   complain(found.advice, 'advice');
   complain(found.warnings, 'warning');

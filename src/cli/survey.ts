@@ -22,8 +22,8 @@ export interface Examined extends CheckedPlan {
   readonly unchecked: readonly Unchecked[];
 }
 
-/** Which parts of a survey a command prints. */
-export type Wanted = 'verdict' | 'beans' | 'settings';
+/** Which parts of a survey a command prints. Shared beans show no value from the environment or a flat source. */
+export type Wanted = 'verdict' | 'beans' | 'shared-beans' | 'settings';
 
 /** All that the commands print of an application, as plain data that holds no secret. It may come from another process. */
 export interface Survey extends Remarks {
@@ -64,6 +64,7 @@ export async function tryStart(
 
 export function surveyOf(examined: Examined, wanted: Wanted, start?: TrialStart): Survey {
   const { planner, reporter } = examined;
+  const hasBeans = wanted === 'beans' || wanted === 'shared-beans';
   const hasPage = wanted === 'settings';
   return {
     problems: start?.problems ?? examined.problems,
@@ -73,8 +74,8 @@ export function surveyOf(examined: Examined, wanted: Wanted, start?: TrialStart)
     unchecked: [...uncheckedKeys(examined, start !== undefined), ...examined.unchecked],
     isStarted: start !== undefined,
     timing: start?.timing,
-    beans: wanted === 'beans' ? describeAll(examined) : [],
-    leftOut: wanted === 'beans' ? describeLeftOut(planner) : [],
+    beans: hasBeans ? describeAll(examined) : [],
+    leftOut: hasBeans ? describeLeftOut(planner) : [],
     page: {
       settings: hasPage ? new SettingList(examined).all() : [],
       variables: hasPage ? referredVariables(examined) : [],

@@ -19,6 +19,7 @@ const FLAGS = {
   timing: { type: 'boolean', help: 'with --start: show how long each bean took, and which chain decided the total' },
   timeout: { type: 'string', value: '<seconds>', help: 'how long a start command may take to hand over its plan; default: 120' },
   format: { type: 'string', value: '<format>', help: 'for check: text (default), line, github or json; for graph: mermaid (default), dot, json or html; for settings: text (default), markdown, env or json' },
+  values: { type: 'boolean', help: 'also show values from the environment and flat sources, but no secrets' },
   out: { type: 'string', value: '<file>', help: 'the module to write; default: wiring.gen.ts in the first folder' },
   project: { type: 'string', value: '<file>', help: 'the tsconfig.json; default: the nearest one' },
   check: { type: 'boolean', help: 'write nothing, and fail if the module is stale' },
@@ -45,8 +46,8 @@ const SUBJECT = '[dirs... | -- <start command>]';
 const COMMANDS = {
   check: { args: SUBJECT, flags: [...SURVEY, 'start', 'timing', 'format', 'watch'], help: 'Plan the wiring and print every problem. No bean is constructed.' },
   explain: { args: `<bean> ${SUBJECT}`, flags: SURVEY, help: 'Show where a bean comes from, why it gets what it gets, or why it was left out.' },
-  graph: { args: SUBJECT, flags: [...SURVEY, 'format', 'start'], help: 'Print the beans and their dependencies.' },
-  settings: { args: SUBJECT, flags: [...SURVEY, 'format'], help: 'List everything that can be set from outside, and the variables that the files refer to.' },
+  graph: { args: SUBJECT, flags: [...SURVEY, 'format', 'start', 'values'], help: 'Print the beans and their dependencies.' },
+  settings: { args: SUBJECT, flags: [...SURVEY, 'format', 'values'], help: 'List everything that can be set from outside, and the variables that the files refer to.' },
   run: { args: '[dirs...]', flags: WIRING, help: 'Start the container, and close it on SIGTERM or SIGINT.' },
   init: { args: '[dir]', flags: ['json'], help: 'Write a small working project. No file is overwritten.' },
   compile: { args: '[folders...]', flags: ['out', 'project', 'config', 'exclude', 'check', 'watch', 'json'], help: 'Write wiring from the types in TypeScript sources.' },

@@ -23,10 +23,10 @@ import { declaredBeans } from './declarations.js';
 import { DecoratorChecks } from './decorator-checks.js';
 import { applyModuleRules } from './module-rules.js';
 import { PlainClasses } from './plain-classes.js';
-import { settingsByBean } from './settings.js';
+import { settingsByBean, withoutSharedFiles } from './settings.js';
 import { shareBindings } from './shared-bindings.js';
 import { transientBean } from './transient-beans.js';
-import { warnOfNoBeans, warnOfUnusedFiles, warnOfUnusedProfiles } from './unused.js';
+import { settableNames, warnOfNoBeans, warnOfUnusedFiles, warnOfUnusedProfiles } from './unused.js';
 
 /** As the value of an external bean: one that will be there at the start, of which nothing else is known. */
 export const PLACEHOLDER = Symbol.for('dinistiq.placeholder');
@@ -76,7 +76,14 @@ export function* define(sources: BeanSources, findings: Findings, parent: Bluepr
   const hidden = new Set(named.filter((bean) => bean.isPrivate).map((bean) => bean.name));
   const beanOf = ({ name, root }: ConfigFile): string =>
     hidden.has(`${root.module}.${name}`) ? `${root.module}.${name}` : name;
-  const settings = settingsByBean([...configFiles.defaults, ...configFiles.beans], beanOf, report, parent?.settings);
+  let names: ReadonlySet<string> | undefined;
+  const isBean = (file: ConfigFile): boolean => (names ??= settableNames(named, classes)).has(beanOf(file));
+  const files = {
+    ...configFiles,
+    defaults: withoutSharedFiles(configFiles.defaults, isBean, warn),
+    beans: withoutSharedFiles(configFiles.beans, isBean, warn),
+  };
+  const settings = settingsByBean([...files.defaults, ...files.beans], beanOf, report, parent?.settings);
   const plain = new Set(bound.filter(({ isPlain }) => isPlain).map(({ bean }) => bean.recipe));
   const definitions =
     plain.size > 1 ? shareBindings(named, (bean) => plain.has(bean.recipe), settings, classes) : named;
@@ -90,7 +97,7 @@ export function* define(sources: BeanSources, findings: Findings, parent: Bluepr
   const isScanIncomplete = findings.problems.some(({ code }) => code === 'load-failed' || code === 'async-required');
   if (!isScanIncomplete) {
     plainClasses.warnOfUnusedPatterns();
-    warnOfUnusedFiles(discovery, classes, definitions, beanOf, warn);
+    warnOfUnusedFiles({ ...discovery, configFiles: files }, classes, definitions, beanOf, warn);
   }
   if (!parent) warnOfUnusedProfiles(discovery, definitions, warn);
   if (!parent && findings.problemCount === 0) warnOfNoBeans(discovery, definitions, warn);

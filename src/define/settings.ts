@@ -4,6 +4,7 @@ import { NONE } from '../model/marks.js';
 import type { Setting } from '../model/values.js';
 import type { Entry } from '../problems/places.js';
 import type { Report } from '../problems/problem.js';
+import { MAX_NESTING } from '../properties/limits.js';
 import { toBoolean } from '../properties/scalars.js';
 
 /** Lays entries over each other, key by key. A key keeps the place where it first stood. */
@@ -19,6 +20,30 @@ export function overlay(settings: Map<string, Setting>, entries: readonly Entry[
     beaten.push(earlier.entry);
     settings.set(entry.key, { entry, beaten });
   }
+}
+
+/** The same files, with one for each bean in place of one that many share. The longest name that fits a line takes it. */
+export function withoutSharedFiles(
+  files: readonly ConfigFile[],
+  isBean: (file: ConfigFile) => boolean,
+  warn: Report,
+): ConfigFile[] {
+  return files.flatMap((file) => {
+    if (!file.isShared) return file;
+    const byBean = new Map<string, Entry[]>();
+    for (const entry of file.entries) {
+      const words = entry.key.split('.', MAX_NESTING);
+      const names = words.slice(1).map((_, index) => words.slice(0, index + 1).join('.'));
+      const bean = names.findLast((name) => isBean({ ...file, name })) ?? names[0];
+      if (bean) append(byBean, bean, { ...entry, key: entry.key.slice(bean.length + 1), prefix: `${bean}.` });
+      else {
+        const message =
+          'This line has no effect, since it names no bean and key. Write bean.key=value, or declare a value in dinistiq/.';
+        warn({ code: 'unused-file', message, file: entry.file, line: entry.line, entry });
+      }
+    }
+    return [...byBean].map(([name, entries]) => ({ ...file, name, entries }));
+  });
 }
 
 /** The winning settings of each bean. `beanOf` says which bean a file is for. */

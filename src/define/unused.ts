@@ -4,25 +4,35 @@ import type { ConfigFile } from '../discover/roots/config-files.js';
 import { whereItBelongs } from '../discover/roots/unread-files.js';
 import type { BeanDefinition } from '../model/definitions.js';
 import { didYouMean, didYouRename, nearest, whyRenamed } from '../model/names.js';
+import type { Details } from '../problems/error.js';
 import { shortPath } from '../problems/places.js';
 import type { Report } from '../problems/problem.js';
+
+/** The names that settings can be for: those of beans, and of classes that `createBean` may be given. */
+export function settableNames(definitions: readonly BeanDefinition[], { scanned }: Descriptions): Set<string> {
+  return new Set([
+    ...definitions.map((bean) => bean.name),
+    ...definitions.flatMap((bean) => bean.factory?.name ?? []),
+    ...scanned.map(({ beanName }) => beanName),
+  ]);
+}
+
+function placeOf({ file, isShared, entries: [entry] }: ConfigFile): Details {
+  return isShared ? { file, line: entry?.line, entry } : { file };
+}
 
 /** Warns of settings for no bean, and of files that lie beside the folders that are read. */
 export function warnOfUnusedFiles(
   { configFiles, flat }: Discovery,
-  { scanned }: Descriptions,
+  classes: Descriptions,
   definitions: readonly BeanDefinition[],
   beanOf: (file: ConfigFile) => string,
   warn: Report,
 ): void {
   if (configFiles.beans.length + configFiles.defaults.length + configFiles.unread.length === 0) return;
-  const names = new Set([
-    ...definitions.map((bean) => bean.name),
-    ...definitions.flatMap((bean) => bean.factory?.name ?? []),
-    ...scanned.map(({ beanName }) => beanName),
-  ]);
+  const names = settableNames(definitions, classes);
   // Only classes that no scan has found can come from a bundle.
-  const listedNames = scanned.flatMap(({ found }) => (found.file === undefined ? found.name : []));
+  const listedNames = classes.scanned.flatMap(({ found }) => (found.file === undefined ? found.name : []));
   const unconfigured = (): string[] =>
     [...names].filter((name) => !configFiles.beans.some((file) => beanOf(file) === name));
   for (const unread of configFiles.unread) {
@@ -34,7 +44,7 @@ export function warnOfUnusedFiles(
     const advice =
       whyRenamed(file.name, listedNames) || didYouMean(file.name, names) || didYouRename(file.name, unconfigured());
     const message = `No bean or scanned class is named ${file.name}, so these settings are not used.${advice}`;
-    warn({ code: 'unused-file', message, file: file.file });
+    warn({ code: 'unused-file', message, ...placeOf(file) });
   }
   // Defaults may be for a name that is given to createBean, so only a slip is worth a word.
   for (const file of configFiles.defaults) {
@@ -45,7 +55,7 @@ export function warnOfUnusedFiles(
     const advice = whyRenamed(file.name, listedNames) || (isSlip ? ` Did you mean ${meant}?` : '');
     if (!advice) continue;
     const message = `No bean or scanned class is named ${file.name}, so these settings are not used.${advice}`;
-    warn({ code: 'unused-file', message, file: file.file });
+    warn({ code: 'unused-file', message, ...placeOf(file) });
   }
 }
 

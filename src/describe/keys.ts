@@ -36,7 +36,7 @@ export function describeKey(bean: KeyOwner, key: string): KeyDescription {
     type: compiled && property?.type?.source !== 'stated' ? compiledType(compiled.type) : property?.type,
     schema: property?.schema,
     isRequired: Boolean(property?.required),
-    isSecret: Boolean(property?.secret),
+    isSecret: property?.secret,
   };
 }
 

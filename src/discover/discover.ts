@@ -115,7 +115,7 @@ export function* discover(
   roots.push(...fromEnvironment('DINISTIQ_CONFIG').map((folder) => ({ folder, isOutside: true })));
   const scanned = resolvers.flatMap(dirsOf);
   const places = [...scanned, ...roots.map((root) => root.folder)];
-  const configFiles = readConfigFiles(roots, profiles, findings);
+  const configFiles = readConfigFiles(roots, profiles, findings, (file) => flat.reads(file));
 
   const scannedFiles = filesScannedFor(context);
   const application = new Application(ownDirs, scannedFiles);

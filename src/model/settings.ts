@@ -34,7 +34,8 @@ export interface KeyDescription extends KeyNames {
   readonly type: Fact<SettingType> | undefined;
   readonly schema: Schema | undefined;
   readonly isRequired: boolean;
-  readonly isSecret: boolean;
+  /** Missing unless `@Property` states it. */
+  readonly isSecret: boolean | undefined;
 }
 
 /** A conversion that has to wait for the object, since only a member's present value tells its type. */
@@ -57,6 +58,8 @@ export interface ValueFacts {
   /** Its present value, unless that depends on a bean that is yet to be built. */
   readonly known?: { readonly value: unknown } | undefined;
   readonly isSecret: boolean;
+  /** Some of it is from the environment or a flat source. */
+  readonly isOutside?: boolean | undefined;
   /** For `explain`: which reference found what. */
   readonly sources?: readonly string[] | undefined;
 }

@@ -55,7 +55,7 @@ export interface PropertyOptions {
   type?: SettingType;
   /** Planning fails unless a settings file has the key. */
   required?: boolean;
-  /** The value is masked wherever dinistiq prints. */
+  /** With `true` the value is masked wherever dinistiq prints. With `false` it is shown, whatever its name or its looks. */
   secret?: boolean;
   /** A Standard Schema; its output is the value. */
   schema?: Schema;

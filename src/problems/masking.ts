@@ -2,14 +2,14 @@ import { inspect } from 'node:util';
 import type { Entry } from './places.js';
 import { inSource } from './positions.js';
 import { messageOf, QUOTE, type Finding, type Problem } from './problem.js';
-import { looksSecret, Secrets, URL_PASSWORD } from './secrets.js';
+import { CREDENTIALS, looksSecret, Secrets, URL_PASSWORD } from './secrets.js';
 
 /** What is printed in place of a secret. */
 export const MASK = '***';
 
-const NAMED_VALUE = /(\$[{<])?([\w.-]{1,100})["']?\s?[=:]\s?/g;
-const LAST_REFERENCE = /^\$\{[\w.-]+\}[,)&;\s]*$/;
-const ONLY_REFERENCE = /^(?:[\w.]+\()?(?:\$\{[\w.-]+\}|\$<[\w.-]+>)\)?\s*$/;
+const NAMED_VALUE = /(\$[{<])?([\w.-]{1,100})["'?]?\s?[=:]\s?/g;
+const LAST_REFERENCE = /^\$\{[\w.-]+\??\}[,)&;\s]*$/;
+const ONLY_REFERENCE = /^(?:[\w.]+\()?(?:\$\{[\w.-]+\??\}|\$<[\w.-]+\??>)\)?\s*$/;
 const LONGEST_SHOWN = 200;
 const LONGEST_READ = 20 * LONGEST_SHOWN;
 
@@ -56,29 +56,39 @@ export function causeOf(problem: Problem): Cause | undefined {
   return causes.get(problem);
 }
 
-/** Text with every known secret masked, and the password of every URL. */
+/** Text with every known secret masked, and all that looks like a credential. */
 export function maskText(text: string, secrets: Secrets): string {
+  if (secrets.isRevealed(text)) return text;
   let masked = text;
   for (const secret of secrets.foundIn(text)) masked = masked.replaceAll(secret, MASK);
+  for (const pattern of CREDENTIALS) masked = masked.replace(pattern, `$1${MASK}`);
   return masked.includes('@') ? masked.replace(URL_PASSWORD, `$1${MASK}`) : masked;
 }
 
 /** A user's value on one short line. A `password=...` inside it is masked too. */
 export function maskValue(text: string, secrets: Secrets): string {
-  let shown = maskText(text.slice(0, LONGEST_READ), secrets);
-  for (const { 0: head, 1: opener, 2: name = '', index } of shown.matchAll(NAMED_VALUE)) {
-    const end = index + head.length;
-    if (!looksSecret(name) || LAST_REFERENCE.test(shown.slice(end))) continue;
-    // Where such a secret ends cannot be told for sure, so the rest of the line goes.
-    shown = shown.slice(0, end) + MASK + (opener ? '}' : '');
-    break;
-  }
+  const start = text.slice(0, LONGEST_READ);
+  const shown = secrets.isRevealed(text) ? start : maskWhole(start, secrets);
   return printable(shown.length > LONGEST_SHOWN ? `${shown.slice(0, LONGEST_SHOWN)}...` : shown);
+}
+
+/** Like `maskValue`, with the value's own length and line ends. */
+export function maskWhole(text: string, secrets: Secrets): string {
+  const shown = maskText(text, secrets);
+  for (const { 0: head, 1: opener, 2: name = '', index } of secrets.isRevealed(text)
+    ? []
+    : shown.matchAll(NAMED_VALUE)) {
+    const end = index + head.length;
+    // Where such a secret ends cannot be told for sure, so the rest goes.
+    if (looksSecret(name) && !LAST_REFERENCE.test(shown.slice(end)))
+      return shown.slice(0, end) + MASK + (opener ? '}' : '');
+  }
+  return shown;
 }
 
 /** An entry as `key=value`. A secret's value shows only if it is a bare reference. */
 export function maskLine(entry: Entry, secrets: Secrets): string {
-  const key = printable((entry.variable ?? entry.key).slice(0, LONGEST_SHOWN));
+  const key = printable((entry.variable ?? (entry.prefix ?? '') + entry.key).slice(0, LONGEST_SHOWN));
   const { value } = entry;
   const isOnlyReference = entry.variable === undefined && ONLY_REFERENCE.test(value.slice(0, LONGEST_READ));
   if (!secrets.isSecret(entry) || isOnlyReference) return `${key}=${maskValue(value, secrets)}`;

@@ -7,6 +7,8 @@ export interface Entry extends Place {
   readonly value: string;
   /** Set for what comes from a `DINISTIQ__` variable, and not from a file. */
   readonly variable?: string;
+  /** In a file for many beans: the bean's name and the dot, which stand before the key. */
+  readonly prefix?: string;
   /** Its value is from a secret file. */
   readonly isSecret?: boolean;
 }

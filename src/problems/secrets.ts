@@ -4,6 +4,12 @@ import type { Entry } from './places.js';
 const STRONG = 'pa?s+w[or]*d|passw[or]+|passphrase|secret|credential';
 const WEAK = '(?:token|(?:api|access|private)?key|(?<![a-z])(?:pwd|pass))';
 const ANY_WORD = new RegExp(`${STRONG}|token(?![a-z])|(?<![a-z])${WEAK}s?(?![a-z])`);
+/** Further names that are masked. They do not make a value stay text. */
+const FURTHER =
+  /authori[sz]ation|(?<![a-z])(?:pw|psk|salt|cookie)(?![a-z])|(?:(?<!by|com|over|sur)pass|(?<![a-z])auth)[\d ]*$/;
+/** The name of how long, how large or how many, as in `ACCESS_TOKEN_AGE`. */
+const MEASURE =
+  /(?<![a-z])(?:age|ttl|timeout|lifetime|duration|interval|expiry|expiration|expires(?:.in)?|length|size|count|limit|rounds|ms|seconds|minutes|hours|days)$/;
 const LAST_WORD = new RegExp(`(?:(?:${STRONG})s?|token|(?<![a-z])${WEAK})[\\d ]*$`);
 
 /**
@@ -12,9 +18,19 @@ const LAST_WORD = new RegExp(`(?:(?:${STRONG})s?|token|(?<![a-z])${WEAK})[\\d ]*
  */
 export const URL_PASSWORD = /(?!\/[A-Za-z]:[\\/])(\/[^\s:/@]{0,200}:)(?!\d+(?:\/|$))(\S{1,500})(?=@)/g;
 
+/** What is a credential under any name. The first group stays, and the rest is masked. */
+export const CREDENTIALS = [
+  /(-----BEGIN [A-Z\d ]{1,40}-----)(?:[^]*?(?=-----END )|[^]*)/g,
+  /\b(Bearer +)(?=[\w.~+/-]*[\d._A-Z-]|[a-z]{16})[\w.~+/-]{3,}=*/g,
+  /\b([Bb]asic +(?=[a-zA-Z+/]*\d|[a-zA-Z+/]*[a-z][A-Z])|bearer +(?=[\w.~+/-]*\d))[\w.~+/-]{8,}=*/g,
+  /\b()eyJ[\w-]{8,4000}\.[\w-]{8,}\.[\w-]*/g,
+  // The user of a URL is a token if there is no password, or if it is long.
+  /(:\/\/)(?:[^\s:/@?#${}]{1,500}(?=:?@)|[^\s:/@?#${}]{20,500}(?=:\S{1,500}@))/g,
+];
+
 /** Masking every "a" or "42" would garble messages and hide nothing. */
 const SHORTEST = 4;
-/** Under a name like `KEY_PREFIX` or `TOKEN_TTL`, a shorter value is most likely no secret. */
+/** Under a name like `KEY_PREFIX`, a shorter value is most likely no secret. */
 const SHORTEST_IN_DOUBT = 8;
 const LONGEST_URL = 4096;
 const PLAIN_WORD = /^[a-z]{4,12}$/;
@@ -23,9 +39,10 @@ function wordsOf(name: string): string {
   return name.replace(/([a-z\d])([A-Z])/g, '$1 $2').toLowerCase();
 }
 
-/** Whether values under this name are masked. It errs on the side of masking: `tokenTtl` counts. */
+/** Whether values under this name are masked. It errs on the side of masking: `keyPrefix` counts. */
 export function looksSecret(name: string): boolean {
-  return ANY_WORD.test(wordsOf(name)) && name !== 'PWD';
+  const words = wordsOf(name);
+  return (ANY_WORD.test(words) || FURTHER.test(words)) && !MEASURE.test(words) && name !== 'PWD';
 }
 
 /** Whether the value itself is a secret, and so stays text even if it is all digits: `apiKey`, but not `keyLength`. */
@@ -44,6 +61,19 @@ function passwordsIn(text: string): string[] {
   return [...text.matchAll(URL_PASSWORD)].flatMap(([, , password = '']) => [password, percentDecoded(password)]);
 }
 
+/** The texts in a list or an object, also in one that is written as JSON or with commas. Each may be quoted alone. */
+function partsOf(value: unknown, depth = 0): unknown[] {
+  if (typeof value === 'string') {
+    if (value.length > LONGEST_URL || !/[,"]/.test(value)) return [value];
+    const isJson = /^\s*[[{]/.test(value);
+    const items = isJson
+      ? [...value.matchAll(/"([^"]*)"(\s*:)?/g)].flatMap(([, text, colon]) => (colon ? [] : text))
+      : value.split(',');
+    return [value, ...items.map((item) => item?.trim())];
+  }
+  return Array.isArray(value) && depth < 2 ? value.slice(0, 1000).flatMap((item) => partsOf(item, depth + 1)) : [value];
+}
+
 type NamedValues = () => Iterable<readonly [name: string, value: unknown, isSecret?: boolean | undefined]>;
 
 /** Knows which texts and lines are secret. Discovery and evaluation tell it, and `masking.ts` asks it. */
@@ -53,11 +83,19 @@ export class Secrets {
   readonly #words = new Set<string>();
   readonly #concealed: WeakSet<Entry>;
   readonly #classNames: WeakSet<Entry>;
+  readonly #revealed: WeakSet<Entry>;
+  /** The values that are stated to be no secrets. */
+  readonly #shown = new Set<string>();
   /** Looked through only when something is printed. */
   readonly #unread: NamedValues[] = [];
 
   /** A child container's own secrets go when it does. */
-  constructor(readonly parent?: Secrets) {
+  constructor(
+    readonly parent?: Secrets,
+    /** For output that is made to be shared: every value from the environment or a flat source counts as a secret. */
+    readonly hidesOutside = false,
+  ) {
+    this.#revealed = parent ? parent.#revealed : new WeakSet();
     this.#concealed = parent ? parent.#concealed : new WeakSet();
     this.#classNames = parent ? parent.#classNames : new WeakSet();
     if (!parent) this.addSource(() => Object.entries(process.env));
@@ -70,8 +108,22 @@ export class Secrets {
 
   /** Notes a secret's text, so that it is also masked where a foreign message or another key repeats it. */
   remember(value: unknown): void {
-    if (typeof value !== 'string' && typeof value !== 'number') return;
-    if (String(value).length >= SHORTEST) this.#texts.add(String(value));
+    for (const part of partsOf(value)) {
+      if (typeof part !== 'string' && typeof part !== 'number') continue;
+      const text = String(part);
+      if (text.length >= SHORTEST) this.#texts.add(text);
+      else if (part !== value && /^[a-z]+\d+$/i.test(text)) this.#words.add(text);
+    }
+  }
+
+  /** Notes that a line or a value holds no secret, whatever its name or its looks. */
+  reveal(what: Entry | string): void {
+    if (typeof what === 'string') this.#shown.add(what);
+    else this.#revealed.add(what);
+  }
+
+  isRevealed(what: Entry | string): boolean {
+    return typeof what === 'string' ? this.#shown.has(what) : this.#revealed.has(what);
   }
 
   /** Notes the password of a value that is a URL. */
@@ -94,6 +146,8 @@ export class Secrets {
   }
 
   isSecret(entry: Entry): boolean {
+    if (this.hidesOutside && entry.variable !== undefined) return true;
+    if (this.#revealed.has(entry)) return false;
     return Boolean(entry.isSecret) || this.#concealed.has(entry) || looksSecret(entry.key);
   }
 
@@ -108,13 +162,14 @@ export class Secrets {
       for (const [name, value, isSecret] of values()) this.addValue(isSecret ? 'secret' : name, value);
     }
     const own = [...this.#texts, ...this.#words]
-      .filter((secret) => text.includes(secret))
+      .filter((secret) => text.includes(secret) && !this.#shown.has(secret))
       .map((secret) => ({ secret, isWord: !this.#texts.has(secret) }));
     return this.parent ? [...own, ...this.parent.#foundIn(text)] : own;
   }
 
   /** Notes one value by its name. */
   addValue(name: string, value: unknown): void {
+    if (Array.isArray(value) && looksSecret(name)) this.remember(value);
     if (typeof value !== 'string' && typeof value !== 'number') return;
     const text = String(value);
     const isSwitch = /^(?:true|false)$/i.test(text);

@@ -108,7 +108,7 @@ test('explain and graph show a variable, a secret file and a flat file as origin
   const output = (...args) =>
     run(root, process.execPath, [cli, ...args, 'dist', '--env-file', 'outside.env'], { env }).stdout;
   expect(output('explain', 'smtpMailer')).toContain('set in the environment  DINISTIQ__SMTP_MAILER__MAX_RETRIES=7');
-  const page = output('graph', '--format', 'html');
+  const page = output('graph', '--format', 'html', '--values');
   for (const text of ['SENDER is from the secret file secrets/SENDER', 'PORT is from flat.yaml:2', 'MAX_RETRIES=7'])
     expect(page).toContain(text);
   expect(page).not.toContain('mounted-secret');

@@ -77,7 +77,9 @@ function ask(command) {
 }
 
 test('the graph tells why each point has what it has, and where each value is from', () => {
-  const beans = Object.fromEntries(ask(['graph', '--format', 'json']).beans.map((bean) => [bean.name, bean]));
+  const beans = Object.fromEntries(
+    ask(['graph', '--values', '--format', 'json']).beans.map((bean) => [bean.name, bean]),
+  );
   const because = (words, passedOver = []) => ({ reason: expect.stringContaining(words), passedOver });
   expect(beans.chooser.dependencies).toMatchObject([
     because('only one of its type'),

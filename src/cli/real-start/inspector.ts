@@ -52,7 +52,7 @@ export function inspect(subject: InspectedStart, format: number): Promise<never>
       );
     const externals = new Map([...placeholders(request.flags.external), ...externalPairs(subject.externals ?? {})]);
     const options = { ...withFlags(checkOptions(subject.options), request.flags), onWarning() {} };
-    const preparing = subject.prepare(externals, options);
+    const preparing = subject.prepare(externals, options, request.wanted === 'shared-beans');
     if (subject.canWait)
       return runAwaiting(preparing)
         .then((prepared) => finish(subject, prepared))

@@ -55,9 +55,14 @@ export function asText({ settings, variables }: SettingsPage): string {
   return blocks.join('\n\n') || 'There is nothing to set.';
 }
 
-/** Users' text stays text, whatever signs it has. */
+const SIGNS = /[\\`*[\]<>|&~$!#]|(?<![\p{L}\p{N}]_*)_|_(?!_*[\p{L}\p{N}])/gu;
+
+/** Users' text stays text, whatever signs it has. Inside a link a backslash would show, so a URL is set as code. */
 function escaped(text: string | undefined): string {
-  return printable(text ?? '').replace(/[\\`*[\]<>|&~$!#]|(?<![\p{L}\p{N}]_*)_|_(?!_*[\p{L}\p{N}])/gu, '\\$&');
+  const parts = printable(text ?? '').split(/((?:\b(?:https?|ftp):\/\/|\bwww\.)[^\s`|<>\\]+)/i);
+  return parts
+    .map((part, index) => (index % 2 === 1 && part.match(SIGNS) ? `\`${part}\`` : part.replace(SIGNS, '\\$&')))
+    .join('');
 }
 
 function markdownTable(head: string[], rows: (string | undefined)[][]): string[] {
@@ -67,14 +72,14 @@ function markdownTable(head: string[], rows: (string | undefined)[][]): string[]
 }
 
 /** A page for a team's docs. */
-export function asMarkdown({ settings, variables }: SettingsPage): string {
+export function asMarkdown({ settings, variables }: SettingsPage, hasValues: boolean): string {
   const yes = (holds: boolean): string => (holds ? 'yes' : '');
   const settingRows = settings.map((it) => [
     it.bean,
     it.key,
     it.type,
     it.default,
-    it.value,
+    it.exact.isOutside && !hasValues ? undefined : it.value,
     it.origin,
     yes(it.required),
     yes(it.secret),
@@ -102,22 +107,38 @@ export function asMarkdown({ settings, variables }: SettingsPage): string {
   ].join('\n');
 }
 
-/** A `.env.example`. Only what has to be set is not commented out, since an empty variable counts as set. */
-export function asEnvFile({ settings, variables }: SettingsPage): string {
-  const assignment = (name: string, value: string | undefined, isSecret: boolean): string => {
-    const text = isSecret ? '' : (value ?? '');
-    const quote = /[#"'`\s]/.test(text) ? (["'", '"', '`'].find((it) => !text.includes(it)) ?? '') : '';
-    return `${printable(name)}=${quote}${text}${quote}`;
+/** A value on one line, which Node, dotenv and the option `envFiles` all read back as it is. Nothing if there is no such way. */
+function quoted(text: string | undefined): string | undefined {
+  if (
+    text === undefined ||
+    printable(text.replace(/[\n\t]/g, '')) !== text.replace(/[\n\t]/g, '') ||
+    /\p{Cs}/u.test(text)
+  )
+    return undefined;
+  if (!/[#"'`\s$\\“„‘]/.test(text)) return text;
+  if (!/['\n]/.test(text) && !text.endsWith('\\')) return `'${text}'`;
+  if (!/["\\]|\$\{/.test(text)) return `"${text.replaceAll('\n', '\\n')}"`;
+  return /[`\n]|\$\{|\\$/.test(text) ? undefined : `\`${text}\``;
+}
+
+/**
+ * A `.env.example`. Only what has to be set is not commented out, since an empty variable counts as set. With values, so is
+ * all that has one.
+ */
+export function asEnvFile({ settings, variables }: SettingsPage, hasValues: boolean): string {
+  const assignment = (name: string, exact: VariableDescription['exact'], isRequired: boolean): string => {
+    const value = hasValues ? quoted(exact.value) : undefined;
+    const isActive = (value !== undefined || isRequired) && /^[\w.-]+$/.test(name);
+    return `${isActive ? '' : '# '}${printable(name)}=${value ?? quoted(exact.default) ?? ''}`;
   };
   const referred = variables.map((it) => {
-    const isActive = it.required && /^[\w.-]+$/.test(it.name);
     const about = [`For ${it.usedBy.join(', ')}`, traitsOf(it)].filter(Boolean).join('; ');
-    return `# ${printable(about)}\n${isActive ? '' : '# '}${assignment(it.name, it.fallback, it.secret)}`;
+    return `# ${printable(about)}\n${assignment(it.name, it.exact, it.required && !(hasValues && it.origin))}`;
   });
   const own = settings.map((it) => {
     const about = [it.comment, printable(traitsOf(it))].filter(Boolean).map((text) => `# ${text}\n`);
-    const isActive = it.required && it.origin === undefined && !variables.some(({ name }) => name === it.key);
-    return `${about.join('')}${isActive ? '' : '# '}${assignment(it.variable, it.default, it.secret)}`;
+    const isRequired = it.required && it.origin === undefined && !variables.some(({ name }) => name === it.key);
+    return about.join('') + assignment(it.variable, it.exact, isRequired);
   });
   return [...referred, ...own].join('\n\n');
 }

@@ -13,12 +13,13 @@ import type { Setting, ValueType } from '../../model/values.js';
 import { variableName } from '../../model/variables.js';
 import { publicName } from '../../model/wrapping.js';
 import { entriesLiteral } from '../../plan/evaluate/bean-settings.js';
+import { isDirective } from '../../plan/evaluate/directives.js';
 import { MASK, printable } from '../../problems/masking.js';
 import { alphabetical, showPlace, type Entry } from '../../problems/places.js';
 import { looksSecret } from '../../problems/secrets.js';
 import { typeOfValue, valueType } from '../../properties/conversion.js';
 import { parseOrNothing, typeOfExpression } from '../../properties/grammar.js';
-import { plainText, plainTextOf, referencesIn } from './plain-text.js';
+import { plainText, plainTextOf, referencesIn, unlessMasked } from './plain-text.js';
 import { isMemberName, isOutsideName } from './referred.js';
 
 /** One thing that an operator can set. No member holds a secret. */
@@ -36,6 +37,8 @@ export interface SettingDescription {
   secret: boolean;
   variable: string;
   comment?: string | undefined;
+  /** For the formats that are made to be shared: whether the value is from outside, and both texts whole and unescaped. */
+  exact: { isOutside: boolean; value?: string | undefined; default?: string | undefined };
 }
 
 /** What a class says of one of its keys. */
@@ -51,11 +54,11 @@ interface KeyOfClass {
 
 /** Lists the settings of a planned application. */
 export class SettingList {
-  readonly #defaults: ReadonlySet<Entry>;
+  readonly #defaults: ReadonlySet<string | undefined>;
   readonly #lines = new Map<string, string[]>();
 
   constructor(readonly prepared: Prepared) {
-    this.#defaults = new Set(prepared.discovery.configFiles.defaults.flatMap((file) => file.entries));
+    this.#defaults = new Set(prepared.discovery.configFiles.defaults.map(({ file }) => file));
   }
 
   all(): SettingDescription[] {
@@ -80,7 +83,9 @@ export class SettingList {
       keys.set(key, { type: typeOfExpression(expression), initial: plainText(expression) });
     });
     const settings = new Map(bean.settings.map((setting) => [setting.key, setting]));
-    return [...new Set([...keys.keys(), ...settings.keys()])].sort(alphabetical).flatMap((key) => {
+    const blank = this.prepared.planner.blankLines.filter((line) => line.bean === name && !line.isDeclaration);
+    const blankKeys = blank.map(({ entry }) => entry.key).filter((key) => !isDirective(key));
+    return [...new Set([...keys.keys(), ...settings.keys(), ...blankKeys])].sort(alphabetical).flatMap((key) => {
       const setting = settings.get(key);
       const input = setting?.input ?? bean.reasons.findIndex(({ name: asked }) => asked === key);
       const step = bean.inputs[input];
@@ -129,11 +134,9 @@ export class SettingList {
       });
     }
     for (const [key, facts] of keys) {
-      const takesObject =
-        facts.type?.kind === 'Object' ||
-        facts.type?.kind === 'Map' ||
-        (facts.type?.kind === 'bean' && !this.#takesText(facts.type.type));
-      if (takesObject) keys.delete(key);
+      const takesJson = facts.type?.kind === 'Object' || facts.type?.kind === 'Map';
+      const takesBean = facts.type?.kind === 'bean' && !this.#takesText(facts.type.type);
+      if (takesBean || (takesJson && !shape.properties.has(key))) keys.delete(key);
     }
     return keys;
   }
@@ -154,34 +157,41 @@ export class SettingList {
   ): SettingDescription {
     const { reporter } = this.prepared;
     const lines = setting ? [...setting.beaten, setting.entry].filter(({ variable }) => variable === undefined) : [];
-    const shipped = key === undefined ? lines.at(-1) : lines.findLast((line) => this.#defaults.has(line));
+    const shipped = key === undefined ? lines.at(-1) : lines.findLast((line) => this.#defaults.has(line.file));
     const [written, shippedValue] = [lines.at(-1), shipped].map((line) => line && parseOrNothing(line.value.trim()));
+    const holdsSecret = (line: Entry): boolean =>
+      reporter.secrets.isSecret(line) || referencesIn(parseOrNothing(line.value)).some(({ name }) => looksSecret(name));
+    const blank = this.prepared.planner.blankLines.filter(
+      (line) => line.bean === bean && (line.isDeclaration ? key === undefined : line.entry.key === key),
+    );
     const secret =
-      Boolean(facts.isSecret || planned?.isSecret) ||
-      looksSecret(key ?? bean) ||
-      lines.some(
-        (line) =>
-          reporter.secrets.isSecret(line) ||
-          referencesIn(parseOrNothing(line.value)).some(({ name }) => looksSecret(name)),
-      );
+      facts.isSecret ?? (Boolean(planned?.isSecret) || looksSecret(key ?? bean) || lines.some(holdsSecret));
     const shown = (text: string | undefined): string | undefined =>
       text !== undefined && secret ? MASK : text && reporter.value(text);
 
     const initial = facts.initial === undefined ? undefined : plainTextOf(facts.initial);
     const present = setting || planned ? planned?.known && plainTextOf(planned.known.value) : initial;
     const needsVariable = referencesIn(written).some(
-      ({ name, fallback }) =>
+      ({ name, fallback, isOptional }) =>
         !fallback &&
+        !isOptional &&
         isOutsideName(name, bean, this.prepared.planner) &&
         !isMemberName(name, bean, this.prepared.planner),
     );
+    const fallback = shipped ? plainText(shippedValue) : initial;
+    const origins = [
+      originOfValue(setting, planned, facts) ?? (initial === undefined ? [] : 'the class'),
+      ...blank.map(({ entry, name }) => `${showPlace(entry)} does not count, as ${name} is not set or empty`),
+    ];
+    const exact = (text: string | undefined): string | undefined => (secret ? undefined : unlessMasked(text, reporter));
     return {
+      exact: { isOutside: Boolean(planned?.isOutside), value: exact(present), default: exact(fallback) },
       bean,
       key,
       type: showType(typeOfExpression(written) ?? facts.type ?? typeOfValue(planned?.known?.value)),
-      default: shown(shipped ? plainText(shippedValue) : initial),
+      default: shown(fallback),
       value: shown(present),
-      origin: originOfValue(setting, planned, facts) ?? (initial === undefined ? undefined : 'the class'),
+      origin: origins.flat().join('; ') || undefined,
       required: Boolean(facts.isRequired) || needsVariable,
       secret,
       variable: variableName(bean, key),
@@ -220,7 +230,9 @@ function originOfValue(
   planned: PlannedValue | undefined,
   { filledBy }: KeyOfClass,
 ): string | undefined {
-  const place = setting ? (setting.entry.variable ?? showPlace(setting.entry)) : filledBy && `the bean ${filledBy}`;
+  const place = setting
+    ? [setting.entry.variable, showPlace(setting.entry)].filter(Boolean).join(' in ')
+    : filledBy && `the bean ${filledBy}`;
   return [place ?? [], planned?.sources ?? []].flat().join('; ') || undefined;
 }
 

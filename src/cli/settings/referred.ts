@@ -3,14 +3,14 @@ import { originOf } from '../../model/blueprint.js';
 import { pointsOf, type BeanDefinition } from '../../model/definitions.js';
 import { remembered } from '../../model/maps.js';
 import type { Expression } from '../../model/values.js';
-import { publicName, settingsOf } from '../../model/wrapping.js';
+import { settingsOf } from '../../model/wrapping.js';
 import { Planner } from '../../plan/planner.js';
 import { MASK } from '../../problems/masking.js';
 import { alphabetical, type Entry } from '../../problems/places.js';
 import { looksSecret } from '../../problems/secrets.js';
 import { parseOrNothing } from '../../properties/grammar.js';
 import { URL_PARTS } from '../../properties/urls.js';
-import { plainText, referencesIn } from './plain-text.js';
+import { plainText, plainTextOf, referencesIn, unlessMasked } from './plain-text.js';
 
 /** A variable or flat property that the files or the classes refer to. No member holds a secret. */
 export interface VariableDescription {
@@ -23,6 +23,8 @@ export interface VariableDescription {
   origin?: string | undefined;
   /** `bean` or `bean.key`. */
   usedBy: string[];
+  /** Its present value and its fallback, whole and unescaped. */
+  exact: { value?: string | undefined; default?: string | undefined };
 }
 
 const BUILT_IN = ['os.name', 'user.dir', 'user.home'];
@@ -53,13 +55,15 @@ export function referredVariables({ planner, reporter }: Prepared): VariableDesc
     const [, head = '', part = ''] = /^(.*)\.(\w+)$/.exec(written) ?? [];
     const isUrlPart = URL_PARTS.includes(part) && (flat.find(head) !== undefined || /^[A-Z][A-Z\d_]*$/.test(head));
     const name = isUrlPart ? head : written;
-    const found = flat.find(name);
+    const found =
+      flat.find(name) ?? (use.fallback === undefined ? (flat.branch(name) ?? flat.inFile(name)) : undefined);
     const variable = remembered(variables, name, () => ({
       name,
       required: false,
       secret: false,
       origin: found && originOf(found),
       usedBy: [],
+      exact: { value: plainTextOf(found?.value) },
     }));
     variable.required ||= use.isRequired;
     variable.secret ||= use.isSecret || looksSecret(written) || Boolean(found?.isSecret);
@@ -67,20 +71,30 @@ export function referredVariables({ planner, reporter }: Prepared): VariableDesc
     if (!variable.usedBy.includes(user)) variable.usedBy.push(user);
   };
 
-  for (const bean of [...planner.beans.map(({ definition }) => definition), ...planner.catalog.aliases.keys()]) {
-    for (const { expression, entry, key } of writtenValues(bean, planner)) {
-      for (const { name, fallback, isUnderSecret } of referencesIn(expression, reporter.secrets.isSecret(entry))) {
-        if (!isOutsideName(name, publicName(bean), planner, key)) continue;
-        if (!fallback && isMemberName(name, bean.name, planner)) continue;
-        const hasSecretInside = referencesIn(fallback).some((inner) => inner.isUnderSecret || looksSecret(inner.name));
-        const use = {
-          isRequired: !fallback,
-          isSecret: isUnderSecret,
-          fallback: hasSecretInside ? undefined : plainText(fallback),
-        };
-        add(name, key === undefined ? bean.name : `${bean.name}.${key}`, use);
-      }
+  const addFrom = (bean: string, { expression, entry, key }: WrittenLine): void => {
+    for (const { name, fallback, isOptional, isUnderSecret } of referencesIn(
+      expression,
+      reporter.secrets.isSecret(entry),
+    )) {
+      const owner = planner.catalog.inspect(bean)?.wrappedAs ?? bean;
+      if (!isOutsideName(name, owner, planner, key)) continue;
+      if (!fallback && !isOptional && isMemberName(name, bean, planner)) continue;
+      const hasSecretInside = referencesIn(fallback).some((inner) => inner.isUnderSecret || looksSecret(inner.name));
+      const use = {
+        isRequired: !fallback && !isOptional,
+        isSecret: isUnderSecret,
+        fallback: hasSecretInside ? undefined : plainText(fallback),
+      };
+      add(name, key === undefined ? bean : `${bean}.${key}`, use);
     }
+  };
+
+  for (const { bean, entry, isDeclaration } of planner.blankLines) {
+    const expression = parseOrNothing(entry.value.trim());
+    addFrom(bean, { expression, entry, ...(!isDeclaration && { key: entry.key }) });
+  }
+  for (const bean of [...planner.beans.map(({ definition }) => definition), ...planner.catalog.aliases.keys()]) {
+    for (const line of writtenValues(bean, planner)) addFrom(bean.name, line);
     for (const point of pointsOf(bean)) {
       const isSet = point.key !== undefined && planner.blueprint.settings.get(bean.name)?.has(point.key);
       if (point.name === undefined || isSet || !isOutsideName(point.name, bean.name, planner)) continue;
@@ -97,15 +111,21 @@ export function referredVariables({ planner, reporter }: Prepared): VariableDesc
     .sort((a, b) => alphabetical(a.name, b.name))
     .map(({ fallback, ...variable }) => ({
       ...variable,
+      exact: variable.secret
+        ? {}
+        : { value: unlessMasked(variable.exact.value, reporter), default: unlessMasked(fallback, reporter) },
       fallback: fallback !== undefined && variable.secret ? MASK : fallback && reporter.value(fallback),
     }));
 }
 
+interface WrittenLine {
+  expression: Expression | undefined;
+  entry: Entry;
+  key?: string;
+}
+
 /** The lines of files that count for a bean, or would if no variable had replaced them. */
-function writtenValues(
-  bean: BeanDefinition,
-  { blueprint }: Planner,
-): { expression: Expression | undefined; entry: Entry; key?: string }[] {
+function writtenValues(bean: BeanDefinition, { blueprint }: Planner): WrittenLine[] {
   const { recipe } = bean;
   const declared = recipe.kind === 'construct' || recipe.kind === 'call' ? recipe.args : [];
   const own =

@@ -19,6 +19,8 @@ export interface ConfigFile {
   file: string;
   /** The file's name without its ending: for a settings file, the bean. */
   name: string;
+  /** It has lines like `bean.key=value`, for any number of beans. */
+  isShared?: boolean;
   root: Root;
   entries: Entry[];
 }
@@ -57,9 +59,19 @@ export function isConfigFolder(name: string): boolean {
   return CONFIG_FOLDERS.includes(name.toLowerCase());
 }
 
-/** Reads each root, and after it those of its profiles that are active. */
-export function readConfigFiles(roots: readonly Root[], profiles: readonly string[], findings: Findings): ConfigFiles {
-  const reader = new ConfigReader(findings);
+/** Whether this is the name of a file with settings for many beans, in any case. */
+export function isSharedFile(name: string): boolean {
+  return /^(?:beans|defaults)\.properties$/i.test(name);
+}
+
+/** Reads each root, and after it those of its profiles that are active. `isFlat` says that a file is read for flat values. */
+export function readConfigFiles(
+  roots: readonly Root[],
+  profiles: readonly string[],
+  findings: Findings,
+  isFlat: (file: string) => boolean = () => false,
+): ConfigFiles {
+  const reader = new ConfigReader(findings, isFlat);
   for (const root of roots) reader.readRoot(root, profiles);
   const { configFiles } = reader;
   // One root may lie inside another.
@@ -74,6 +86,7 @@ class ConfigReader {
 
   constructor(
     readonly findings: Findings,
+    readonly isFlat: (file: string) => boolean,
     readonly read: typeof readEntries = readEntries,
   ) {}
 
@@ -103,7 +116,7 @@ class ConfigReader {
   }
 
   #survey(folder: string, root: Root): void {
-    const surveyor = new ConfigReader(new Findings(), () => []);
+    const surveyor = new ConfigReader(new Findings(), this.isFlat, () => []);
     surveyor.#readFolders(folder, root);
     this.configFiles.unread.push(...surveyor.configFiles.unread);
   }
@@ -114,13 +127,20 @@ class ConfigReader {
     const named = (list: string[], wanted: string): string[] =>
       list.filter((path) => basename(path).toLowerCase() === wanted);
     for (const path of paths) {
-      if (!isConfigFolder(basename(path))) this.configFiles.unread.push({ path, within: 'root' });
+      if (isSharedFile(basename(path)) && !this.isFlat(path)) this.#readShared(path, root);
+      else if (!isConfigFolder(basename(path))) this.configFiles.unread.push({ path, within: 'root' });
     }
     const inner = named(paths, 'dinistiq').flatMap((path) => this.#readFiles(path, 'dinistiq', root));
     for (const kind of ['defaults', 'beans'] as const) {
       for (const path of named([...inner, ...paths], kind)) this.#readFiles(path, kind, root);
     }
     return named(paths, 'profiles');
+  }
+
+  /** It comes before the files of single beans, which therefore win. */
+  #readShared(file: string, root: Root): void {
+    const name = basename(file).toLowerCase().startsWith('beans') ? 'beans' : 'defaults';
+    this.configFiles[name].push({ file, name, root, entries: this.read(file, this.findings), isShared: true });
   }
 
   /** Gives the folders of settings that the Java library's layout has inside `dinistiq/`. */

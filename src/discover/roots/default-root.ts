@@ -3,7 +3,7 @@ import { join, relative, resolve } from 'node:path';
 import type { Report } from '../../problems/problem.js';
 import { isFolder, propertiesBelow } from '../folders.js';
 import { applicationFolder } from '../host/host.js';
-import { isConfigFolder } from './config-files.js';
+import { isConfigFolder, isSharedFile } from './config-files.js';
 import { owningManifest } from '../host/manifests.js';
 
 /**
@@ -40,7 +40,9 @@ function applicationRoot(scanned: readonly string[]): string | undefined {
 function hasConfigFiles(root: string): boolean {
   return (
     isFolder(root) &&
-    readdirSync(root).some((name) => isConfigFolder(name) && propertiesBelow(join(root, name)).length > 0)
+    readdirSync(root).some(
+      (name) => isSharedFile(name) || (isConfigFolder(name) && propertiesBelow(join(root, name)).length > 0),
+    )
   );
 }
 

@@ -15,7 +15,7 @@ const GENERAL =
   /^(?:app(?:lication)?|config(?:uration)?|settings?|service|dinistiq|beans?|defaults?|main|extra|overrides?)(?:[-_.]|$)/i;
 
 const WHERE_IT_BELONGS =
-  'Declarations belong in dinistiq/, and settings in beans/<bean>.properties. For flat values, name the file in the option properties.';
+  'Declarations belong in dinistiq/, and settings in beans/<bean>.properties or, as bean.key=value, in beans.properties. For flat values, name the file in the option properties.';
 
 /** Says where a file or folder belongs, if it looks as if it were meant for us. Notes and other libraries' files do not. */
 export function whereItBelongs({ path, within }: UnreadPath, isBean: (name: string) => boolean): string | undefined {

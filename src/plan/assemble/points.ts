@@ -26,7 +26,7 @@ import { showQuery } from '../choose/explanations.js';
 import { BeanSettings } from '../evaluate/bean-settings.js';
 import { Evaluator } from '../evaluate/evaluator.js';
 import { Fitting } from '../evaluate/fitting.js';
-import { secretIf } from '../evaluate/secrecy.js';
+import { revealed, secretIf } from '../evaluate/secrecy.js';
 import { FAILED } from '../evaluate/values.js';
 import { settingRecord } from './assignments.js';
 import { ExtensionRules } from './extension-rules.js';
@@ -146,7 +146,9 @@ export class Points {
     const source = { bean: bean.name, place: at(bean, point), label: `${bean.name} -> ${point.label}, from ${name}` };
     const found = evaluator.named(name, point, bean, source);
     if (found) {
-      const value = secretIf(Boolean(propertyOf(wanted)?.secret), found, evaluator.secrets);
+      const { secret } = propertyOf(wanted) ?? {};
+      const value =
+        secret === false ? revealed(found, evaluator.secrets) : secretIf(Boolean(secret), found, evaluator.secrets);
       const filled = this.#fitted(wanted, value, source, `it is named ${name}`);
       return { ...filled, reason: { ...filled.reason, name } };
     }

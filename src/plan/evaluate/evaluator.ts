@@ -25,7 +25,7 @@ import { Explanations } from '../choose/explanations.js';
 import { BeanSettings, entriesLiteral, type WrittenValue } from './bean-settings.js';
 import { beanListValue, collectionValue } from './collections.js';
 import { isBlank, References, writtenIn, type Found } from './references.js';
-import { secretIf } from './secrecy.js';
+import { revealed, secretIf } from './secrecy.js';
 import { isShellFallback, untypedReading, whyMistakenForCode } from './untyped-text.js';
 import { FAILED, hasFailed, knownValue, Values } from './values.js';
 
@@ -118,7 +118,9 @@ export class Evaluator {
     secrets.rememberInUrl(written.entry.value);
     const doubt = whyMistakenForCode(written.expression, written.isDeclaration);
     if (doubt) this.values.findings.warn(complaint(sourceOf(written), 'doubtful-value', doubt));
-    return secretIf(secrets.isSecret(written.entry), this.#compute(written.expression, written), secrets);
+    const value = this.#compute(written.expression, written);
+    if (secrets.isRevealed(written.entry)) return revealed(value, secrets);
+    return secretIf(secrets.isSecret(written.entry), value, secrets);
   }
 
   /** `key` is the one that the value stands under: that of its line, or of an entry of a literal. */
@@ -176,7 +178,8 @@ export class Evaluator {
     const model = bean?.kind === 'literal' || bean?.kind === 'setting' ? bean.written.expression : replaced;
     const untypedAs =
       namesSecret(key) || written.entry.isSecret ? 'String' : (untypedReading(model, key) ?? 'doubtful');
-    const value = knownValue(text, { form: 'other', isSecret, untypedAs });
+    if (written.entry.file === undefined) this.#checkLineEnd(text, 'the variable', source);
+    const value = knownValue(text, { form: 'other', isSecret, isOutside: true, untypedAs });
     const type = typeOfExpression(model);
     return type ? { ...values.converted(value, { type }, source), form: 'literal' } : value;
   }
@@ -271,8 +274,16 @@ export class Evaluator {
     if (doubt) this.values.findings[doubt.level](complaint(source, 'doubtful-value', doubt.message));
     const sources = [`${name} is from ${originOf(flat)}`];
     const untypedAs = isSecret || namesSecret(name) ? 'String' : 'doubtful';
-    const known = knownValue(value, { form: 'other', isSecret: false, untypedAs, sources });
-    return secretIf(isSecret || looksSecret(name), known, this.secrets);
+    if (flat.from === 'environment' && !flat.place) this.#checkLineEnd(value, `the variable ${name}`, source);
+    const known = knownValue(value, { form: 'other', isSecret: false, isOutside: true, untypedAs, sources });
+    return secretIf(isSecret || looksSecret(name) || this.secrets.hidesOutside, known, this.secrets);
+  }
+
+  /** `echo secret | base64`, which is how many a Kubernetes secret is made, leaves a line end in the variable. */
+  #checkLineEnd(value: unknown, what: string, source: ValueSource): void {
+    if (typeof value !== 'string' || !/^[^\r\n]+(?:\r\n?|\n)$/.test(value)) return;
+    const text = `${what} ends in a line end, which is part of its value. Remove that where the variable is made, as with printf in place of echo.`;
+    this.values.findings.warn(complaint(source, 'doubtful-value', text));
   }
 
   #beanValue(name: string, bean: BeanDefinition): PlannedValue {

@@ -1,6 +1,7 @@
 import type { BeanDefinition, Shape } from '../../model/definitions.js';
 import { nearest } from '../../model/names.js';
 import type { PlannedValue } from '../../model/steps.js';
+import { isObject } from '../../model/types.js';
 import { looksSecret, namesSecret, Secrets } from '../../problems/secrets.js';
 import { BeanSettings } from './bean-settings.js';
 import { hasFailed } from './values.js';
@@ -9,20 +10,28 @@ import { hasFailed } from './values.js';
 export function concealSettings({ bean, byKey }: BeanSettings, secrets: Secrets): void {
   const holdsOnlySecrets = bean.recipe.kind === 'expression' && looksSecret(bean.name);
   for (const [key, { entry, beaten }] of byKey) {
-    if (!holdsOnlySecrets && !isMeantForSecret(key, bean.shape)) continue;
-    for (const line of [entry, ...beaten]) secrets.conceal(line);
+    const isStated = isMeantForSecret(key, bean.shape);
+    if (isStated === false) secrets.reveal(entry);
+    else if (isStated || holdsOnlySecrets) for (const line of [entry, ...beaten]) secrets.conceal(line);
   }
 }
 
-/** Whether a key goes to a `@Property({ secret: true })`, or is a slip for one that does. */
-function isMeantForSecret(key: string, shape: Shape | undefined): boolean {
-  if (!shape || shape.properties.size === 0) return false;
+/** Whether a key goes to a `@Property({ secret: true })`, or is a slip for one that does. Nothing if that is not stated. */
+function isMeantForSecret(key: string, shape: Shape | undefined): boolean | undefined {
+  if (!shape || shape.properties.size === 0) return undefined;
   const points = shape.injections.flatMap((injection) => injection.points);
   const member = points.find((point) => point.name === key)?.key ?? key;
   const property = shape.properties.get(member);
-  if (property) return Boolean(property.secret);
+  if (property) return property.secret;
   const secretKeys = [...shape.properties].filter(([, { secret }]) => secret).map(([name]) => name);
-  return nearest(member, secretKeys) !== undefined;
+  return nearest(member, secretKeys) === undefined ? undefined : true;
+}
+
+/** The same value as one that `@Property({ secret: false })` shows. Output that is made to be shared still hides it. */
+export function revealed(value: PlannedValue, secrets: Secrets): PlannedValue {
+  if (hasFailed(value) || (secrets.hidesOutside && value.isOutside)) return value;
+  if (value.known && !isObject(value.known.value)) secrets.reveal(String(value.known.value));
+  return { ...value, isSecret: false };
 }
 
 /** The same value as a secret, if `isSecret`. From then on its text is masked wherever it turns up. */

@@ -30,7 +30,7 @@ export function hasFailed(value: PlannedValue): boolean {
 /** A value that is there from the start. */
 export function knownValue(
   value: unknown,
-  parts: Pick<PlannedValue, 'form' | 'isSecret' | 'untypedAs' | 'sources'>,
+  parts: Pick<PlannedValue, 'form' | 'isSecret' | 'untypedAs' | 'sources' | 'isOutside'>,
 ): PlannedValue {
   const size = typeof value === 'string' ? value.length : 1;
   return { step: constantStep(value), known: { value }, size, depth: 0, ...parts };
@@ -84,7 +84,7 @@ export class Values {
         ? constantStep(known.value)
         : computedStep(operation, steps, source, isSecret);
     const form = isCollection || operation.kind === 'literal' ? 'literal' : 'other';
-    return { step, known, isSecret, size, depth, form, sources };
+    return { step, known, isSecret, isOutside: inputs.some((input) => input.isOutside), size, depth, form, sources };
   }
 
   /** A value converted to a type. */
