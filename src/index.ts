@@ -14,6 +14,7 @@ export {
   Optional,
   Params,
   PostConstruct,
+  PostStart,
   PreDestroy,
   PreStop,
   Primary,

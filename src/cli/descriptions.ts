@@ -135,7 +135,13 @@ function describeBean(bean: PlannedBean, aliases: string[], examined: CheckedPla
       .map((it) => it.input),
     settings: bean.settings.map(({ input }) => inputs[input]!.input),
     dependents: [],
-    steps: bean.actions.filter(({ kind }) => ['hook', 'extension', 'intercept'].includes(kind)).map(describeAction),
+    steps: bean.actions
+      .filter((action) =>
+        action.kind === 'start'
+          ? (action.hooks ?? action.named)
+          : ['hook', 'extension', 'intercept'].includes(action.kind),
+      )
+      .map(describeAction),
   };
 }
 

@@ -139,6 +139,9 @@ export const Implements = taking('implements', 'Implements', (...types: (Type | 
 /** Runs after injection and settings. Other beans get this one only when it has finished. */
 export const PostConstruct = flexible<Flag>([builtIn('init', 'PostConstruct')]);
 
+/** Runs once every eager bean has been initialised, dependencies first. Begin consumers, schedulers and subscriptions here. */
+export const PostStart = flexible<Flag>([builtIn('start', 'PostStart')]);
+
 /** Runs once when the container begins to stop, before requests are drained and before any bean is closed. */
 export const PreStop = flexible<Flag>([builtIn('stop', 'PreStop')]);
 

@@ -84,7 +84,7 @@ const ALLOWED: Record<Role, Site[]> = {
   scope: BEANS, primary: BEANS, secondary: BEANS, priority: BEANS, lazy: BEANS, condition: BEANS, implements: BEANS,
   named: ANYWHERE, inject: ANYWHERE, qualifier: ANYWHERE, annotation: ANYWHERE, optional: POINTS,
   factory: ['class'], live: ['field'], property: ['field', 'setter', 'method'],
-  bean: ['method'], params: ['method'], init: ['method'], stop: ['method'], destroy: ['method'],
+  bean: ['method'], params: ['method'], init: ['method'], start: ['method'], stop: ['method'], destroy: ['method'],
 };
 
 function isContext(value: unknown): value is DecoratorContext {

@@ -18,7 +18,16 @@ export type Action =
   | Hook
   /** The `@PostConstruct` hooks of a function's result, whose class shows only on the result itself. */
   | { readonly kind: 'result-hooks'; readonly except: string | undefined }
-  | RunExtension;
+  | RunExtension
+  | Start;
+
+/** Calls the `@PostStart` hooks and the method that `@start` names, once the container has started. */
+export interface Start {
+  readonly kind: 'start';
+  /** Missing for a function's result, whose class shows only on the result itself. */
+  readonly hooks: readonly Member[] | undefined;
+  readonly named: NamedMethod | undefined;
+}
 
 /** The method that a key such as `@destroy` names. `close(callback)` and `close()` say how it ends, and `close` does not. */
 export interface NamedMethod {
@@ -96,6 +105,12 @@ export function describeAction(action: Action): string {
       return `${action.decorator} ${String(nameOfMethod(action.method))}()`;
     case 'result-hooks':
       return '@PostConstruct';
+    case 'start': {
+      const names = [...(action.hooks ?? []), ...(action.named ? [action.named] : [])].map(
+        ({ name }) => `${String(name)}()`,
+      );
+      return [action.named && !action.hooks?.length ? '@start' : '@PostStart', ...names].join(' ');
+    }
     case 'extension':
       return `${action.stage} of the extension ${action.extension.name}`;
   }

@@ -70,6 +70,7 @@ export interface Shape {
   readonly types: readonly Type[];
   readonly injections: readonly Injection[];
   readonly init: readonly Member[];
+  readonly start: readonly Member[];
   readonly stop: readonly Member[];
   readonly destroy: readonly Member[];
   /** Every decorated member that no subclass has overridden. */

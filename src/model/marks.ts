@@ -5,7 +5,7 @@ import { fail } from '../problems/error.js';
 export type Role =
   | 'scope' | 'named' | 'inject' | 'params' | 'optional' | 'live' | 'implements' | 'qualifier' | 'annotation'
   | 'primary' | 'secondary' | 'priority' | 'lazy' | 'condition' | 'factory' | 'bean' | 'property' | 'init' | 'destroy'
-  | 'stop';
+  | 'start' | 'stop';
 
 /** What one decorator says about a class, a member or a parameter. */
 export interface Mark {
@@ -61,7 +61,7 @@ export function scopeName(scope: Marked): string {
 
 /** Whether the container calls a method of this role by itself, without arguments. */
 export function isHookRole(role: Role): boolean {
-  return role === 'init' || role === 'stop' || role === 'destroy';
+  return role === 'init' || role === 'start' || role === 'stop' || role === 'destroy';
 }
 
 /** The marks that a bean hands to the one that takes its place, since they say how it is chosen and ordered. */

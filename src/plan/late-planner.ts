@@ -7,6 +7,7 @@ import { capitalised } from '../model/names.js';
 import type { Filter, LatePlanning } from '../model/plan.js';
 import type { PlannedBean } from '../model/steps.js';
 import { isBuiltIn, isType, type AbstractClass, type LookupType, type Type } from '../model/types.js';
+import { innermost } from '../model/wrapping.js';
 import { showArgument } from '../problems/problem.js';
 import { Reporter } from '../problems/reporter.js';
 import { usesOf, type AnnotationUse } from './annotations.js';
@@ -66,17 +67,26 @@ export class LatePlanner implements LatePlanning {
   /** Each use of an annotation on a bean. `classOfBean` gives the class of one that has been built. */
   annotated(annotation: Marked, classOfBean: (bean: PlannedBean) => AbstractClass | undefined): AnnotationUse[] {
     const wanted = ownMark(annotation);
-    return this.#catalog.inSight().flatMap((bean) => {
-      const step = this.steps.of(bean);
-      const type = (bean.recipe.kind === 'call' ? classOfBean(step) : undefined) ?? bean.class;
-      const isLost = (member: Member): boolean =>
-        member.isStatic && !markOf(member.marks, 'bean') && findMark(member.marks, wanted) !== undefined;
-      for (const { name } of type ? this.shapeOf(type).allMembers.filter(isLost) : NONE) {
-        const message = `@${wanted.name} on the static member ${String(name)} of ${type?.name} is not found, since it is no member of the bean. Make it one of the instance.`;
-        this.reporter.warn({ code: 'unused-decorator', message, ...at(bean) });
-      }
-      return usesOf(wanted, bean, type && this.classes.of(type)).map((use) => ({ ...use, step }));
-    });
+    const beans = this.#catalog.inSight();
+    // A function that gives back the bean that it wraps, or a proxy of it, shows that bean's uses itself.
+    const isView = (bean: BeanDefinition): boolean =>
+      bean.recipe.kind === 'call' &&
+      innermost(bean).class !== undefined &&
+      classOfBean(this.steps.of(bean)) === innermost(bean).class;
+    const shown = new Set(beans.filter((bean) => bean.wraps && isView(bean)).map((bean) => bean.wraps));
+    return beans
+      .filter((bean) => !shown.has(bean))
+      .flatMap((bean) => {
+        const step = this.steps.of(bean);
+        const type = (bean.recipe.kind === 'call' ? classOfBean(step) : undefined) ?? bean.class;
+        const isLost = (member: Member): boolean =>
+          member.isStatic && !markOf(member.marks, 'bean') && findMark(member.marks, wanted) !== undefined;
+        for (const { name } of type ? this.shapeOf(type).allMembers.filter(isLost) : NONE) {
+          const message = `@${wanted.name} on the static member ${String(name)} of ${type?.name} is not found, since it is no member of the bean. Make it one of the instance.`;
+          this.reporter.warn({ code: 'unused-decorator', message, ...at(bean) });
+        }
+        return usesOf(wanted, bean, type && this.classes.of(type)).map((use) => ({ ...use, step }));
+      });
   }
 
   /** The steps of beans that the catalog has given. */

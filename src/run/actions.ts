@@ -1,5 +1,5 @@
 import { methodsOf } from '../describe/live-members.js';
-import type { Action, CheckResult, InjectField } from '../model/actions.js';
+import type { Action, CheckResult, InjectField, Start } from '../model/actions.js';
 import type { BeanDefinition, Injection } from '../model/definitions.js';
 import type { Provider } from '../model/dependencies.js';
 import { markOf } from '../model/marks.js';
@@ -26,7 +26,7 @@ export class Actions {
   }
 
   /** `values` are those of all the bean's inputs. Gives a promise to wait for, or what an extension has returned. */
-  perform(action: Action, bean: BeanDefinition, object: object, values: readonly unknown[]): unknown {
+  perform(action: Exclude<Action, Start>, bean: BeanDefinition, object: object, values: readonly unknown[]): unknown {
     switch (action.kind) {
       case 'inject-field':
         return this.#injectField(action, object, values[action.input]);

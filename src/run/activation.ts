@@ -11,6 +11,7 @@ import { startFailure } from './failures.js';
 import { KnownObjects } from './known-objects.js';
 import { Pending } from './pending.js';
 import { promiseIn } from './results.js';
+import { Starter } from './starter.js';
 import { Store } from './store.js';
 
 /** A bean whose inputs are all there. */
@@ -39,6 +40,7 @@ export class Activator {
     readonly actions: Actions,
     readonly known: KnownObjects,
     readonly reporter: Reporter,
+    readonly starterOf: (bean: PlannedBean) => Starter,
     /** Told of each bean that has something to do when stopping begins. */
     readonly onStoppable: () => void,
   ) {}
@@ -157,7 +159,10 @@ export class Activator {
       const action = actions[position]!;
       let result: unknown;
       try {
-        result = this.actions.perform(action, bean.definition, current, values);
+        result =
+          action.kind === 'start'
+            ? this.starterOf(bean).tell(action, bean, original, build.owner)
+            : this.actions.perform(action, bean.definition, current, values);
       } catch (error) {
         throw this.abandon(build, original, position, error);
       }
@@ -208,5 +213,5 @@ function replacement(action: Action | undefined, result: unknown): object | unde
 function hasStarted({ recipe, origin }: BeanDefinition, failed: Action, unfinished: readonly Action[]): boolean {
   if (recipe.kind === 'call') return !isHook(failed);
   if (unfinished.some(isHook)) return false;
-  return failed.kind === 'extension' || origin.kind === 'declared';
+  return failed.kind === 'extension' || failed.kind === 'start' || origin.kind === 'declared';
 }

@@ -2,7 +2,7 @@ import { isProxy } from 'node:util/types';
 import { seemsToTakeCallback } from '../describe/guesses.js';
 import { hasMethod } from '../describe/live-members.js';
 import type { NamedMethod } from '../model/actions.js';
-import type { Member, Shape } from '../model/definitions.js';
+import { at, type Member, type Shape } from '../model/definitions.js';
 import { NONE } from '../model/marks.js';
 import type { PlannedBean } from '../model/steps.js';
 import type { AbstractClass } from '../model/types.js';
@@ -25,7 +25,15 @@ export function closersOf(bean: PlannedBean, shape: Shape, object: object, repor
   const calls = hasOwnWay
     ? callsOf(shape.destroy, bean.destroy, object, reporter)
     : disposalOf(object, bean.definition.class);
-  return isWritable(object) ? streamClosers(object, calls) : calls;
+  if (!isWritable(object)) return calls;
+  const { definition } = bean;
+  const warn = (doubt: string): void =>
+    reporter.warnOnly({
+      code: 'close-failed',
+      message: `${definition.name} may not have flushed: ${doubt}`,
+      ...at(definition),
+    });
+  return streamClosers(object, calls, warn);
 }
 
 function callsOf(
@@ -48,11 +56,20 @@ function callsOf(
 
 function callNamed(named: NamedMethod, method: () => unknown, object: object, reporter: Reporter): unknown {
   const { name, takesCallback } = named;
-  // Node documents the callback of its servers.
-  const closesServer = name === 'close' && hasMethod(object, 'getConnections');
+  // Node documents the callback of its servers and HTTP/2 sessions.
+  const closesServer = name === 'close' && (hasMethod(object, 'getConnections') || hasMethod(object, 'goaway'));
   const isGuessed = takesCallback === undefined && !closesServer && seemsToTakeCallback(method);
   if (isGuessed) reporter.advise(unstatedCallback(named));
-  if (takesCallback ?? (closesServer || isGuessed)) return callWithCallback(object, name).catch(unlessClosedAlready);
+  if (takesCallback ?? (closesServer || isGuessed)) {
+    // An HTTP/2 session that is closed already never calls back.
+    if (
+      name === 'close' &&
+      hasMethod(object, 'goaway') &&
+      (Reflect.get(object, 'closed') || Reflect.get(object, 'destroyed'))
+    )
+      return undefined;
+    return callWithCallback(object, name).catch(unlessClosedAlready);
+  }
 
   const promise = callMethod(object, name);
   // A stream is waited for in any case.
@@ -68,7 +85,7 @@ function disposalOf(object: object, type: AbstractClass | undefined): readonly C
     owner !== undefined && name in owner && hasMethod(owner, name);
   const name = [Symbol.asyncDispose, Symbol.dispose].find((it) => has(object, it) || has(type?.prototype, it));
   const dispose: unknown = name && Reflect.get(object, name);
-  if (typeof dispose !== 'function' || (isWritable(object) && discardsUnwritten(dispose))) return NONE;
+  if (typeof dispose !== 'function' || (isWritable(object) && discardsUnwritten(object, name!))) return NONE;
   return [() => promiseOf(dispose.call(object), object)?.catch(unlessClosedAlready)];
 }
 

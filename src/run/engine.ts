@@ -8,13 +8,15 @@ import { problemsOf } from '../problems/error.js';
 import { Reporter } from '../problems/reporter.js';
 import { Actions } from './actions.js';
 import { Activator } from './activation.js';
-import { neverStarts, startsAsynchronously } from './failures.js';
+import { isStillStarting, neverStarts, startsAsynchronously } from './failures.js';
 import { Builders, type Composite, type EngineServices } from './generate/builders.js';
 import type { Builder } from './generate/code.js';
 import { KnownObjects } from './known-objects.js';
+import { leadsTo } from './order.js';
 import { afterAll, anyPending, Pending, type Mode } from './pending.js';
 import { providerOf } from './providers.js';
 import { Scopes } from './scopes.js';
+import { Starter } from './starter.js';
 import { BUILDING, Store } from './store.js';
 import { valueOf } from './values.js';
 
@@ -60,14 +62,19 @@ function answersToThen(value: object): boolean {
 
 /** The last stage: runs steps. It keeps its own stack, so a chain of beans may be of any length. */
 export class Engine implements EngineServices {
-  readonly singletons = new Store(0);
+  readonly singletons = new Store(0, undefined, () => this.onSomethingToClose?.());
+  readonly starter: Starter;
   readonly scopes: Scopes;
   readonly activator: Activator;
   readonly builders = new Builders(this);
+  /** True while `Dinistiq.create` builds the eager beans. */
+  isStarting = false;
   /** The error that ended the start. From then on no further bean is begun. */
   halted: { error: unknown } | undefined;
   /** Told of each bean that has something to do when stopping begins. */
   onStoppable: (() => void) | undefined;
+  /** Told whenever a singleton has something to close, or to be waited for. */
+  onSomethingToClose: (() => void) | undefined;
   /** Set while the command times a start. Generated code would pass it by, and is then not used. */
   observer: BuildObserver | undefined;
   /** This engine and its parents, by level. */
@@ -81,7 +88,9 @@ export class Engine implements EngineServices {
     const known = parent?.activator.known ?? new KnownObjects();
     this.#engines = parent ? [...parent.#engines, this] : [this];
     this.scopes = parent?.scopes ?? new Scopes();
-    this.activator = new Activator(new Actions(plan.late, reporter), known, reporter, () => {
+    this.starter = new Starter(this.singletons, plan.late, reporter);
+    const starterOf = (bean: PlannedBean): Starter => this.#engineOf(bean).starter;
+    this.activator = new Activator(new Actions(plan.late, reporter), known, reporter, starterOf, () => {
       for (const engine of this.#engines) engine.onStoppable?.();
     });
     for (const { definition } of plan.beans) {
@@ -206,10 +215,13 @@ export class Engine implements EngineServices {
       const message = `${name} was asked for while it was being built. Call the provider or the container only after the start of the bean that holds it.`;
       this.reporter.fail('cycle', message, at(definition));
     }
-    if (found instanceof Pending && mode === 'now') this.refuseToWait(step);
+    if (found instanceof Pending && mode === 'now') {
+      const isEarly = scope === 'singleton' && !definition.lazy && this.#engineOf(step).isStarting;
+      throw this.reporter.error([isEarly ? isStillStarting(step) : startsAsynchronously(step)]);
+    }
     if (found !== undefined) return found;
 
-    if (store.state !== 'open') {
+    if (store.state === 'closed' || (store.state === 'closing' && !this.#isNeededToEnd(step))) {
       const why = scope === 'singleton' ? 'container is closed' : `${scope} scope has ended`;
       this.reporter.fail('closed', `${name} cannot be had: its ${why}.`, at(definition));
     }
@@ -221,6 +233,12 @@ export class Engine implements EngineServices {
     store.beans.set(step, BUILDING);
     stack.push({ step, values: [], store, owner: store, builder, holder: undefined, shared: undefined });
     return PUSHED;
+  }
+
+  /** Whether a bean that is stopping or closing was given this one, by a provider that nobody has used so far. */
+  #isNeededToEnd(bean: PlannedBean): boolean {
+    const ending = [...this.#engines.flatMap(({ singletons }) => singletons.ending), ...this.scopes.ending];
+    return ending.some((holder) => leadsTo(holder, bean));
   }
 
   /** The open scope of a bean. It must last as long as the store of the bean that needs it. */

@@ -32,3 +32,9 @@ export function startsAsynchronously({ definition }: PlannedBean): Finding {
   const message = `${definition.name} starts asynchronously. Use await Dinistiq.create(...) for the container, and getBeanAsync, createBeanAsync or getAsync() for a bean that is built later.`;
   return { code: 'async-required', message, ...at(definition) };
 }
+
+/** The problem with a lookup that comes while the container is still starting that bean. */
+export function isStillStarting({ definition }: PlannedBean): Finding {
+  const message = `${definition.name} was asked for while it is still starting. If a hook has begun to take events or messages, make that a @PostStart, which runs when all beans are ready. Else inject the bean, or wait for it with getBeanAsync or getAsync().`;
+  return { code: 'async-required', message, ...at(definition) };
+}

@@ -7,6 +7,12 @@ import { Engine } from './engine.js';
 import { neverStarts } from './failures.js';
 import { Lookups } from './lookups.js';
 import { Pending } from './pending.js';
+import { closeOnSignal } from './signals.js';
+
+/** How long a signal lets the hooks of a start go on, before their dependencies are closed all the same. */
+const PATIENCE = 5000;
+/** So many open children are most likely never closed. */
+const MANY_CHILDREN = 1000;
 
 /** Starts and closes one container, and keeps its children so that they are closed first. */
 export class Lifecycle {
@@ -32,6 +38,16 @@ export class Lifecycle {
     const { engine } = this;
     try {
       for (const bean of engine.plan.eager) engine.now(bean);
+      const waiting = engine.starter.runAll(() => !this.isEnding);
+      if (waiting) {
+        engine.singletons.track(
+          waiting.then(
+            () => {},
+            (error: unknown) => engine.reporter.warnOfFailures(problemsOf(error)),
+          ),
+        );
+        engine.refuseToWait(engine.starter.current!);
+      }
     } catch (error) {
       const problems = problemsOf(error);
       const failures: Finding[] = [];
@@ -44,7 +60,7 @@ export class Lifecycle {
     }
   }
 
-  /** Builds every eager bean, each as soon as its inputs are there. A failure lets running hooks end, and then closes all. */
+  /** Builds and starts every eager bean. A failure or a signal lets running hooks end, and then closes all. */
   async start(): Promise<void> {
     const { engine } = this;
     const errors = new Set<unknown>();
@@ -52,7 +68,40 @@ export class Lifecycle {
       errors.add(error);
       engine.halted ??= { error };
     };
+    let release: (() => void) | undefined;
+    let interrupted: Promise<void> | undefined;
+    const interrupt = async (): Promise<void> => {
+      halt(engine.reporter.error([{ code: 'closed', message: 'A signal has ended the start.' }]));
+      const isPatient = await Promise.race([
+        starting.then(() => true),
+        new Promise((resolve) => setTimeout(resolve, PATIENCE)),
+      ]);
+      const failures: Finding[] = [];
+      await this.#undo(failures, Boolean(isPatient));
+      engine.reporter.warnOfFailures(failures);
+    };
+    if (!this.parent) engine.onSomethingToClose = () => (release ??= closeOnSignal(() => (interrupted = interrupt())));
+    const starting = this.#startAll(halt);
+    await starting;
+    engine.onSomethingToClose = undefined;
+    // The process is about to end, and whatever the caller would do next must not happen.
+    if (interrupted) return new Promise(() => {});
+    try {
+      if (errors.size === 0) return this.parent && this.parent.#adopt(this);
+      const problems = [...errors].flatMap(problemsOf);
+      await this.#undo(problems, true);
+      const [first] = errors;
+      throw engine.reporter.error(problems, (first as Error).cause);
+    } finally {
+      release?.();
+    }
+  }
+
+  /** Builds each eager bean as soon as its inputs are there, and then runs the `@PostStart` hooks. It does not reject. */
+  async #startAll(halt: (error: unknown) => void): Promise<void> {
+    const { engine } = this;
     const waits: Promise<void>[] = [];
+    engine.isStarting = true;
     try {
       for (const bean of engine.plan.eager) {
         const result = engine.obtain(bean, NONE, undefined, 'may-wait');
@@ -61,20 +110,33 @@ export class Lifecycle {
     } catch (error) {
       halt(error);
     }
-    if (waits.length > 0 || errors.size > 0) {
-      const settled = Promise.all(waits).then(() => (errors.size > 0 ? engine.singletons.settle() : undefined));
+    if (waits.length > 0 || engine.halted) {
+      const settled = Promise.all(waits).then(() => (engine.halted ? engine.singletons.settle() : undefined));
       await unlessStalled(settled, () => this.#stalled()).catch(halt);
     }
-    if (errors.size === 0) {
-      this.parent?.children.add(this);
-      return;
+    engine.isStarting = false;
+    try {
+      const started = engine.halted ? undefined : engine.starter.runAll(() => !engine.halted && !this.isEnding);
+      if (started) await unlessStalled(started, () => neverStarts([engine.starter.current!], engine.reporter));
+    } catch (error) {
+      halt(error);
+      await engine.singletons.settle();
     }
-    const problems = [...errors].flatMap(problemsOf);
-    await this.#stop(problems);
-    await this.#closeChildren(problems);
-    await this.#closeSingletons(problems);
-    const [first] = errors;
-    throw engine.reporter.error(problems, (first as Error).cause);
+  }
+
+  /** Stops and closes what a start has built. Once nothing is under way, the hooks may build what they were given. */
+  #undo(failures: Finding[], isSettled: boolean): Promise<void> {
+    if (isSettled) this.engine.halted = undefined;
+    this.#closing ??= this.#stop(failures)
+      .then(() => this.#closeChildren(failures))
+      .then(() => this.#closeSingletons(failures));
+    return this.#closing;
+  }
+
+  #adopt(child: Lifecycle): void {
+    if (this.children.add(child).size !== MANY_CHILDREN) return;
+    const message = `${MANY_CHILDREN} children of this container are open, and each is kept until it is closed. Close a child when its work is done, or use a scope.`;
+    this.engine.reporter.warnOnly({ code: 'limit', message });
   }
 
   /** Notes a child that is starting, which closing has to wait for. */
@@ -120,6 +182,8 @@ export class Lifecycle {
   }
 
   async #stopLatecomers(): Promise<void> {
+    // From here on, a bean is stopped right before it is closed.
+    if (this.engine.singletons.state !== 'open') return;
     const failures: Finding[] = [];
     await this.#runStopHooks(failures);
     this.engine.reporter.warnOfFailures(failures);
@@ -155,8 +219,15 @@ export class Lifecycle {
   async #closeSingletons(failures: Finding[]): Promise<void> {
     const { singletons, scopes } = this.engine;
     singletons.state = 'closing';
-    await singletons.close(failures, (bean) => scopes.closeUsersOf(bean, failures));
-    if (!this.parent) await scopes.end(failures);
+    await singletons.closeSome(
+      () => true,
+      failures,
+      (bean) => scopes.closeUsersOf(bean, failures),
+    );
+    if (!this.parent) await scopes.closeAll(failures);
+    // The hooks of those scopes may have built further singletons.
+    await singletons.close(failures);
+    if (!this.parent) scopes.disable();
   }
 
   /** After a synchronous start has failed, a hook that turned out to be asynchronous may still be running. */

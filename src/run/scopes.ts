@@ -1,10 +1,10 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
-import { components } from '../model/graph.js';
 import { remembered } from '../model/maps.js';
-import { allEdges, type PlannedBean, type Step } from '../model/steps.js';
+import { type PlannedBean } from '../model/steps.js';
 import type { Type } from '../model/types.js';
 import { Reporter } from '../problems/reporter.js';
 import type { Finding } from '../problems/problem.js';
+import { leadsTo } from './order.js';
 import { Store } from './store.js';
 
 /** One opening of a scope. */
@@ -32,8 +32,7 @@ const CLOSED = Promise.resolve();
 export class Scopes {
   readonly #current = new Map<string, AsyncLocalStorage<Store | undefined>>();
   readonly #unclosed = new Map<Store, Unclosed>();
-  /** All that a scoped bean needs, directly or not. */
-  readonly #needs = new WeakMap<PlannedBean, Set<Step>>();
+
   #serial = 0;
 
   current(scope: string): Store | undefined {
@@ -100,14 +99,22 @@ export class Scopes {
    */
   closeUsersOf(singleton: PlannedBean, failures: Finding[]): Promise<void> | undefined {
     if (this.#unclosed.size === 0) return undefined;
-    const needsIt = (bean: PlannedBean): boolean =>
-      remembered(this.#needs, bean, () => new Set(components<Step>([bean], allEdges).flat())).has(singleton);
+    const needsIt = (bean: PlannedBean): boolean => leadsTo(bean, singleton);
     return this.#eachNewestFirst((store, { run, closing }) => closing ?? run(() => store.closeSome(needsIt, failures)));
   }
 
+  /** The beans of all scopes whose stopping or closing hooks are at work. */
+  get ending(): PlannedBean[] {
+    return [...this.#unclosed.keys()].flatMap((store) => store.ending);
+  }
+
   /** Closes what is left when the last container of the family has closed its singletons. */
-  async end(failures: Finding[]): Promise<void> {
-    await this.#eachNewestFirst((store) => this.#close(store, failures));
+  closeAll(failures: Finding[]): Promise<void> {
+    return this.#eachNewestFirst((store) => this.#close(store, failures));
+  }
+
+  /** Ends the tracking of scopes, which on some Node releases slows every promise. */
+  disable(): void {
     for (const storage of this.#current.values()) storage.disable();
   }
 

@@ -1,13 +1,12 @@
 import { isPromise } from 'node:util/types';
 import { at } from '../model/definitions.js';
-import { components } from '../model/graph.js';
-import { append } from '../model/maps.js';
 import { NONE } from '../model/marks.js';
-import { allEdges, type PlannedBean, type Step } from '../model/steps.js';
+import { type PlannedBean, type Step } from '../model/steps.js';
 import type { Type } from '../model/types.js';
 import { messageOf, type Finding } from '../problems/problem.js';
 import { inTurn } from './calls.js';
 import type { Closer } from './closers.js';
+import { dependentsFirst } from './order.js';
 import { Pending } from './pending.js';
 
 /** Marks a bean that is being built. */
@@ -32,6 +31,8 @@ export class Store {
   state: 'open' | 'closing' | 'closed' = 'open';
   /** True during the call of a closing hook, up to its first `await`. */
   isInHook = false;
+  /** The beans whose stopping or closing hooks are at work. They may still have built what the plan gives them. */
+  readonly ending: PlannedBean[] = [];
   /** The builds that are waiting for something. */
   #underWay: Set<Promise<void>> | undefined;
   /** In the order in which they finished. */
@@ -83,39 +84,62 @@ export class Store {
   /** Runs the stop hooks that have not run yet, in the order of closing. Gives a promise only if one has to be waited for. */
   stop(isChosen: (bean: PlannedBean) => boolean, failures: Finding[]): Promise<unknown> | undefined {
     const waiting = this.#started.filter(({ bean, stoppers }) => stoppers.length > 0 && isChosen(bean));
-    const hooks = this.#closingOrder(waiting).flatMap(({ bean, stoppers }) => stoppers.map((hook) => ({ bean, hook })));
+    const hooks = dependentsFirst(waiting, this.serial > 0).flatMap(({ bean, stoppers }) =>
+      stoppers.map((hook) => ({ bean, hook })),
+    );
     for (const started of waiting) started.stoppers = NONE;
     return inTurn(hooks, ({ bean, hook }) => this.#attempt(bean, hook, 'stop', failures));
   }
 
   /** Closes what has started, and adds each failure to `failures`. It stays synchronous as long as the hooks do. */
   close(failures: Finding[], before?: BeforeClosing): Promise<void> {
-    return this.#closeInOrder(this.#started.splice(0), failures, before, () => {
-      this.state = 'closed';
-      this.beans.clear();
-    });
+    return this.#closeInOrder(
+      () => true,
+      failures,
+      before,
+      () => {
+        this.state = 'closed';
+        this.beans.clear();
+      },
+    );
   }
 
   /** Closes some beans, and leaves the store open. */
-  closeSome(isChosen: (bean: PlannedBean) => boolean, failures: Finding[]): Promise<void> {
-    const chosen = this.#started.filter(({ bean }) => isChosen(bean));
-    this.#started = this.#started.filter(({ bean }) => !isChosen(bean));
-    return this.#closeInOrder(chosen, failures);
+  closeSome(isChosen: (bean: PlannedBean) => boolean, failures: Finding[], before?: BeforeClosing): Promise<void> {
+    return this.#closeInOrder(isChosen, failures, before);
   }
 
+  /** A hook may build a further bean, which then takes its place among those that are left. */
   async #closeInOrder(
-    started: Started[],
+    isChosen: (bean: PlannedBean) => boolean,
     failures: Finding[],
     before?: BeforeClosing,
     onEnd?: () => void,
   ): Promise<void> {
-    for (const { bean, closers } of this.#closingOrder(started)) {
-      const preparation = before?.(bean);
+    let left: Started[] = [];
+    const takeNew = (): boolean => {
+      const chosen = this.#started.filter(({ bean }) => isChosen(bean));
+      if (chosen.length === 0) return false;
+      this.#started = this.#started.filter(({ bean }) => !isChosen(bean));
+      left = dependentsFirst([...left, ...chosen], this.serial > 0).reverse();
+      return true;
+    };
+    const earlier = new Set(this.#underWay);
+    for (takeNew(); left.length > 0; takeNew()) {
+      const next = left.at(-1)!;
+      const preparation = before?.(next.bean);
       if (preparation) await preparation;
-      for (const closer of closers) {
-        const closing = this.#attempt(bean, closer, 'close', failures);
+      if (preparation && takeNew()) continue;
+      left.pop();
+      // Only the container's own beans are stopped, and one that is built this late has not been yet.
+      const stoppers = this.serial === 0 ? next.stoppers : NONE;
+      next.stoppers = NONE;
+      for (const hook of [...stoppers, ...next.closers]) {
+        const closing = this.#attempt(next.bean, hook, stoppers.includes(hook) ? 'stop' : 'close', failures);
         if (closing) await closing;
       }
+      const begun = [...(this.#underWay ?? NONE)].filter((build) => !earlier.has(build));
+      if (begun.length > 0) await Promise.all(begun);
     }
     onEnd?.();
   }
@@ -125,39 +149,18 @@ export class Store {
       const message = `${bean.definition.name} failed to ${verb}: ${messageOf(error)}`;
       failures.push({ code: 'close-failed', message, ...at(bean.definition), cause: error });
     };
+    const end = (): void => void this.ending.splice(this.ending.indexOf(bean), 1);
+    let waiting: Promise<unknown> | undefined;
     this.isInHook = true;
+    this.ending.push(bean);
     try {
       const result = hook();
-      return isPromise(result) ? result.catch(note) : undefined;
+      if (isPromise(result)) waiting = result.catch(note).finally(end);
     } catch (error) {
-      return note(error);
-    } finally {
-      this.isInHook = false;
+      note(error);
     }
-  }
-
-  /**
-   * The reverse of finishing is right for beans that were injected or looked up in a hook. The target of a provider may
-   * finish after its holder, so each bean is also preceded by all that lead to it, unless they form a circle.
-   */
-  #closingOrder(started: Started[]): Started[] {
-    if (started.length < 2) return started;
-    const reversed = started.toReversed();
-    const dependents = new Map<Step, Step[]>();
-    const steps = new Set<Step>(reversed.map(({ bean }) => bean));
-    for (const step of steps) {
-      const outlivesStore = this.serial > 0 && step.kind === 'bean' && step.definition.scope === 'singleton';
-      if (outlivesStore) continue;
-      for (const next of allEdges(step)) {
-        steps.add(next);
-        append(dependents, next, step);
-      }
-    }
-    const ranks = new Map<Step, number>();
-    components<Step>(steps, (step) => dependents.get(step) ?? NONE).forEach((group, rank) => {
-      for (const step of group) ranks.set(step, rank);
-    });
-    const rankOf = ({ bean }: Started): number => ranks.get(bean) ?? 0;
-    return reversed.sort((a, b) => rankOf(a) - rankOf(b));
+    this.isInHook = false;
+    if (!waiting) end();
+    return waiting;
   }
 }

@@ -154,7 +154,7 @@ describe('an @ key', () => {
 
   test.each([
     ['server', '@lasy=true', 'unknown-property', /no key @lasy. Did you mean @lazy\?$/],
-    ['server', '@timeout=1', 'unknown-property', /The keys are @init, @stop, .*@reset/],
+    ['server', '@timeout=1', 'unknown-property', /The keys are @init, @start, .*@reset/],
     ['server', '@scope=weekly', 'bad-value', /no such scope. The scopes are .*prototype/],
     ['server', '@scope=${UNSET}', 'unresolved-reference', /UNSET/],
     ['server', '@lazy=perhaps', 'bad-value', /perhaps/],

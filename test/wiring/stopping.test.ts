@@ -227,13 +227,16 @@ test('a singleton that is first built in a scope does not keep that scope', asyn
   });
 });
 
-test("a stream of the web's kind is closed, unless a writer holds it", async () => {
+test("a stream of the web's kind is closed, and warned of if a writer holds it", async () => {
   const closed = [];
   const [free, held] = ['free', 'held'].map((name) =>
     holding(() => new WritableStream({ close: () => tick().then(() => void closed.push(name)) })),
   );
   held.getBean('made').getWriter();
-  await Promise.all([free.close(), held.close()]);
+  await Promise.all([
+    free.close(),
+    expect(held.close()).rejects.toThrow('Unexpected warning: made may not have flushed'),
+  ]);
   expect(closed).toEqual(['free']);
 });
 

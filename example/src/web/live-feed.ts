@@ -1,5 +1,5 @@
 import type { Server } from 'node:http';
-import { Inject, named, PostConstruct, PreStop, Singleton } from 'dinistiq';
+import { Inject, named, PostStart, PreStop, Singleton } from 'dinistiq';
 import { RegisterableServlet } from 'dinistiq/web';
 import type { Request, Response } from 'express';
 import { WebSocketServer } from 'ws';
@@ -15,7 +15,7 @@ export class LiveFeed extends RegisterableServlet {
   #sockets: WebSocketServer | undefined;
   #hasStopped = false;
 
-  @PostConstruct
+  @PostStart
   open(): void {
     const sockets = new WebSocketServer({ noServer: true, path: '/api/live', maxPayload: 1024 });
     this.server.on('upgrade', (req, socket, head) => {

@@ -28,7 +28,7 @@ import { BeanSettings } from '../evaluate/bean-settings.js';
 import type { BlankLine } from '../evaluate/blank-lines.js';
 import { isDirective } from '../evaluate/directives.js';
 import { checkRequired, planAssignments, settingRecord } from './assignments.js';
-import { planHooks } from './hooks.js';
+import { planHooks, planNamedMethod, planStart } from './hooks.js';
 import { planLiteral, refuseSettings } from './literals.js';
 import { Points, type FilledPoint } from './points.js';
 import { StaticMembers } from './static-members.js';
@@ -164,8 +164,10 @@ export class Assembler {
 
     extensions.planInterception(bean);
     extensions.planStage('beforeInit', bean);
+    const start = settings && planNamedMethod('@start', bean, settings, evaluator);
     planHooks(bean, shape, settings, evaluator);
     extensions.planStage('afterInit', bean);
+    planStart(bean, shape, start);
   }
 
   #planStatics(bean: OpenBean, shape: Shape): void {

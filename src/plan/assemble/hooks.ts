@@ -3,6 +3,7 @@ import { showsAllMembers } from '../../describe/keys.js';
 import { descriptorOf, methodsOf } from '../../describe/live-members.js';
 import type { NamedMethod } from '../../model/actions.js';
 import { isAsyncFunction, type Shape } from '../../model/definitions.js';
+import { NONE } from '../../model/marks.js';
 import { addAction, addSetting, type OpenBean } from '../../model/steps.js';
 import { complaint, unknownMethod, unstatedCallback } from '../../properties/complaints.js';
 import { BeanSettings } from '../evaluate/bean-settings.js';
@@ -37,8 +38,19 @@ export function planHooks(
   addAction(bean, { kind: 'hook', method: name, decorator: '@init', takesCallback });
 }
 
+/** Plans `@PostStart` and `@start`, which come after all else that is done to an object. */
+export function planStart(bean: OpenBean, shape: Shape, named: NamedMethod | undefined): void {
+  const { recipe, class: type } = bean.definition;
+  const hooks = recipe.kind === 'call' ? undefined : shape.start.filter(({ name }) => name !== named?.name);
+  if (!named && hooks?.length === 0) return;
+  const codeOf = (name: string | symbol): unknown => descriptorOf(type?.prototype ?? {}, name)?.value;
+  bean.isAsync ||= (hooks ?? NONE).some((hook) => isAsyncFunction(hook.isPrivate ? hook.method : codeOf(hook.name)));
+  bean.isAsync ||= named !== undefined && (Boolean(named.takesCallback) || isAsyncFunction(codeOf(named.name)));
+  addAction(bean, { kind: 'start', hooks, named });
+}
+
 /** Gives the method that an `@` key names. An empty value turns an earlier file's off. */
-function planNamedMethod(
+export function planNamedMethod(
   key: string,
   bean: OpenBean,
   settings: BeanSettings,

@@ -134,7 +134,7 @@ export class Explanations {
     for (const other of classes.scanned) {
       const { found } = other;
       if (other.type !== type && other.type.name === type.name && !isToken(type)) {
-        yield `Another class named ${type.name} was scanned (${showPlace(found)})${this.#from(type) && `, and this is the one${this.#from(type)}`}. If it is the same one, its file was loaded twice: scan the very files that the application imports.`;
+        yield `Another class named ${type.name} was scanned (${showPlace(found)})${this.#from(type) && `, and this is the one${this.#from(type)}`}. If it is the same one, its file was loaded twice: scan the very files that the application imports. If Vite or a test runner has reloaded the file since, close this container and create a new one.`;
       } else if (!other.hasScope && couldServe(other)) {
         const place = found.file ? ` (${showPlace(found)})` : '';
         yield `${found.name}${place} has no scope: add @Singleton, or declare ${defaultName(type.name)}=${found.name}.`;
@@ -142,6 +142,7 @@ export class Explanations {
     }
     for (const other of classes.unscanned()) {
       if (!other.hasScope || !couldServe(other)) continue;
+      if (classes.scanned.some(({ name }) => name === other.name)) continue;
       yield `${other.name} has a scope, but it is not exported from a scanned module. Export it, and keep it out of the entry module.`;
     }
   }

@@ -8,6 +8,7 @@ import { hasFailed } from './values.js';
 /** The `@` keys, which tell the container how to treat a bean. */
 const DIRECTIVES: Record<string, { notFor?: readonly Recipe['kind'][] }> = {
   '@init': { notFor: ['expression'] },
+  '@start': { notFor: ['expression'] },
   '@stop': { notFor: ['expression', 'value'] },
   '@destroy': { notFor: ['expression', 'value'] },
   '@scope': { notFor: ['value'] },

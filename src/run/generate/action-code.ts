@@ -1,6 +1,6 @@
 import { isPromise } from 'node:util/types';
 import { targetOn } from '../../describe/live-members.js';
-import { isDoneOnce, type Action, type ApplySettings, type InjectField } from '../../model/actions.js';
+import { isDoneOnce, type Action, type ApplySettings, type InjectField, type Start } from '../../model/actions.js';
 import { isPrivateMember, nameOfMethod, type MethodName } from '../../model/definitions.js';
 import { NONE } from '../../model/marks.js';
 import type { KeyNames, MemberConversion, PlannedSetting, Target } from '../../model/settings.js';
@@ -54,7 +54,16 @@ export class ActionCode {
       this.#call(action.member, inputs.slice(action.start, action.end), position);
     else if (action.kind === 'hook' && !action.takesCallback) this.#call(action.method, NONE, position);
     else if (action.kind === 'settings') this.#settings(action, position);
+    else if (action.kind === 'start') this.#start(action, position);
     else this.#perform(action, position);
+  }
+
+  #start(action: Start, position: number): void {
+    const { code } = this;
+    const { bean } = this.subject;
+    const starter = code.hold(this.activator.starterOf(bean));
+    code.add(js`result = ${starter}.tell(${code.hold(action)}, ${code.hold(bean)}, original, owner);`);
+    code.add(js`if (result !== undefined) ${this.#waitFor(js`result`, position)}`);
   }
 
   #injectField({ member, input, conversion }: InjectField): void {
