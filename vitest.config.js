@@ -18,7 +18,7 @@ const SLOW = [
   'test/{cli,compile,example}/*.test.ts',
   'test/docs/samples.test.ts',
   'test/scan/{resolution,scanning}.test.ts',
-  'test/web/{listen,request-scope,shutdown}.test.ts',
+  'test/web/{listen,request-scope,shutdown,signals}.test.ts',
 ];
 
 function project(name, include, options) {

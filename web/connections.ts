@@ -1,28 +1,34 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
-import type { Http2Session } from 'node:http2';
+import type { Http2Session, Http2Stream } from 'node:http2';
 import type { Server, Socket } from 'node:net';
 import { reserveScopeLink } from './open-requests.js';
 import { read } from './quick-reads.js';
+import { Session } from './sessions.js';
 
 interface Connection {
   /** The response to its latest request. */
   latest?: ServerResponse;
-  /** How much had been read when it last had nothing to do. More than that is the start of a request. */
+  /** How much had been read when it last had nothing to do. More than that may be the start of a request. */
   bytesWhenIdle: number;
   /** The latest request has been answered before its body was read. What comes now is that body, which nobody wants. */
   hasUnreadBody?: boolean;
+  /** It has left HTTP, as a WebSocket or a tunnel, and only its owner knows when it is done. */
+  isUpgraded?: boolean;
   /** While draining: since when it has been seen idle. */
   idleSince?: number | undefined;
   /** While draining: a response has said that it is the last. */
   isEnding?: boolean;
 }
 
+/** How long bytes that have come get to become a request. They may be a stray line end, or one that Node has refused. */
+const REST_OF_REQUEST = 1000;
+
 /** Knows a server's connections, so that they can be ended without losing a request. */
 export class Connections {
   /** Those that speak HTTP/1. Under TLS they are the secure sockets, which requests come on. */
   readonly #open = new Map<Socket, Connection>();
   /** HTTP/2 has its own way of ending a connection in good order. */
-  readonly #sessions = new Set<Http2Session>();
+  readonly #sessions = new Map<Http2Session | undefined, Session>();
   /** Every socket that was accepted, also one that is still in its TLS handshake. */
   readonly #accepted = new Set<Socket>();
   #isDraining = false;
@@ -31,20 +37,37 @@ export class Connections {
     const isSecure = 'addContext' in server;
     const isOnlyHttp2 = !isSecure && 'updateSettings' in server;
     server.on('connection', (socket: Socket) => {
-      keepWhileOpen(this.#accepted, socket);
+      this.#accepted.add(socket);
+      socket.once('close', () => this.#accepted.delete(socket));
       if (!isSecure && !isOnlyHttp2) this.#add(socket);
     });
     server.on('secureConnection', (socket: Socket & { alpnProtocol?: unknown }) => {
       if (socket.alpnProtocol !== 'h2') this.#add(socket);
     });
     server.on('session', (session: Http2Session) => {
-      keepWhileOpen(this.#sessions, session);
-      if (this.#isDraining) session.close();
+      const watched = new Session(session);
+      this.#sessions.set(session, watched);
+      session.once('close', () => this.#sessions.delete(session));
+      if (this.#isDraining) watched.drain();
     });
     // A listener could not keep a request from the listeners that the server has already.
     const emit = server.emit as (event: string, ...args: unknown[]) => boolean;
-    server.emit = (event: string, ...args: unknown[]): boolean =>
-      !this.#admits(event, args) || emit.call(server, event, ...args);
+    server.emit = (event: string, ...args: unknown[]): boolean => {
+      const stream = event === 'stream' ? (args[0] as Http2Stream) : undefined;
+      const session = stream && this.#sessions.get(stream.session);
+      if (!session) return !this.#admits(event, args) || emit.call(server, event, ...args);
+      session.admit(stream, () => emit.call(server, event, ...args));
+      return true;
+    };
+  }
+
+  /** Whether a request has come and has not been answered. */
+  get hasRequests(): boolean {
+    const isAnswering = ({ latest, isUpgraded }: Connection): boolean =>
+      Boolean(isUpgraded) || latest?.writableFinished === false;
+    return (
+      [...this.#open.values()].some(isAnswering) || [...this.#sessions.values()].some((session) => session.hasStreams)
+    );
   }
 
   get size(): number {
@@ -59,17 +82,19 @@ export class Connections {
   drain(): void {
     this.#isDraining = true;
     this.#open.forEach(makeLast);
-    for (const session of this.#sessions) session.close();
+    for (const session of this.#sessions.values()) session.drain();
   }
 
   /** Ends the connections that have been idle for so long. One may have a request on the wire already. */
   endIdle(milliseconds: number): void {
     for (const [socket, connection] of this.#open) {
-      const isAnswered = connection.latest?.writableFinished ?? true;
-      const isIdle = isAnswered && (connection.hasUnreadBody || socket.bytesRead === connection.bytesWhenIdle);
+      const isIdle = !connection.isUpgraded && (connection.latest?.writableFinished ?? true);
       connection.idleSince = isIdle ? (connection.idleSince ?? Date.now()) : undefined;
-      if (connection.idleSince !== undefined && Date.now() - connection.idleSince >= milliseconds) socket.destroySoon();
+      const hasBytes = !connection.hasUnreadBody && socket.bytesRead !== connection.bytesWhenIdle;
+      const wait = hasBytes ? REST_OF_REQUEST : milliseconds;
+      if (connection.idleSince !== undefined && Date.now() - connection.idleSince >= wait) socket.destroySoon();
     }
+    for (const [key, session] of this.#sessions) if (session.isOver) this.#sessions.delete(key);
   }
 
   destroy(): void {
@@ -82,11 +107,14 @@ export class Connections {
   }
 
   #admits(event: string, args: unknown[]): boolean {
-    if (event === 'request' || event === 'checkContinue')
+    if (event === 'request' || event === 'checkContinue' || event === 'checkExpectation')
       return this.#admitsRequest(args[0] as IncomingMessage, args[1] as ServerResponse);
-    if (event !== 'upgrade' || !this.#isDraining) return true;
-    // The hooks that end WebSockets have run, so nothing would end this one.
+    if (event !== 'upgrade' && event !== 'connect') return true;
     const socket = args[1] as Socket;
+    const connection = this.#open.get((args[0] as IncomingMessage).socket);
+    if (connection && !this.#isDraining) connection.isUpgraded = true;
+    if (!connection || !this.#isDraining) return true;
+    // The hooks that end WebSockets and tunnels have run, so nothing would end this one.
     socket.on('error', () => socket.destroy());
     socket.end('HTTP/1.1 503 Service Unavailable\r\nConnection: close\r\nContent-Length: 0\r\n\r\n', () =>
       socket.destroy(),
@@ -107,11 +135,6 @@ export class Connections {
     if (this.#isDraining) makeLast(connection);
     return true;
   }
-}
-
-function keepWhileOpen<T extends NodeJS.EventEmitter>(set: Set<T>, item: T): void {
-  set.add(item);
-  item.once('close', () => set.delete(item));
 }
 
 function noteAnswered(connection: Connection, req: IncomingMessage, socket: Socket): void {

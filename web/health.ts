@@ -92,7 +92,7 @@ export class Health {
       this.#failing.delete(name);
       return true;
     } catch (error) {
-      const message = `The health check ${name} fails: ${(error as Error | undefined)?.message || String(error)}`;
+      const message = `The health check ${name} fails: ${wordsOf(error)}`;
       if (!this.#failing.has(name))
         this.#container.warn({ code: 'unhealthy', message, bean: name, file: origin.file, line: origin.line });
       this.#failing.add(name);
@@ -117,6 +117,12 @@ export class Health {
       clearTimeout(timer);
     }
   }
+}
+
+/** A failure to connect to a name with several addresses has its words only in the errors inside. */
+function wordsOf(error: unknown): string {
+  const { message, errors } = (error ?? {}) as Partial<AggregateError>;
+  return message || (Array.isArray(errors) && errors.map(wordsOf).join('; ')) || String(error);
 }
 
 // As plain calls, since this file is built without decorators.

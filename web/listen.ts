@@ -1,11 +1,11 @@
 import { once } from 'node:events';
-import { lstatSync, rmSync } from 'node:fs';
 import { createServer, type RequestListener, type Server } from 'node:http';
-import { connect, type Server as NetServer } from 'node:net';
+import { type Server as NetServer } from 'node:net';
 import { DinistiqError, type Dinistiq } from 'dinistiq';
 import { Connections } from './connections.js';
 import { closeAfter } from './mount.js';
 import { watchOver } from './shutdown.js';
+import { withFreePath } from './socket-file.js';
 
 /** Where to listen, and how to stop. Numbers may be text, as from the environment. */
 export interface ListenOptions {
@@ -19,9 +19,11 @@ export interface ListenOptions {
   delay?: number | string | undefined;
   /** How long requests in flight may take after that, and then how long the beans may take to close, in milliseconds. Default 10,000. */
   deadline?: number | string | undefined;
+  /** How long an idle connection is kept, in milliseconds. Set it above that of a load balancer. Default: the server's own, which is 5,000 in Node. */
+  keepAliveTimeout?: number | string | undefined;
 }
 
-const OPTIONS = ['port', 'host', 'path', 'delay', 'deadline'];
+const OPTIONS = ['port', 'host', 'path', 'delay', 'deadline', 'keepAliveTimeout'];
 /** A timer takes a longer time for 1 ms. */
 const LONGEST_WAIT = 2 ** 31 - 1;
 
@@ -37,7 +39,7 @@ export async function listen(
   container: Dinistiq,
   options: ListenOptions,
 ): Promise<NetServer> {
-  const { port, host, path, delay = 0, deadline = 10_000 } = options ?? {};
+  const { port, host, path, delay = 0, deadline = 10_000, keepAliveTimeout } = options ?? {};
   for (const key of Object.keys(options ?? {}).filter((it) => !OPTIONS.includes(it))) {
     container.warn({
       code: 'unused-option',
@@ -47,6 +49,8 @@ export async function listen(
   try {
     const times = { delay: milliseconds('delay', delay), deadline: milliseconds('deadline', deadline) };
     const server = serverFor(app);
+    if (keepAliveTimeout !== undefined)
+      Object.assign(server, { keepAliveTimeout: milliseconds('keepAliveTimeout', keepAliveTimeout) });
     const connections = new Connections(server);
     await bind(server, options ?? {});
     watchOver({ server, connections, container, ...times });
@@ -90,21 +94,5 @@ async function bind(server: NetServer, { port, host, path }: ListenOptions): Pro
     return;
   }
   if (port !== undefined) throw new Error('Give either a port or a path.');
-  if (await isAbandoned(path)) rmSync(path);
-  await once(server.listen({ path }), 'listening');
-}
-
-/** A process that was killed leaves its socket's file behind. */
-async function isAbandoned(path: string): Promise<boolean> {
-  if (process.platform === 'win32' || path.startsWith('\0') || !lstatSync(path, { throwIfNoEntry: false })?.isSocket())
-    return false;
-  const probe = connect(path);
-  try {
-    await once(probe, 'connect');
-    return false;
-  } catch (error) {
-    return (error as NodeJS.ErrnoException).code === 'ECONNREFUSED';
-  } finally {
-    probe.destroy();
-  }
+  await withFreePath(path, () => once(server.listen({ path }), 'listening'));
 }

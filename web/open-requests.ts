@@ -1,4 +1,5 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
+import type { Http2ServerRequest } from 'node:http2';
 import type { Socket } from 'node:net';
 import { RequestScoped, token, type Dinistiq, type OpenScope, type Token } from 'dinistiq';
 import { read } from './quick-reads.js';
@@ -44,9 +45,12 @@ export class OpenRequest {
     if (read(res, 'closed') || read(req, 'socket').destroyed) this.abort();
     else read(res, 'on').call(res, 'close', () => this.#onResponseClosed());
     const headers = read(req, 'headers');
+    // The events of an HTTP/2 request come from its session, and its body needs no header.
+    const isHttp2 = read(req, 'httpVersionMajor') === 2;
     const hasBody = (headers['content-length'] ?? headers['transfer-encoding']) !== undefined;
-    if (hasBody && !req.readableEnded) this.#emitInside(req);
-    if (!read(res, 'socket')) this.#emitInside(res);
+    if (isHttp2 || (hasBody && !req.readableEnded)) this.#emitInside(req);
+    if (isHttp2 || !read(res, 'socket')) this.#emitInside(res);
+    if (isHttp2) this.#emitInside((req as unknown as Http2ServerRequest).stream);
   }
 
   hold(): this {

@@ -59,6 +59,8 @@ function onSignal(): void {
 
 async function shutDown(entries: Served[]): Promise<void> {
   stoppingSince = Date.now();
+  // Whoever reads the output may have been stopped first. That is no reason to drop the requests.
+  for (const stream of [process.stdout, process.stderr]) stream.on('error', () => {});
   const delay = Math.max(...entries.map((entry) => entry.delay));
   if (delay > 0) await sleep(delay);
   const outcomes = await Promise.all(entries.map(drain));
@@ -89,7 +91,7 @@ async function drain({ server, connections, container, deadline }: Served): Prom
     await sleep(10);
     connections.endIdle(grace);
   }
-  const isClean = !isBusy();
+  const isClean = !connections.hasRequests && activityOf(container).running === 0;
   if (!isClean) {
     console.error(
       `Requests were still running after ${deadline} ms, and were cut off. End streams and WebSockets in a @PreStop method.`,

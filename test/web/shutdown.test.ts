@@ -1,5 +1,4 @@
 import { once } from 'node:events';
-import { readFileSync } from 'node:fs';
 import { connect as connectHttp2 } from 'node:http2';
 import { Agent, get as getSecurely } from 'node:https';
 import { connect } from 'node:net';
@@ -7,8 +6,8 @@ import { join } from 'node:path';
 import { listen } from 'dinistiq/web';
 import { describe, expect, test } from 'vitest';
 import { problem, tick, wire } from '../support/containers.ts';
-import { folder, project, start, succeed } from '../support/project.ts';
-import { get } from '../support/web.ts';
+import { folder, project, start } from '../support/project.ts';
+import { certificate, get } from '../support/web.ts';
 
 const BEANS = `@Singleton export class Routes {
   streams = new Set();
@@ -104,13 +103,6 @@ test('worker.disconnect() ends the streams and closes the container', async () =
 });
 
 describe('a server of your own', () => {
-  function certificate() {
-    const root = folder();
-    const args =
-      'req -x509 -newkey ec -pkeyopt ec_paramgen_curve:prime256v1 -nodes -keyout key.pem -out cert.pem -subj /CN=test -addext subjectAltName=IP:127.0.0.1';
-    succeed(root, 'openssl', args.split(' '));
-    return Object.fromEntries(['key.pem', 'cert.pem'].map((name) => [name, readFileSync(join(root, name), 'utf8')]));
-  }
   const TLS = "{ key: readFileSync('key.pem'), cert: readFileSync('cert.pem') }";
 
   test('is drained under HTTPS, with an idle connection and one that never shakes hands', async () => {
