@@ -1,4 +1,5 @@
 // Builds dist/: the declarations with tsc, and the code as a few readable files, since Node pays for each one it loads.
+// An install from a git URL runs this as the script postprepare. npm would warn users of a script named prepare.
 import { execFileSync } from 'node:child_process';
 import { chmodSync, copyFileSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { isAbsolute } from 'node:path';

@@ -29,9 +29,9 @@ while (!isStopping) {
   if (now !== seen) {
     seen = now;
     await stopService();
-    const build = spawnSync('node clean.js && tsc', { shell: true, stdio: 'inherit' });
+    const build = spawnSync(process.execPath, ['build.js'], { stdio: 'inherit' });
     if (build.status === 0)
-      service = spawn(process.execPath, ['--enable-source-maps', 'dist/src/main.js'], { stdio: 'inherit' });
+      service = spawn(process.execPath, ['--enable-source-maps', 'dist/main.js'], { stdio: 'inherit' });
   }
   await sleep(500);
 }

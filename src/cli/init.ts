@@ -1,5 +1,6 @@
 import { existsSync, mkdirSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { basename, dirname, join, resolve, sep } from 'node:path';
+import { isFile } from '../discover/folders.js';
 import { nearestManifest } from '../discover/host/manifests.js';
 import { fail } from '../problems/error.js';
 import { messageOf } from '../problems/problem.js';
@@ -7,13 +8,15 @@ import { print, printJson } from './output.js';
 import { self } from './package-files.js';
 import { UsageError, type Flags } from './usage.js';
 
-const CLEAN = 'node clean.js && ';
-const START = 'node dist/src/main.js';
+const START = 'node dist/main.js';
+const TEST = 'dinistiq check src --strict && dinistiq check && cd dist && node --test';
 const SCRIPTS = {
-  build: `${CLEAN}tsc`,
-  start: `${CLEAN}tsc && ${START}`,
+  build: 'node build.js',
+  prestart: 'node build.js --if-possible',
+  // npm hands a signal to its shell, which passes none on unless the service takes its place. Windows has neither.
+  start: process.platform === 'win32' ? START : `exec ${START}`,
   dev: 'node dev.js',
-  test: `${CLEAN}tsc && dinistiq check src --strict && dinistiq check && cd dist/test && node --test`,
+  test: `node build.js && ${TEST}`,
 };
 const TOOLS = ['typescript', '@types/node', '@types/express'];
 
@@ -24,12 +27,21 @@ export async function init([dir = '.', ...rest]: string[], flags: Flags): Promis
     statSync(join(starter, path)).isFile(),
   );
   // npm leaves some names that start with a dot out of a package.
-  const files = new Map(
+  const files = new Map<string, string | Buffer>(
     paths
       .sort()
-      .map((path) => [path.replace(/^(?=gitignore$|vscode[\\/])/, '.'), readFileSync(join(starter, path), 'utf8')]),
+      .map((path) => [
+        path.replace(/^(?=(?:git|docker)ignore$|vscode[\\/])/, '.'),
+        readFileSync(join(starter, path), 'utf8'),
+      ]),
   );
-  files.set('package.json', `${JSON.stringify(manifest(dir), undefined, 2)}\n`);
+  let source = ownSource();
+  // An image is built from the project's folder alone, so a tarball has to be in there.
+  if (/^file:.*\.tgz$/.test(source) && isFile(source.slice(5))) {
+    files.set(basename(source), readFileSync(source.slice(5)));
+    source = `file:${basename(source)}`;
+  }
+  files.set('package.json', `${JSON.stringify(manifest(dir, source), undefined, 2)}\n`);
   for (const path of ['tsconfig.json', 'src/main.ts']) {
     const file = resolve(dir, path);
     if (!existsSync(file) || readFileSync(file, 'utf8') === files.get(path)) continue;
@@ -45,7 +57,7 @@ export async function init([dir = '.', ...rest]: string[], flags: Flags): Promis
     ...(resolve(dir) === process.cwd()
       ? []
       : [`cd ${/^[\w./][\w./-]*$/.test(dir) ? dir : `'${resolve(dir).replaceAll("'", "'\\''")}'`}`]),
-    ...(kept.includes('package.json') ? additions(dir) : ['npm install', 'npm test', 'npm start']),
+    ...(kept.includes('package.json') ? additions(dir, source) : ['npm install', 'npm test', 'npm start']),
   ];
   if (flags.json) printJson({ written, kept, commands });
   else {
@@ -60,7 +72,7 @@ export async function init([dir = '.', ...rest]: string[], flags: Flags): Promis
   return 0;
 }
 
-function create(file: string, text: string): boolean {
+function create(file: string, text: string | Buffer): boolean {
   try {
     mkdirSync(dirname(file), { recursive: true });
     writeFileSync(file, text, { flag: 'wx' });
@@ -72,7 +84,7 @@ function create(file: string, text: string): boolean {
   }
 }
 
-function manifest(dir: string): object {
+function manifest(dir: string, source: string): object {
   return {
     name:
       basename(resolve(dir))
@@ -82,8 +94,8 @@ function manifest(dir: string): object {
     private: true,
     type: 'module',
     scripts: SCRIPTS,
-    dinistiq: { scan: ['dist/src'], start: START, emitsTypes: true },
-    dependencies: { dinistiq: ownSource(), express: self.devDependencies['express'] },
+    dinistiq: { scan: ['dist'], start: START, emitsTypes: true },
+    dependencies: { dinistiq: source, express: self.devDependencies['express'] },
     devDependencies: Object.fromEntries(TOOLS.map((name) => [name, self.devDependencies[name]])),
   };
 }
@@ -100,17 +112,16 @@ function ownSource(): string {
 }
 
 /** The commands that give an existing package.json what it lacks. A script of the user's own stays. */
-function additions(dir: string): string[] {
+function additions(dir: string, source: string): string[] {
   const { scripts = {}, dependencies = {} } = nearestManifest(resolve(dir)) as {
     scripts?: Record<string, string>;
     dependencies?: object;
   };
-  const missing = Object.entries(SCRIPTS).filter(
-    ([name]) => !scripts[name] || scripts[name].includes('no test specified'),
-  );
+  const isFree = (name: string): boolean => !scripts[name] || scripts[name].includes('no test specified');
+  const missing = Object.entries(SCRIPTS).filter(([name]) => isFree(name) && isFree(name.replace(/^pre/, '')));
   const settings = [
     'type=module',
-    'dinistiq.scan=dist/src',
+    'dinistiq.scan=dist',
     `dinistiq.start="${START}"`,
     ...missing.map(([name, script]) => `scripts.${name}="${script}"`),
   ];
@@ -118,9 +129,9 @@ function additions(dir: string): string[] {
     scripts[name] === SCRIPTS[name] || missing.some(([it]) => it === name);
   // Beside a script of the user's own, dist may hold more than this build's output.
   const runs = (['test', 'start'] as const).map((name) =>
-    isOurs(name) ? `npm ${name}` : `npx -c "${SCRIPTS[name].slice(CLEAN.length)}"`,
+    isOurs(name) ? `npm ${name}` : `npx -c "tsc && ${name === 'test' ? TEST : START}"`,
   );
-  const own = 'dinistiq' in dependencies ? '' : ` "dinistiq@${ownSource()}"`;
+  const own = 'dinistiq' in dependencies && !source.startsWith('file:') ? '' : ` "dinistiq@${source}"`;
   return [
     `npm pkg set ${settings.join(' ')}`,
     `npm install express${own}`,

@@ -246,7 +246,7 @@ test('init overwrites nothing, and keeps out of another project', () => {
   ]);
   expect(written).toContain('.gitignore');
   expect(commands[0]).toMatch(/^npm pkg set (?!.*scripts\.start).*scripts\.test/);
-  expect(commands.slice(-2)).toEqual(['npm test', 'npx -c "tsc && node dist/src/main.js"']);
+  expect(commands.slice(-2)).toEqual(['npm test', 'npx -c "tsc && node dist/main.js"']);
   const other = write(folder(), { 'tsconfig.json': '{}' });
   expect([dinistiq(other, 'init').status, readdirSync(other)]).toEqual([1, ['tsconfig.json']]);
 });

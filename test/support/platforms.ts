@@ -1,6 +1,6 @@
 // Stand-ins for Docker, Kubernetes and systemd. A folder stands for the root of the file system.
 import { cpSync, mkdirSync, readFileSync } from 'node:fs';
-import { basename, join } from 'node:path';
+import { basename, join, relative } from 'node:path';
 import { parseAllDocuments } from 'yaml';
 import { link, succeed, write } from './project.ts';
 
@@ -9,6 +9,7 @@ const below = (root, value) => (value.startsWith('/') ? join(root, value) : valu
 
 /** Carries out a Dockerfile, with each stage in a folder from `newRoot`. Gives how the last stage is started. */
 export function buildImage(context, newRoot) {
+  const ignored = readFileSync(join(context, '.dockerignore'), 'utf8').trim().split('\n');
   const stages = new Map();
   let stage;
   for (const line of readFileSync(join(context, 'Dockerfile'), 'utf8').split('\n').filter(Boolean)) {
@@ -25,7 +26,8 @@ export function buildImage(context, newRoot) {
       const target = words.pop();
       for (const source of words) {
         const path = join(stage.cwd, target, target.endsWith('/') ? basename(source) : '');
-        cpSync(join(from, source), path, { recursive: true, verbatimSymlinks: true });
+        const filter = (file) => from !== context || !ignored.includes(relative(context, file));
+        cpSync(join(from, source), path, { recursive: true, verbatimSymlinks: true, filter });
       }
     } else if (instruction === 'RUN') succeed(stage.cwd, 'sh', ['-c', rest], { env: stage.env });
     else if (instruction === 'ENV') Object.assign(stage.env, pairsIn(rest));

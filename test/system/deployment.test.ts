@@ -1,6 +1,9 @@
 // docs/deployment.md, from the packed tarball.
 import { spawnSync } from 'node:child_process';
-import { cpSync, existsSync, mkdirSync, mkdtempSync, readdirSync, realpathSync, rmSync } from 'node:fs';
+import { once } from 'node:events';
+import { cpSync, existsSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, realpathSync, rmSync } from 'node:fs';
+import { Agent, get as httpGet } from 'node:http';
+import { connect } from 'node:http2';
 import { tmpdir, type } from 'node:os';
 import { basename, delimiter, join } from 'node:path';
 import { buildSync } from 'esbuild';
@@ -15,14 +18,6 @@ const filesIn = (title) => filesOf(sections.find((it) => it.title === title).blo
 const { 'tsconfig.json': tsconfig } = filesOf(FIRST_PROGRAM);
 const RECIPES = ['A container image', 'Kubernetes', 'systemd'];
 
-/** Tells the tests what the running service has got. */
-const SPY = `import { Singleton } from 'dinistiq'; import type { Response } from 'express'; import { Mailer } from './mail.js';
-  @Singleton export class Spy {
-    constructor(readonly mailer: Mailer) {}
-    getUrlPatterns() { return ['/mailer']; }
-    doGet(_: unknown, res: Response) { res.json(this.mailer); }
-  }`;
-
 const pack = packed();
 let top;
 let context;
@@ -30,13 +25,11 @@ const newRoot = () => mkdtempSync(join(top, 'root-'));
 
 beforeAll(() => {
   top = realpathSync(mkdtempSync(join(tmpdir(), 'dinistiq-')));
-  // The lock file has a relative path to the tarball, so this is as deep as the image's build folder.
+
   context = write(join(newRoot(), 'shop'), {
     'package.json': '{ "name": "shop", "type": "module" }',
     'tsconfig.json': tsconfig,
-    'src/beans/spy.ts': SPY,
     ...filesOf(service.blocks),
-    ...filesIn('A container image'),
   });
   npm(context, 'install', '--prefer-offline', '--no-audit', pack.tarball, 'express@5');
   npm(context, 'install', '--prefer-offline', '--no-audit', '-D', 'typescript@7', '@types/node@20', '@types/express@5');
@@ -49,67 +42,120 @@ test.each(sections.filter(({ title }) => !RECIPES.includes(title)))('$title work
   await replay(write(context, filesOf(blocks)), transcriptOf(blocks));
 });
 
-describe('the recipe for', () => {
-  const DEPLOYED = { host: 'mail.example.org', maxRetries: 7, password: 'change-me' };
+describe('the project from init', () => {
+  let starter;
   let image;
+  let installing;
   beforeAll(() => {
-    image = buildImage(context, newRoot);
+    starter = newRoot();
+    // The project must not depend on where the tarball was.
+    const tarball = join(newRoot(), basename(pack.tarball));
+    cpSync(pack.tarball, tarball);
+    succeed(starter, 'npx', ['--yes', '--package', tarball, 'dinistiq', 'init']);
+    rmSync(tarball);
+    installing = run(starter, 'npm', ['install', '--prefer-offline', '--no-audit'], { timeout: 300_000 });
+    image = buildImage(starter, newRoot);
   });
 
   /** It listens on a free port of the loopback address, whatever the recipe says. */
   async function serve({ cwd, command: [program, ...args], env }) {
-    expect(basename(program)).toBe('node');
     const port = await freePort();
     const local = { DINISTIQ__HOST: '127.0.0.1', DINISTIQ__PORT: String(port) };
-    const running = await start(cwd, args, /Listening\n/, { ...env, ...local });
-    const get = (path) => fetch(`http://127.0.0.1:${port}${path}`);
-    return { running, status: async (path) => (await get(path)).status, mailer: await (await get('/mailer')).json() };
+    const command = basename(program) === 'node' ? process.execPath : program;
+    const running = await start(cwd, args, /Listening.*\n/, { ...env, ...local }, command);
+    const ask = (path) => fetch(`http://127.0.0.1:${port}${path}`);
+    const stop = async () => [await running.stop(), running.output.split(running.match[0])[1]];
+    return { port, stop, status: async (path) => (await ask(path)).status, greeting: await (await ask('/')).text() };
   }
 
-  test('a container image serves without the compiler, and stops on SIGTERM', async () => {
-    expect(existsSync(join(image.cwd, 'node_modules/typescript'))).toBe(false);
-    expect(image.env.DINISTIQ__HOST).toBe('0.0.0.0');
-    const { running, mailer } = await serve(image);
-    expect(mailer).toEqual({ host: 'localhost', maxRetries: 3, password: '' });
-    expect([await running.stop(), running.output]).toEqual([0, 'Listening\n']);
+  test('installs without a warning, and has the Dockerfile of the manual', () => {
+    expect([installing.status, installing.stderr]).toEqual([0, '']);
+    expect(readFileSync(join(starter, 'Dockerfile'), 'utf8')).toBe(filesIn('A container image')['Dockerfile']);
   });
 
-  test('Kubernetes reads its mounts, answers its probes, and stops within the grace period', async () => {
+  test('serves from its image without the compiler, and stops on SIGTERM', async () => {
+    expect(existsSync(join(image.cwd, 'node_modules/typescript'))).toBe(false);
+    expect(image.env.DINISTIQ__HOST).toBe('0.0.0.0');
+    const { stop, greeting } = await serve(image);
+    expect([greeting, await stop()]).toEqual(['Hello, world!', [0, '']]);
+  });
+
+  test('stops cleanly on a signal to npm start', async () => {
+    const { stop, status } = await serve({ cwd: starter, command: ['npm', 'start'] });
+    expect(await stop()).toEqual([0, '']);
+    await expect(status('/')).rejects.toThrow();
+  });
+
+  test('reads its mounts under Kubernetes, answers its probes, and stops within the grace period', async () => {
     const { pod, container, env } = preparePod(filesIn('Kubernetes')['shop.yaml'], folder());
-    const { running, status, mailer } = await serve({ ...image, env: { ...image.env, ...env } });
-    expect(mailer).toEqual(DEPLOYED);
+    const { stop, status, greeting } = await serve({ ...image, env: { ...image.env, ...env } });
+    expect(greeting).toBe('Welcome, world!');
     const [live, ready] = [container.livenessProbe.httpGet, container.readinessProbe.httpGet];
-    const declared = filesOf(service.blocks)['config/dinistiq/app.properties'];
     for (const { port, path } of [live, ready]) {
-      expect(declared).toContain(`port=Integer(${port})`);
+      expect(readFileSync(join(starter, 'config/dinistiq/app.properties'), 'utf8')).toContain(`:${port}})`);
       expect(await status(path)).toBe(200);
     }
 
     const signalled = Date.now();
-    const stopped = running.stop();
+    const stopped = stop();
     await expect.poll(() => status(ready.path)).toBe(503);
-    expect([await status(live.path), await status('/mailer')]).toEqual([200, 200]);
-    expect([await stopped, running.output]).toEqual([0, 'Listening\n']);
+    expect([await status(live.path), await status('/')]).toEqual([200, 200]);
+    expect(await stopped).toEqual([0, '']);
     expect(Date.now() - signalled).toBeLessThan(pod.terminationGracePeriodSeconds * 1000);
+  });
+
+  /** Express cannot serve HTTP/2, so there the starter's container is served by a plain handler. */
+  const HTTP2_MAIN = `import { createServer } from 'node:http2'; import { Dinistiq } from 'dinistiq'; import { listen } from 'dinistiq/web';
+    const container = await Dinistiq.create('dist', {}, { exclude: '**/main.js', strict: true });
+    const server = createServer((_, res) => setTimeout(() => res.end(container.getBean('greeter').greet('world')), 5));
+    await listen(server, container, { host: container.getBean('host'), port: container.getBean('port') });
+    console.log('Listening');`;
+
+  test.each(['HTTP/1.1', 'HTTP/2'])('loses no request when it is stopped under load over %s', async (protocol) => {
+    const port = await freePort();
+    const env = { ...image.env, DINISTIQ__HOST: '127.0.0.1', DINISTIQ__PORT: String(port) };
+    const main = protocol === 'HTTP/2' ? 'http2.js' : 'dist/main.js';
+    const running = await start(write(image.cwd, { 'http2.js': HTTP2_MAIN }), [main], /Listening/, env);
+    const answers = [];
+    // Each client goes on until it is told that its connection ends.
+    const overHttp1 = async (agent = new Agent({ keepAlive: true })) => {
+      for (let isOpen = true; isOpen;) {
+        const [res] = await once(httpGet({ host: '127.0.0.1', port, agent }), 'response');
+        answers.push((await res.toArray()).join(''));
+        isOpen = res.headers.connection !== 'close';
+      }
+    };
+    const overHttp2 = async (session) => {
+      while (!session.closed) answers.push((await session.request().toArray()).join(''));
+    };
+    const sessions = protocol === 'HTTP/2' ? [1, 2, 3, 4].map(() => connect(`http://127.0.0.1:${port}`)) : [];
+    const clients = Promise.all(
+      Array.from({ length: 32 }, (_, n) => (sessions.length > 0 ? overHttp2(sessions[n % 4]) : overHttp1())),
+    );
+    await expect.poll(() => answers.length).toBeGreaterThan(1000);
+    expect((await Promise.all([running.stop(), clients]))[0]).toBe(0);
+    expect(new Set(answers)).toEqual(new Set(['Hello, world!']));
   });
 
   const UNIT = '/etc/systemd/system/shop.service';
 
-  test('systemd reads its root and its credential, and stops on SIGTERM', async () => {
+  test('reads its root and its credential under systemd, and stops on SIGTERM', async () => {
     const files = filesIn('systemd');
-    const root = write(folder(), { ...files, '/etc/shop/smtp.password': 'change-me\n' });
+    const root = write(folder(), { ...files, '/etc/shop/shop.greeting': 'Welcome\n' });
     cpSync(image.cwd, join(root, 'opt/shop'), { recursive: true });
-    const { running, mailer } = await serve(prepareUnit(files[UNIT], root));
-    expect(mailer).toEqual(DEPLOYED);
-    expect([await running.stop(), running.output]).toEqual([0, 'Listening\n']);
+    const { stop, greeting } = await serve(prepareUnit(files[UNIT], root));
+    expect([greeting, await stop()]).toEqual(['Welcome, world!', [0, '']]);
   });
 
-  test.skipIf(spawnSync('systemd-analyze', ['--version']).error)('systemd passes systemd-analyze verify', () => {
-    // It checks that the program is there.
-    const unit = filesIn('systemd')[UNIT].replace('/usr/bin/node', process.execPath);
-    const root = write(folder(), { 'shop.service': unit });
-    expect(run(root, 'systemd-analyze', ['verify', './shop.service'])).toMatchObject({ status: 0, output: '' });
-  });
+  test.skipIf(spawnSync('systemd-analyze', ['--version']).error)(
+    'has a unit that passes systemd-analyze verify',
+    () => {
+      // It checks that the program is there.
+      const unit = filesIn('systemd')[UNIT].replace('/usr/bin/node', process.execPath);
+      const root = write(folder(), { 'shop.service': unit });
+      expect(run(root, 'systemd-analyze', ['verify', './shop.service'])).toMatchObject({ status: 0, output: '' });
+    },
+  );
 });
 
 describe('one minified bundle, with no node_modules, takes from outside', () => {
