@@ -28,13 +28,13 @@ const check = `assert.equal(new Set(ring).size, 64);
     assert.deepEqual([thing.retries, thing.attempts], [7, 8]);
   }`;
 
-function dinistiq(thing, expression) {
+function dinistiq(thing, expression, options = '') {
   return {
     setUp: `import { Dinistiq, Inject, PostConstruct, Prototype, Singleton } from 'dinistiq';
       @Singleton class Clock {}
       @Singleton class Log {}
       ${thing}
-      const container = new Dinistiq([], {}, { classes: [Clock, Log, Thing] });`,
+      const container = new Dinistiq([], {}, { classes: [Clock, Log, Thing]${options} });`,
     files: { '../dist/config/beans/thing.properties': 'retries=7\n' },
     expression,
   };
@@ -130,6 +130,34 @@ export async function configured(rounds) {
   };
   const samples = await interleaved(rounds, timeEach('configured', programs, { check }));
   printRatios('Make a bean with two dependencies, a setting and a hook', 'ns', samples);
+}
+
+export async function intercepted(rounds) {
+  const program = (annotation, call = '') =>
+    dinistiq(
+      `import { annotation } from 'dinistiq';
+      const Traced = annotation('Traced');
+      const extensions = [{ name: 'tracing', intercept: [[Traced, (call, log) => call.proceed(), [Log]]] }];
+      @Prototype @Inject(Clock, Log) class Thing {
+        retries = 3;
+        attempts = 0;
+        constructor(public clock: Clock, public log: Log) {}
+        @PostConstruct ${OPEN}
+        ${annotation} work() { return this; }
+      }`,
+      `container.createBean(Thing)${call}`,
+      ', extensions',
+    );
+  const programs = {
+    'no intercepted method': program(''),
+    'an intercepted method': program('@Traced'),
+    'an intercepted method, called once': program('@Traced', '.work()'),
+  };
+  printRatios(
+    'Make that bean with an intercepted method',
+    'ns',
+    await interleaved(rounds, timeEach('intercepted', programs, { check })),
+  );
 }
 
 export async function init(rounds) {

@@ -53,7 +53,15 @@ export {
   type Need,
   type Provider,
 } from './model/dependencies.js';
-export type { Extension, InitInfo, Invocation, SuppliedPoint } from './model/extensions.js';
+export {
+  defineExtension,
+  type Extension,
+  type InitInfo,
+  type Invocation,
+  type SuppliedPoint,
+} from './model/extensions.js';
+export { annotationsOf, type AnnotationOnClass } from './describe/annotations.js';
+export { double } from './model/doubles.js';
 export { DinistiqError } from './problems/error.js';
 export { type Problem } from './problems/problem.js';
 export { type ProblemCode } from './problems/codes.js';

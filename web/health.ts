@@ -110,7 +110,9 @@ export class Health {
     const tooLate = new Promise((_, reject) =>
       limit.signal.addEventListener('abort', () => reject(limit.signal.reason)),
     );
-    const answer = container.getBeanAsync<HealthCheck>(bean.name).then((check) => check.checkHealth(limit.signal));
+    const answer = container
+      .getBeanAsync<HealthCheck>(bean.name)
+      .then((check) => (hasMethod(check, bean, 'checkHealth') ? check.checkHealth(limit.signal) : undefined));
     try {
       if ((await Promise.race([answer, tooLate])) === false) throw new Error('It gave false.');
     } finally {

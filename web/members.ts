@@ -10,13 +10,15 @@ export function hasMember(value: unknown, name: string | symbol): boolean {
 
 /** Whether a bean has a method. Its class counts too, since a proxy may pass calls on without showing any member. */
 export function hasMethod(value: unknown, info: BeanInfo, name: string | symbol): boolean {
-  const isOfClass = info.origin.kind !== 'override' && hasMember(info.class?.prototype, name);
+  const isOfClass = hasMember((info.doubleOf ?? info.class)?.prototype, name);
   return (isOfClass || hasMember(value, name)) && typeof Reflect.get(value as object, name) === 'function';
 }
 
 /** The beans that may have a method. One that is not built at the start counts only if its class shows that it has. */
 export function beansThatMayHave(method: string, container: Dinistiq): BeanInfo[] {
   return container.plan.beans.filter(
-    (bean) => (bean.scope === 'singleton' && !bean.lazy && !bean.private) || hasMember(bean.class?.prototype, method),
+    (bean) =>
+      (bean.scope === 'singleton' && !bean.lazy && !bean.private) ||
+      [bean.class, bean.doubleOf].some((type) => hasMember(type?.prototype, method)),
   );
 }

@@ -1,6 +1,7 @@
 import { METHODS } from 'node:http';
 import { DinistiqError, type BeanInfo, type Dinistiq, type Problem } from 'dinistiq';
 import type { ErrorRequestHandler, NextFunction, Request, Response } from 'express';
+import { askForPlace } from './doubles.js';
 import { beansThatMayHave, hasMember, hasMethod } from './members.js';
 import { ERROR_HANDLER } from './middleware.js';
 import { compilePattern } from './patterns.js';
@@ -46,7 +47,8 @@ export function registerServlets(container: Dinistiq): Registered[] {
       if (seen.has(bean)) continue;
       seen.add(bean);
       try {
-        if (has('getUrlPatterns')) servlets.push(register(bean, has, complain));
+        const isServlet = has('getUrlPatterns') || hasMember(info.doubleOf?.prototype, 'getUrlPatterns');
+        if (isServlet) servlets.push(register(bean, info, has, complain));
       } catch (error) {
         complain(`failed to give its patterns or order: ${(error as Error).message}`);
       }
@@ -82,13 +84,15 @@ function badServlet({ name, origin: { file, line } }: BeanInfo, text: string): P
 
 function register(
   servlet: RegisterableServlet,
+  info: BeanInfo,
   has: (method: string | symbol) => boolean,
   complain: (text: string) => void,
 ): Registered {
-  const order: unknown = has('getOrder') ? servlet.getOrder() : 0;
+  const hasOrder = has('getOrder') || hasMember(info.doubleOf?.prototype, 'getOrder');
+  const order = hasOrder ? askForPlace(servlet, info, 'getOrder', has) : 0;
   if (typeof order !== 'number' || Number.isNaN(order))
     complain(`has the order ${JSON.stringify(order)}, which is no number.`);
-  const given = servlet.getUrlPatterns();
+  const given = askForPlace(servlet, info, 'getUrlPatterns', has) as UrlPattern | Iterable<UrlPattern>;
   const patterns = typeof given === 'string' || given instanceof RegExp ? [given] : [...given];
   for (const pattern of patterns) {
     try {

@@ -1,6 +1,6 @@
 import type { Condition } from '../model/definitions.js';
 import type { Dependency, ResolvedAll } from '../model/dependencies.js';
-import { ownMark, type Mark, type Marked, type Role } from '../model/marks.js';
+import { annotationNeeds, ownMark, type Mark, type Marked, type Role } from '../model/marks.js';
 import { shared } from '../model/shared.js';
 import { isClass, type AbstractClass, type LookupType, type Type } from '../model/types.js';
 import type { PropertyOptions } from '../model/values.js';
@@ -215,11 +215,22 @@ export interface AnnotationOptions {
    * `experimentalDecorators` that call looks just like a bare annotation on the class, so state it.
    */
   takesClass?: boolean;
+  /**
+   * With `true`, its use on a bean is a problem unless an extension supplies or intercepts it. A text names the extension
+   * that has to be there, for one that works by `beforeInit` or `afterInit`.
+   */
+  needsExtension?: boolean | string;
 }
 
 /** Makes a decorator that means nothing until an extension or `findAnnotatedBeans` looks for it. */
 export function annotation<V = never>(name: string, options?: AnnotationOptions): Valued<V> {
-  return flexible([{ role: 'annotation', name, id: Symbol(name) }], first, options?.takesClass ?? 'perhaps');
+  const { takesClass = 'perhaps', needsExtension } = options ?? {};
+  annotationNeeds.exist ||= Boolean(needsExtension);
+  return flexible(
+    [{ role: 'annotation', name, id: Symbol(name), ...(needsExtension && { needsExtension }) }],
+    first,
+    takesClass,
+  );
 }
 
 /** Makes one decorator of several: `const Service = compose(Singleton, annotation('Service'))`. */

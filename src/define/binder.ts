@@ -3,7 +3,7 @@ import { parameterPoints } from '../describe/points.js';
 import { callerPlace } from '../discover/modules/caller.js';
 import type { Module } from '../discover/modules/modules.js';
 import type { Binder, Binding } from '../model/bindings.js';
-import { definition, isAsyncFunction, type BeanDefinition, type Origin } from '../model/definitions.js';
+import { definition, isAsyncFunction, parametersOf, type BeanDefinition, type Origin } from '../model/definitions.js';
 import type { Dependency } from '../model/dependencies.js';
 import { NONE, ownMark, scopeName, type Mark, type Marked } from '../model/marks.js';
 import { capitalised, defaultName } from '../model/names.js';
@@ -19,6 +19,7 @@ class Recorder implements Binding<unknown> {
   #name: string | undefined;
   #scope: string | undefined;
   #target: Target | undefined;
+  #to: Type | undefined;
   readonly #qualifiers: Mark[] = [];
 
   constructor(
@@ -42,9 +43,20 @@ class Recorder implements Binding<unknown> {
     this.#scope = scopeName(scope);
   }
 
-  to(type: Class): this {
-    if (!isClass(type)) this.#fail('is given no class. If it is undefined, look for an import cycle');
-    return this.#aim((name) => classBean(name, this.classes.of(type), this.origin));
+  to(type: Type): this {
+    if (!isType(type)) this.#fail('is given no class. If it is undefined, look for an import cycle');
+    if (type !== this.type) this.#to = type;
+    return this.#aim((name) => {
+      if (!isClass(type))
+        return this.#unusable(name, `leads to the token ${type.name}, which has no binding. Bind that too`);
+      const description = this.classes.of(type);
+      const bean = classBean(name, description, this.origin);
+      if (description.isOwn || parametersOf(bean).length === 0 || description.constructorOwner) return bean;
+      return this.#unusable(
+        name,
+        `cannot know what the constructor of ${type.name} takes. Use toFactory(() => new ${type.name}(...))`,
+      );
+    });
   }
 
   toInstance(value: unknown): void {
@@ -54,7 +66,9 @@ class Recorder implements Binding<unknown> {
 
   toProvider(provider: Class<{ get(): unknown }> | { get(): unknown }): this {
     const get: unknown = isClass(provider) ? provider.prototype.get : provider?.get;
-    if (!isClass(provider) && typeof get !== 'function') this.#fail('is given no class or object with a get method');
+    const mayBeField = isClass(provider) && this.classes.of(provider).mayAssign('get');
+    if (typeof get !== 'function' && !mayBeField && !(isClass(provider) && this.classes.of(provider).fields.has('get')))
+      this.#fail('is given no class or object with a get method');
     return this.#aim((name) => {
       const factory = isClass(provider)
         ? classBean(`${name}Provider`, this.classes.of(provider), this.origin)
@@ -108,9 +122,23 @@ class Recorder implements Binding<unknown> {
     };
   }
 
-  /** It has no name, qualifier or scope of its own. */
-  get isPlain(): boolean {
-    return this.#name === undefined && this.#scope === undefined && this.#qualifiers.length === 0;
+  bound(): BoundBean {
+    const bean = this.definition();
+    const isDefault = this.#name === undefined && this.#qualifiers.length === 0;
+    const isPlain = isDefault && this.#scope === undefined && bean.recipe.kind === 'construct';
+    return { bean, isPlain, isDefault, to: this.#to, scope: this.#scope };
+  }
+
+  /** Stands in until it is known whether the binding leads on to another. */
+  #unusable(name: string, what: string): BeanDefinition {
+    const { file, line, module } = this.origin;
+    const message = `The binding of ${this.type.name} in the module ${module} ${what}.`;
+    return definition(
+      name,
+      this.origin,
+      { kind: 'unknown' },
+      { problems: [{ code: 'unknown-type', message, bean: name, file, line }] },
+    );
   }
 
   #aim(target: Target): this {
@@ -130,6 +158,12 @@ export interface BoundBean {
   bean: BeanDefinition;
   /** It constructs a class, and has no name, qualifier or scope of its own. */
   isPlain: boolean;
+  /** It has no name or qualifier, so it is the binding of its type that others follow. */
+  isDefault: boolean;
+  /** The other type that `to` names. */
+  to: Type | undefined;
+  /** The scope that `in` gives. */
+  scope: string | undefined;
 }
 
 /** Runs a module's `configure`, and gives the definitions of its bindings. */
@@ -152,10 +186,7 @@ export function boundBeans(module: Module, classes: Descriptions, report: Report
       );
     }
     module.configure?.({ bind } as Binder);
-    return recorders.map((recorder) => {
-      const bean = recorder.definition();
-      return { bean, isPlain: recorder.isPlain && bean.recipe.kind === 'construct' };
-    });
+    return recorders.map((recorder) => recorder.bound());
   } catch (error) {
     const message = `configure() of the module ${module.name} threw: ${messageOf(error)}`;
     if (error instanceof DinistiqError) error.problems.forEach(report);

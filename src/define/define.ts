@@ -8,12 +8,13 @@ import type { ConfigFile, ConfigFiles } from '../discover/roots/config-files.js'
 import { ClassReferences } from '../discover/scan/class-references.js';
 import type { Blueprint } from '../model/blueprint.js';
 import { asksAboutBeans, at, definition, pointsOf, type BeanDefinition, type Origin } from '../model/definitions.js';
+import { TYPED, type Override } from '../model/doubles.js';
 import { markOf, NONE } from '../model/marks.js';
 import { defaultName } from '../model/names.js';
 import { Revision } from '../model/revisions.js';
 import { shared } from '../model/shared.js';
 import type { Task } from '../model/task.js';
-import { isType, type Type } from '../model/types.js';
+import { isClass, isRealClass, isType, type Type } from '../model/types.js';
 import { Findings } from '../problems/findings.js';
 import { alphabetical } from '../problems/places.js';
 import type { Report } from '../problems/problem.js';
@@ -24,7 +25,7 @@ import { DecoratorChecks } from './decorator-checks.js';
 import { applyModuleRules } from './module-rules.js';
 import { PlainClasses } from './plain-classes.js';
 import { settingsByBean, withoutSharedFiles } from './settings.js';
-import { shareBindings } from './shared-bindings.js';
+import { chainBindings, shareBindings } from './shared-bindings.js';
 import { transientBean } from './transient-beans.js';
 import { settableNames, warnOfNoBeans, warnOfUnusedFiles, warnOfUnusedProfiles } from './unused.js';
 
@@ -53,7 +54,7 @@ export function* define(sources: BeanSources, findings: Findings, parent: Bluepr
   const externals = externalPairs(sources.externals ?? {});
   const plainClasses = new PlainClasses(configFiles.declarations, classes, findings);
   const sourced = [
-    ...scannedBeans(classes, plainClasses, report),
+    ...scannedBeans(classes, plainClasses, parent, report),
     ...bound.map(({ bean }) => bean),
     ...(yield* declaredBeans(configFiles.declarations, {
       references: new ClassReferences(
@@ -85,8 +86,9 @@ export function* define(sources: BeanSources, findings: Findings, parent: Bluepr
   };
   const settings = settingsByBean([...files.defaults, ...files.beans], beanOf, report, parent?.settings);
   const plain = new Set(bound.filter(({ isPlain }) => isPlain).map(({ bean }) => bean.recipe));
+  const chained = bound.length > 0 ? chainBindings(named, bound, settings) : named;
   const definitions =
-    plain.size > 1 ? shareBindings(named, (bean) => plain.has(bean.recipe), settings, classes) : named;
+    plain.size > 1 ? shareBindings(chained, (bean) => plain.has(bean.recipe), settings, classes) : chained;
 
   for (const [name] of externals.filter(([, value]) => value === undefined)) {
     const message = `The external bean ${name} is undefined. Give it a value, or leave it out.`;
@@ -115,17 +117,35 @@ export function* define(sources: BeanSources, findings: Findings, parent: Bluepr
     profiles: discovery.profiles,
     scopes: scopeNames,
     extensions: extensions.sort((a, b) => (a.order ?? 0) - (b.order ?? 0) || alphabetical(a.name, b.name)),
-    overrides: [...(options.overrides ?? [])],
+    overrides: [...(options.overrides ?? [])].map((pair) => overrideOf(pair, classes)),
+    mock: options.mock,
     only: options.only,
     transient: (request, bean, module) => transientBean(request, bean, module, classes.of(request.class)),
   };
 }
 
-function scannedBeans(classes: Descriptions, plain: PlainClasses, report: Report): BeanDefinition[] {
+function overrideOf(pair: readonly [Type | string, unknown], classes: Descriptions): Override {
+  const [key, value] = pair;
+  const ofClass =
+    isClass(value) && isRealClass(value) ? classBean('', classes.of(value), { kind: 'override' }) : undefined;
+  return { key, value, ofClass, isTyped: TYPED in pair };
+}
+
+function scannedBeans(
+  classes: Descriptions,
+  plain: PlainClasses,
+  parent: Blueprint | undefined,
+  report: Report,
+): BeanDefinition[] {
   const beans = [];
   for (const description of classes.scanned) {
     if (description.isSecondExport) continue;
-    const scope = plain.scopeOf(description);
+    // A plain class that is listed for a child is the child's own bean, as a decorated one is.
+    const isListed = description.found.file === undefined && !description.hasScope;
+    const inParent = isListed
+      ? parent?.definitions.find((bean) => bean.class === description.type && bean.origin.kind === 'scanned')
+      : undefined;
+    const scope = plain.scopeOf(description) ?? inParent?.scope;
     if (scope === undefined && !description.hasScope) continue;
     const { beanName: name, found } = description;
     const { file, line } = found;

@@ -9,6 +9,7 @@ import { ancestry, lineage, type AbstractClass, type Type } from '../model/types
 import { placeOfClass } from '../problems/positions.js';
 import { membersAt, type WrittenMember } from '../source/outline.js';
 import { tokensOf } from '../source/tokens.js';
+import { markedPlaces, type MarkedPlace } from './annotations.js';
 import { emittedType } from './emitted.js';
 import { layersOf, marksOn, sourceName } from './layers.js';
 import { descriptorOf } from './live-members.js';
@@ -137,6 +138,11 @@ export class ClassDescription {
   /** The marks on it and on its bases, its own first. */
   get inheritedMarks(): readonly Mark[] {
     return marksOn(this.#ancestry);
+  }
+
+  /** Its decorated places, with those of its bases. */
+  get markedPlaces(): readonly MarkedPlace[] {
+    return markedPlaces(this.type);
   }
 
   /** The decorated members that are written in the class itself. */

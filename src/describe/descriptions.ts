@@ -1,9 +1,12 @@
 import { decoratedClasses } from '../decorators/records.js';
+import type { Point } from '../model/definitions.js';
 import { remembered } from '../model/maps.js';
+import { NONE } from '../model/marks.js';
 import type { ScannedClass } from '../model/source-types.js';
 import { ancestry, type AbstractClass } from '../model/types.js';
 import { ClassDescription, type OtherClasses } from './description.js';
 import { followReplacement, layersOf } from './layers.js';
+import { pointFrom } from './points.js';
 import type { Finder } from './shapes.js';
 
 /** The description of a class that this container has found. */
@@ -34,6 +37,14 @@ export class Descriptions implements OtherClasses {
 
   of(type: AbstractClass): ClassDescription {
     return this.#ofScanned.get(type) ?? remembered(this.#ofOthers, type, () => new ClassDescription(type, this));
+  }
+
+  /** The points of a function that lists its dependencies, as an extension's does. `label` says whose they are. */
+  listedPoints(listed: readonly unknown[], label: string): Point[] {
+    const unknown = { marks: NONE, source: undefined, emitted: Object, owner: undefined, memberName: '' };
+    return listed.map((dependency, index) =>
+      pointFrom({ ...unknown, label: `dependency ${index + 1} of ${label}`, listed: [dependency] }),
+    );
   }
 
   /** Every loaded class that has a decorator of ours, and that no scan or list has given. */

@@ -9,11 +9,14 @@ function isUsersOwn(holder: object | null): holder is object {
   return holder !== null && holder !== Object.prototype && holder !== Function.prototype;
 }
 
+/** The prototypes that generated code puts before a class's own. Their getters only stand for that class's methods. */
+export const interceptingPrototypes = new WeakSet<object>();
+
 /** Describes a member of an object or its prototypes without reading it. */
 export function descriptorOf(object: object, name: string | symbol): PropertyDescriptor | undefined {
   for (let holder: object | null = object; isUsersOwn(holder); holder = Object.getPrototypeOf(holder)) {
     const descriptor = Object.getOwnPropertyDescriptor(holder, name);
-    if (descriptor) return descriptor;
+    if (descriptor && !(descriptor.get && interceptingPrototypes.has(holder))) return descriptor;
   }
   return undefined;
 }

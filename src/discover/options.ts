@@ -1,3 +1,4 @@
+import type { Unchecked } from '../model/dependencies.js';
 import type { Extension } from '../model/extensions.js';
 import { didYouMean } from '../model/names.js';
 import type { PathLike } from '../model/paths.js';
@@ -30,10 +31,12 @@ export interface Options {
   envFiles?: PathLike | readonly PathLike[] | undefined;
   /** Default: the comma list in `DINISTIQ_PROFILES`. With a `?` behind its name, a profile may be one that nothing uses. */
   profiles?: string | readonly (string | undefined)[] | undefined;
-  /** Test doubles, taken as they are. The bean that one replaces is never built. */
+  /** Test doubles, best written with `double`. An object is taken as it is, and a class is constructed. The bean that one replaces is never built. */
   overrides?: Iterable<readonly [Type | string, unknown]> | undefined;
   /** Starts just these beans and what they need. */
   only?: readonly (Type | string)[] | undefined;
+  /** With `only`: gives the double for each bean that those need. It gets that bean's class, or else its token. */
+  mock?: ((type: Unchecked) => unknown) | undefined;
   /** Modules from `defineModule`; those that they require come along. */
   modules?: readonly Module[] | undefined;
   /** npm packages that ship beans, or `'auto'` for every direct dependency that does. */
@@ -53,6 +56,14 @@ const oneOrListOf = (fits: (item: unknown) => boolean) => (value: unknown) => fi
 
 const arePaths = oneOrListOf((item) => isText(item) || item instanceof URL);
 
+function isExtension(item: Extension | undefined): boolean {
+  const isEntry = (entry: unknown[]): boolean =>
+    Array.isArray(entry) && typeof entry[1] === 'function' && (entry[2] === undefined || Array.isArray(entry[2]));
+  return (
+    isText(item?.name) && [item?.supply, item?.intercept, item?.convert].every((list) => listOf(isEntry)(list ?? []))
+  );
+}
+
 const EXPECTED: Record<keyof Options, [string, (value: unknown) => boolean]> = {
   config: ['a path or a list of paths', arePaths],
   classes: ['a list of classes', listOf(isClass)],
@@ -69,9 +80,13 @@ const EXPECTED: Record<keyof Options, [string, (value: unknown) => boolean]> = {
     listOf((pair: unknown[]) => Array.isArray(pair) && isKey(pair[0]) && pair[1] !== undefined),
   ],
   only: ['a list of types or names', listOf(isKey)],
+  mock: ['a function from a type to a double', (value) => typeof value === 'function'],
   modules: ['a list of modules from defineModule', listOf(isModule)],
   packages: ["a list of package names, or 'auto'", (value) => value === 'auto' || listOf(isText)(value)],
-  extensions: ['a list of extensions, each with a name', listOf((item?: Extension) => isText(item?.name))],
+  extensions: [
+    'a list of extensions, each with a name, and with entries like [key, function, [dependencies]]',
+    listOf(isExtension),
+  ],
   onWarning: ['a function', (value) => typeof value === 'function'],
   strict: ['true or false', (value) => typeof value === 'boolean'],
 };
@@ -89,11 +104,13 @@ export function checkOptions(given: Options | undefined): Options {
     const [expected, fits] = EXPECTED[key as keyof Options];
     if (value !== undefined && !fits(value)) fail('bad-argument', `The option ${key} takes ${expected}.`);
   }
+  if (options.mock && !options.only)
+    fail('bad-argument', 'The option mock needs the option only, which lists the beans that stay real.');
   return options;
 }
 
 /** Released programs may have beans that are named like a later option. */
-const COMMON_BEAN_NAMES = ['env', 'properties', 'strict', 'envFiles'];
+const COMMON_BEAN_NAMES = ['env', 'properties', 'strict', 'envFiles', 'mock'];
 
 /** Catches `new Dinistiq(dirs, { config })`, where the options stand in the place of the external beans. */
 export function looksLikeOption(name: string, value: unknown): boolean {

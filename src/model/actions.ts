@@ -72,7 +72,13 @@ export interface ApplySettings {
 export interface Intercept {
   readonly kind: 'intercept';
   readonly method: string | symbol;
-  readonly chain: readonly { readonly interceptor: (call: Invocation) => unknown; readonly value: unknown }[];
+  readonly chain: readonly {
+    readonly interceptor: (call: Invocation, ...dependencies: unknown[]) => unknown;
+    readonly value: unknown;
+    /** The inputs from here up to `end` are the interceptor's dependencies. */
+    readonly start: number;
+    readonly end: number;
+  }[];
 }
 
 /** Shows the object to an extension, which may give another in its place. */

@@ -1,6 +1,6 @@
 import type { Dependency, ResolvedAll } from './dependencies.js';
 import type { Marked } from './marks.js';
-import type { Class, Instance, LookupType } from './types.js';
+import type { Class, Instance, LookupType, Type } from './types.js';
 
 /** Given to a module's `configure`. */
 export interface Binder {
@@ -18,8 +18,8 @@ export interface ScopedBinding {
 export interface Binding<T> extends ScopedBinding {
   named(name: string): Binding<T>;
   qualified(...qualifiers: Marked[]): Binding<T>;
-  /** Constructs and injects this class. */
-  to(type: Class<T>): ScopedBinding;
+  /** Follows the binding of this type, and shares its instance. Where there is none, it constructs and injects the class. */
+  to(type: Type<T>): ScopedBinding;
   /** Takes the value as it is: it is neither injected nor closed. */
   toInstance(value: T): void;
   /** Calls `get()` on a singleton of this class, which is injected itself, or on this object. */

@@ -1,6 +1,7 @@
 import { showPlace, type Entry } from '../problems/places.js';
 import type { Place } from '../problems/positions.js';
 import type { BeanDefinition } from './definitions.js';
+import type { Override } from './doubles.js';
 import type { Extension } from './extensions.js';
 import type { AbstractClass, Type } from './types.js';
 import type { Setting } from './values.js';
@@ -53,7 +54,8 @@ export interface Blueprint {
   readonly scopes: ReadonlySet<string>;
   /** In their order. */
   readonly extensions: readonly Extension[];
-  readonly overrides: readonly (readonly [Type | string, unknown])[];
+  readonly overrides: readonly Override[];
+  readonly mock: ((type: never) => unknown) | undefined;
   readonly only: readonly (Type | string)[] | undefined;
   /** The definition of what a container makes for a caller and does not keep. */
   transient(request: TransientRequest, name: string, module: string | undefined): BeanDefinition;

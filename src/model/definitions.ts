@@ -104,6 +104,8 @@ export type Recipe =
   | Call
   | { kind: 'value'; value: unknown }
   | ({ kind: 'expression' } & Written)
+  /** What the option `mock` gives, which is taken as it is. */
+  | { kind: 'mock'; make(): unknown }
   /** The object that the caller of `initBean` gives. */
   | { kind: 'argument' }
   /** The value that the opener of a scope gives for a token. */

@@ -1,4 +1,5 @@
 import { fail } from '../problems/error.js';
+import { shared } from './shared.js';
 
 /** What a mark means to the container. */
 // prettier-ignore
@@ -14,7 +15,12 @@ export interface Mark {
   /** A string for built-in decorators, so that copies of the library agree; a symbol for users' own. */
   readonly id: string | symbol;
   readonly value?: unknown;
+  /** For an annotation: whether an extension has to supply or intercept it, or the name of the one that has to be there. */
+  readonly needsExtension?: boolean | string | undefined;
 }
+
+/** Whether any annotation of this process needs an extension. Until one does, nobody looks for their uses. */
+export const annotationNeeds = shared('annotation-needs', () => ({ exist: false }));
 
 /** A decorator made by dinistiq, used as a value. */
 export interface Marked {

@@ -34,7 +34,14 @@ export interface LatePlanning {
   /** What the class of a function's result says of its instances. */
   shapeOf(type: AbstractClass): Shape;
   /** How the methods of a function's result are wrapped. `methods` are all that it has. */
-  interceptionsOf(bean: BeanDefinition, type: AbstractClass, methods: readonly string[]): readonly Intercept[];
+  interceptionsOf(bean: BeanDefinition, type: AbstractClass, methods: readonly string[]): LateInterception;
+}
+
+/** The wrapping of a class that only a function's result has shown. */
+export interface LateInterception {
+  readonly actions: readonly Intercept[];
+  /** Gives the list of the interceptors' dependencies, if they have any. */
+  readonly dependencies: PlannedBean | undefined;
 }
 
 /** What `replaceBean` has given the external beans of a running family of containers. Planning only reads it. */

@@ -5,6 +5,7 @@ import type { BeanDefinition, Point } from './definitions.js';
 import type { SuppliedPoint } from './extensions.js';
 import { NONE } from './marks.js';
 import type { PlannedSetting, ValueFacts } from './settings.js';
+import type { Type } from './types.js';
 import type {
   CollectionName,
   Converters,
@@ -114,6 +115,8 @@ export interface Conversion {
   readonly schema?: Schema | undefined;
   /** The type is the member's own, and not one that `@Property` states. */
   readonly isInferred?: boolean;
+  /** The converters that have dependencies, which are the further inputs in this order. */
+  readonly dependent?: readonly { readonly type: Type; readonly count: number }[] | undefined;
   /** A literal has given the value its type. */
   readonly isLiteral?: boolean;
 }
@@ -125,7 +128,8 @@ export interface Supplied {
   readonly holder: BeanDefinition;
   readonly point: Point;
   readonly extension: string;
-  readonly supply: (point: SuppliedPoint) => unknown;
+  /** It gets the inputs after the point. */
+  readonly supply: (point: SuppliedPoint, ...dependencies: unknown[]) => unknown;
   /** The annotation's argument. */
   readonly value: unknown;
 }

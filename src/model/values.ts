@@ -61,8 +61,14 @@ export interface PropertyOptions {
   schema?: Schema;
 }
 
-/** Turns text into a value of a type that an extension knows. */
-export type Converters = ReadonlyMap<Type, (text: string) => unknown>;
+/** Turn text into values of the types that extensions know. */
+export type Converters = ReadonlyMap<Type, Converter>;
+
+export interface Converter {
+  readonly convert: (text: string, ...dependencies: unknown[]) => unknown;
+  /** Missing if it has some, and the plan has not provided them. */
+  readonly dependencies: readonly unknown[] | undefined;
+}
 
 /** A key of one bean: the entry that won, and those that it beat, the earliest first. */
 export interface Setting {

@@ -1,10 +1,18 @@
 import { Descriptions } from '../describe/descriptions.js';
-import type { Intercept } from '../model/actions.js';
 import type { Blueprint, TransientRequest } from '../model/blueprint.js';
-import { at, isReplaceable, localName, type BeanDefinition, type Member, type Shape } from '../model/definitions.js';
+import {
+  at,
+  definition,
+  isReplaceable,
+  localName,
+  type BeanDefinition,
+  type Member,
+  type Point,
+  type Shape,
+} from '../model/definitions.js';
 import { findMark, markOf, NONE, ownMark, type Marked } from '../model/marks.js';
 import { capitalised } from '../model/names.js';
-import type { Filter, LatePlanning } from '../model/plan.js';
+import type { Filter, LateInterception, LatePlanning } from '../model/plan.js';
 import type { PlannedBean } from '../model/steps.js';
 import { isBuiltIn, isType, type AbstractClass, type LookupType, type Type } from '../model/types.js';
 import { innermost } from '../model/wrapping.js';
@@ -133,10 +141,20 @@ export class LatePlanner implements LatePlanning {
     return this.classes.of(type).shape;
   }
 
-  interceptionsOf(bean: BeanDefinition, type: AbstractClass, methods: readonly string[]): readonly Intercept[] {
-    const actions = this.extensions.interceptionsOf(bean, type, methods);
+  interceptionsOf(bean: BeanDefinition, type: AbstractClass, methods: readonly string[]): LateInterception {
+    const points: Point[] = [];
+    this.extensions.checkNeeds(bean, type);
+    const actions = this.extensions.interceptionsOf(
+      bean,
+      type,
+      methods,
+      (rule) => points.push(...rule.points) - rule.points.length,
+    );
+    const recipe = { kind: 'call', callee: Array.of, isAsync: false, points, args: NONE } as const;
+    const list = { ...definition(bean.name, { ...bean.origin, kind: 'built-in' }, recipe), scope: 'prototype' };
+    const dependencies = points.length > 0 ? this.steps.unkept(list) : undefined;
     this.complete();
-    return actions;
+    return { actions, dependencies };
   }
 
   /** A class that is declared under another name keeps its own here; one that is private to a module has the module's prefix. */

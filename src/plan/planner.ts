@@ -18,7 +18,7 @@ import { BeanSteps } from './choose/bean-steps.js';
 import { Catalog } from './choose/catalog.js';
 import { Chooser } from './choose/chooser.js';
 import { Explanations, showQuery } from './choose/explanations.js';
-import { overrideByName, overrideByType } from './choose/overrides.js';
+import { overrideByName, overrideByType, withMocks } from './choose/overrides.js';
 import { selectBeans } from './choose/selection.js';
 import { followWrappedScopes } from './choose/wrappers.js';
 import { BeanMembers } from './evaluate/bean-members.js';
@@ -88,10 +88,11 @@ export class Planner implements WiringPlan {
     const selected = this.#select(blueprint, findings);
     this.blueprint = { ...blueprint, settings: selected.settings };
     let catalog = this.#withDirectives(selected.catalog);
-    for (const [key, value] of blueprint.overrides) {
-      if (typeof key !== 'string') catalog = overrideByType(key, value, catalog, findings.report);
+    for (const override of blueprint.overrides) {
+      if (typeof override.key !== 'string') catalog = overrideByType(override.key, override, catalog, findings.report);
     }
-
+    const listed = blueprint.mock && blueprint.only?.flatMap((key) => beansListedAs(key, catalog));
+    if (blueprint.mock && listed) catalog = withMocks(listed, blueprint.mock, catalog);
     this.catalog = catalog;
     this.evaluator = this.#evaluatorFor(
       { ...selected, catalog },
@@ -136,8 +137,8 @@ export class Planner implements WiringPlan {
   #select(blueprint: Blueprint, findings: Findings): Selected {
     const { settings, variables, overrides, only } = blueprint;
     let catalog = selectBeans(blueprint, this.parent?.catalog, findings.report);
-    for (const [key, value] of overrides) {
-      if (typeof key === 'string') catalog = overrideByName(key, value, catalog);
+    for (const override of overrides) {
+      if (typeof override.key === 'string') catalog = overrideByName(override.key, override, catalog);
     }
     if (variables.length === 0) return { catalog, settings };
     return new Variables(settings, this.input.classes, catalog, findings, only !== undefined).apply(variables);
@@ -181,7 +182,7 @@ export class Planner implements WiringPlan {
     let trial: Evaluator | undefined;
     for (const bean of settings.size > 0 ? catalog.beans : NONE) {
       const byKey = settingsOf(bean, settings);
-      if (!byKey || !shapesDefinition(byKey) || !hasDirectives(bean)) continue;
+      if (!byKey || !shapesDefinition(byKey) || !takesSettings(bean)) continue;
       trial ??= this.#evaluatorFor({ catalog, settings }, new Findings(), () => Infinity);
       revision.change(bean, readDirectives(new BeanSettings(bean, byKey), scopes, trial));
     }
@@ -200,7 +201,7 @@ export class Planner implements WiringPlan {
 
   #settingsOf(bean: BeanDefinition): BeanSettings | undefined {
     const byKey = settingsOf(bean, this.blueprint.settings);
-    if (!byKey || bean.origin.kind === 'built-in') return undefined;
+    if (!byKey || !takesSettings(bean)) return undefined;
     const settings = new BeanSettings(bean, byKey);
     // What a child inherits is meant for the parent's bean, and its wrapper of that need not take it.
     const inherited = needsOwnName(bean, bean.name) ? this.parent?.blueprint.settings.get(bean.name) : undefined;
@@ -208,22 +209,18 @@ export class Planner implements WiringPlan {
       if (byKey.get(key)?.entry === entry) settings.referredTo.add(key);
     }
     concealSettings(settings, this.reporter.secrets);
-    if (this.catalog.owns(bean) && hasDirectives(bean)) readDirectives(settings, this.blueprint.scopes, this.evaluator);
+    if (this.catalog.owns(bean)) readDirectives(settings, this.blueprint.scopes, this.evaluator);
     return settings;
   }
 
   #beansOfOnly(key: Type | string): readonly BeanDefinition[] {
-    const { catalog } = this;
-    let what: string;
-    if (typeof key === 'string') {
-      const bean = catalog.inspect(key) ?? catalog.named(key);
-      if (bean) return [bean];
-      what = `${key}, and ${this.evaluator.explanations.unknownBean(key)}`;
-    } else {
-      const beans = catalog.ofType(key);
-      if (beans.length > 0) return beans;
-      what = `${showQuery({ type: key })}, ${this.evaluator.explanations.missing({ type: key })}`;
-    }
+    const beans = beansListedAs(key, this.catalog);
+    if (beans.length > 0) return beans;
+    const { explanations } = this.evaluator;
+    const what =
+      typeof key === 'string'
+        ? `${key}, and ${explanations.unknownBean(key)}`
+        : `${showQuery({ type: key })}, ${explanations.missing({ type: key })}`;
     this.findings.report({ code: 'missing-bean', message: `The option only asks for ${what}` });
     return NONE;
   }
@@ -259,7 +256,11 @@ export class Planner implements WiringPlan {
   }
 }
 
-/** The `@` keys of a name do not concern a test double, or the container. */
-function hasDirectives({ origin }: BeanDefinition): boolean {
+function beansListedAs(key: Type | string, catalog: Catalog): readonly BeanDefinition[] {
+  return typeof key === 'string' ? [catalog.inspect(key) ?? catalog.named(key) ?? []].flat() : catalog.ofType(key);
+}
+
+/** The settings of a name do not concern a test double, or the container. */
+function takesSettings({ origin }: BeanDefinition): boolean {
   return origin.kind !== 'override' && origin.kind !== 'built-in';
 }

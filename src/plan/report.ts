@@ -1,7 +1,9 @@
 import type { Origin } from '../model/definitions.js';
 import { append } from '../model/maps.js';
+import { NONE } from '../model/marks.js';
 import { dependenciesOf, type PlannedBean } from '../model/steps.js';
 import type { AbstractClass } from '../model/types.js';
+import { innermost } from '../model/wrapping.js';
 import type { Problem } from '../problems/problem.js';
 import { Catalog } from './choose/catalog.js';
 
@@ -18,6 +20,8 @@ export interface BeanInfo {
   readonly private: boolean;
   /** If a later declaration wraps it: the bean that is found in its place. */
   readonly wrappedBy?: string;
+  /** For a test double: the class of the bean whose place it has. */
+  readonly doubleOf?: AbstractClass;
   readonly origin: Readonly<Origin>;
   /** The names of the beans that it is given, directly or through providers. */
   readonly dependencies: readonly string[];
@@ -41,6 +45,8 @@ export function describeBeans(beans: readonly PlannedBean[], catalog: Catalog): 
   return beans.map((bean) => {
     const { definition } = bean;
     const { name, class: type, scope, lazy, isPrivate, origin } = definition;
+    const [original] = origin.kind === 'override' ? definition.replaces : NONE;
+    const real = original && (original.class ?? innermost(original).class);
     const dependencies = new Set([...dependenciesOf(bean)].map((dependency) => dependency.definition.name));
     return {
       name,
@@ -50,6 +56,7 @@ export function describeBeans(beans: readonly PlannedBean[], catalog: Catalog): 
       lazy,
       private: isPrivate,
       ...(definition.wrappedAs && { wrappedBy: definition.wrappedAs }),
+      ...(real && { doubleOf: real }),
       origin: { ...origin },
       dependencies: [...dependencies],
     };

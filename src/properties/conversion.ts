@@ -204,8 +204,16 @@ function toEither(value: unknown, types: readonly (ValueType | undefined)[], con
 function toInstance(value: unknown, type: Type, converters: Converters): unknown {
   const converter = converters.get(type);
   if (converter && !isObject(value)) {
+    if (!converter.dependencies)
+      refuse(
+        value,
+        `cannot be converted, since the converter of ${type.name} needs beans, and only the object has shown that type. State it: @Property({ type: ${type.name} }).`,
+      );
     try {
-      return converter(textOf(value)) ?? refuse(value, `is not a ${type.name}: its converter gave nothing.`);
+      return (
+        converter.convert(textOf(value), ...converter.dependencies) ??
+        refuse(value, `is not a ${type.name}: its converter gave nothing.`)
+      );
     } catch (error) {
       if (error instanceof BadValue) throw error;
       return refuseInWords(value, `is not a ${type.name}:`, messageOf(error), error);

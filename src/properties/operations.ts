@@ -8,6 +8,7 @@ import { readScalar } from './scalars.js';
 import { validate, validateInAnyForm } from './schemas.js';
 
 import { isUtf8 } from 'node:buffer';
+import { NONE } from '../model/marks.js';
 
 /** Computes a value from others. Planning does this where it knows them, and the run for each object. It throws `BadValue`. */
 export function operate(operation: Operation, values: readonly unknown[]): unknown {
@@ -26,8 +27,15 @@ export function operate(operation: Operation, values: readonly unknown[]): unkno
     case 'items':
       return values.flatMap(itemsOf);
     case 'convert':
-      return convertAndCheck(first, operation);
+      return convertAndCheck(first, operation.dependent ? withDependencies(operation, values.slice(1)) : operation);
   }
+}
+
+function withDependencies(conversion: Conversion, given: unknown[]): Conversion {
+  const converters = new Map(conversion.converters);
+  for (const { type, count } of conversion.dependent ?? NONE)
+    converters.set(type, { ...converters.get(type)!, dependencies: given.splice(0, count) });
+  return { ...conversion, converters };
 }
 
 function convertAndCheck(value: unknown, { type, converters, schema, isInferred, isLiteral }: Conversion): unknown {

@@ -2,8 +2,10 @@ import { methodsOf } from '../describe/live-members.js';
 import type { Action, CheckResult, InjectField, Start } from '../model/actions.js';
 import type { BeanDefinition, Injection } from '../model/definitions.js';
 import type { Provider } from '../model/dependencies.js';
-import { markOf } from '../model/marks.js';
+import { markOf, NONE } from '../model/marks.js';
 import type { LatePlanning } from '../model/plan.js';
+import { unlessStalled } from '../model/stall.js';
+import type { Step } from '../model/steps.js';
 import { classOf, isObject } from '../model/types.js';
 import type { ValueSource } from '../model/values.js';
 import { Reporter } from '../problems/reporter.js';
@@ -11,6 +13,7 @@ import { unknownMethod } from '../properties/complaints.js';
 import { callMethod, callWithCallback, inTurn } from './calls.js';
 import { convertForMember } from './conversions.js';
 import { intercept } from './interception.js';
+import { Pending } from './pending.js';
 import { doubtAboutResult } from './results.js';
 import { SettingsWriter } from './settings.js';
 
@@ -21,6 +24,8 @@ export class Actions {
   constructor(
     readonly planning: Pick<LatePlanning, 'shapeOf' | 'interceptionsOf'>,
     readonly reporter: Reporter,
+    /** Gives the value of a step, or a `Pending`. */
+    readonly obtain: (step: Step) => unknown,
   ) {
     this.settings = new SettingsWriter(reporter);
   }
@@ -41,7 +46,7 @@ export class Actions {
       case 'check-method':
         return this.#checkMethod(action.name, action.source, Object(object));
       case 'intercept':
-        return intercept(action, object, bean.name);
+        return intercept(action, object, bean.name, values);
       case 'intercept-result':
         return this.#interceptResult(bean, object);
       case 'hook':
@@ -59,11 +64,19 @@ export class Actions {
     member.set(object, conversion ? convertForMember(conversion, value, member.get(object), this.reporter) : value);
   }
 
-  #interceptResult(bean: BeanDefinition, object: object): void {
+  #interceptResult(bean: BeanDefinition, object: object): Promise<void> | void {
     const type = classOf(object);
-    if (!isObject(object) || type === bean.class) return;
-    for (const action of this.planning.interceptionsOf(bean, type, methodsOf(object)))
-      intercept(action, object, bean.name);
+    if (!isObject(object) || type === bean.class) return undefined;
+    const { actions, dependencies } = this.planning.interceptionsOf(bean, type, methodsOf(object));
+    const wrap = (values: unknown): void =>
+      actions.forEach((action) => intercept(action, object, bean.name, values as unknown[]));
+    const given = dependencies ? this.obtain(dependencies) : NONE;
+    if (!(given instanceof Pending)) return wrap(given);
+    const stalled = (): Error =>
+      new Error(
+        'A dependency of its interceptors never starts, and may be waiting for this bean. State the class of the bean, so that the plan can tell.',
+      );
+    return unlessStalled(given.done, stalled).then(() => wrap(given.value));
   }
 
   #checkMethod(name: string, source: ValueSource, object: object): void {

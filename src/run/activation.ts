@@ -55,6 +55,7 @@ export class Activator {
     } catch (error) {
       throw this.failureToMake(bean, error);
     }
+    if (recipe.kind === 'mock') this.known.leaveAlone(made);
     if (recipe.kind !== 'call') return shape ? this.#act(build, made as object, made as object, 0) : made;
     const promise = promiseIn(made, bean.definition.class);
     if (!promise) return this.#adopt(build, made);
@@ -84,7 +85,9 @@ export class Activator {
 
   /** Words the failure of a constructor or function. */
   failureToMake({ definition }: PlannedBean, error: unknown): Error {
-    const what = definition.recipe.kind === 'construct' ? 'its constructor' : 'the function that makes it';
+    const { kind } = definition.recipe;
+    const maker = kind === 'mock' ? 'the option mock' : 'the function that makes it';
+    const what = kind === 'construct' ? 'its constructor' : maker;
     return startFailure(definition, what, error, this.reporter);
   }
 
@@ -112,6 +115,8 @@ export class Activator {
       }
       case 'value':
         return recipe.value;
+      case 'mock':
+        return recipe.make();
       case 'argument':
       case 'expression':
       case 'link':

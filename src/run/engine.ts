@@ -90,9 +90,15 @@ export class Engine implements EngineServices {
     this.scopes = parent?.scopes ?? new Scopes();
     this.starter = new Starter(this.singletons, plan.late, reporter);
     const starterOf = (bean: PlannedBean): Starter => this.#engineOf(bean).starter;
-    this.activator = new Activator(new Actions(plan.late, reporter), known, reporter, starterOf, () => {
-      for (const engine of this.#engines) engine.onStoppable?.();
-    });
+    this.activator = new Activator(
+      new Actions(plan.late, reporter, (step) => this.obtain(step, NONE, undefined, 'may-wait')),
+      known,
+      reporter,
+      starterOf,
+      () => {
+        for (const engine of this.#engines) engine.onStoppable?.();
+      },
+    );
     for (const { definition } of plan.beans) {
       if (definition.recipe.kind === 'value') known.leaveAlone(definition.recipe.value);
     }

@@ -16,7 +16,7 @@ export function valueOf(
     case 'computed':
       return compute(step, values, reporter);
     case 'supplied':
-      return supply(step, reporter);
+      return supply(step, values, reporter);
     case 'locator':
       return locatorOf(step, values as Provider<unknown>[], reporter);
   }
@@ -30,9 +30,13 @@ function compute({ operation, source, isSecret }: Computed, values: readonly unk
   }
 }
 
-function supply({ holder, point, extension, supply: ask, value: argument }: Supplied, reporter: Reporter): unknown {
+function supply(
+  { holder, point, extension, supply: ask, value: argument }: Supplied,
+  dependencies: readonly unknown[],
+  reporter: Reporter,
+): unknown {
   try {
-    const value = ask({ bean: holder.name, name: point.key, type: point.type, value: argument });
+    const value = ask({ bean: holder.name, name: point.key, type: point.type, value: argument }, ...dependencies);
     if (value === undefined && !point.optional) throw new Error('It supplied undefined.');
     if (!isPromise(value)) return value;
     // The error below stands for whatever becomes of it.

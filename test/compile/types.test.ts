@@ -6,7 +6,7 @@ import { checkout, node, project } from '../support/project.ts';
 const SOURCE = `
 import {
   all, assisted, Bean, defineModule, Dinistiq, Factory, Inject, locator, mapOf, named, Named, optional, PostConstruct, provider,
-  qualified, qualifier, Singleton, token, type Locator, type Provider, type Ref,
+  annotation, annotationsOf, defineExtension, double, qualified, qualifier, Singleton, token, type Locator, type Provider, type Ref,
 } from 'dinistiq';
 
 interface Mailer { send(to: string): void }
@@ -27,6 +27,14 @@ const sure: Mailer = container.findBean(Mailer); // no
 container.getBean(Mailer).snd('a'); // no
 container.getBean('name').anything; // no
 container.createBean(Store); // no
+const Traced = annotation<string>('Traced');
+defineExtension({ name: 'a', intercept: [[Traced, (call, it) => it.now + call.bean, [Clock]], [Traced, (call) => call.proceed()]] });
+defineExtension({ name: 'a', supply: [[Mailer, (point, it) => it.get().size, [provider(Store)]]] });
+defineExtension({ name: 'a', convert: [[Clock, (text, it) => it.nope, [Clock]]] }); // no
+const label: string | undefined = annotationsOf(Clock, Traced)[0]?.value;
+new Dinistiq([], {}, { overrides: [double(Clock, { now: 2 }), double(Mailer, class { send() {} }), double(Store, {})] });
+double(Clock, 42); // no
+double(Mailer, { sent() {} }); // no
 container.invoke(clock, 'nope'); // no
 new Dinistiq([], {}, { overides: [] }); // no
 

@@ -20,14 +20,14 @@ const RUN_BY_SYSTEM_TESTS = ['README.md', 'docs/deployment.md', 'docs/guide.md',
 const samples = PAGES.filter((page) => !RUN_BY_SYSTEM_TESTS.includes(page)).flatMap((page) =>
   sectionsOf(page)
     .map(({ title, blocks }) => [page, title, blocks.filter(({ language }) => language !== 'sh')])
-    // test/system/other-servers.test.ts runs that section.
-    .filter(([, title, blocks]) => blocks.length > 0 && title !== 'Other servers'),
+    // test/system/other-servers.test.ts and postgres.test.ts run those sections.
+    .filter(([, title, blocks]) => blocks.length > 0 && !['Other servers', 'Transactions'].includes(title)),
 );
 
 test.each(samples)('%s, %s', async (_page, _title, blocks) => {
   const root = project(
     { 'tsconfig.json': tsconfig },
-    { packages: ['@types', 'typescript', 'express', 'helmet', 'supertest', 'zod'] },
+    { packages: ['@types', 'typescript', 'express', 'helmet', 'pino', 'supertest', 'zod'] },
   );
   link(root, 'node_modules/.bin/dinistiq', cli);
   link(root, 'node_modules/.bin/tsc', TSC);

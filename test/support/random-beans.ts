@@ -377,11 +377,13 @@ function factoryOf(classes) {
 }
 
 function extensionOf(application, recorder) {
-  const interceptor = (call) => {
-    recorder.call(`intercept ${call.bean}.${String(call.method)}`, call.target, ...call.args);
+  const interceptor = (call, limit, outside) => {
+    recorder.call(`intercept ${call.bean}.${String(call.method)} ${limit.get()}`, call.target, outside, ...call.args);
     return call.proceed();
   };
-  const extension = { name: 'recording', intercept: [[Traced, interceptor]] };
+  // A bean that can be replaced keeps generated code from sharing the wrappers' dependencies.
+  const dependencies = [provider(named('limit')), ...(application.nodes.length % 2 === 0 ? [named('outside')] : [])];
+  const extension = { name: 'recording', intercept: [[Traced, interceptor, dependencies]] };
   for (const hook of ['beforeInit', 'afterInit']) {
     if (application[hook] === 'absent') continue;
     extension[hook] = (bean, info) => {

@@ -11,8 +11,8 @@ import { balancer } from '../support/balancer.ts';
 import { tick } from '../support/containers.ts';
 import { describeExample, startExample } from '../support/example.ts';
 import { npm, packed } from '../support/installed.ts';
-import { folder, succeed, write } from '../support/project.ts';
-import { filesOf, freePort, replay, sectionsOf, transcriptOf } from '../support/samples.ts';
+import { checkout, folder, project, succeed, write } from '../support/project.ts';
+import { filesOf, FIRST_PROGRAM, freePort, replay, sectionsOf, transcriptOf } from '../support/samples.ts';
 import { get } from '../support/web.ts';
 
 const DEBIAN = '/usr/lib/postgresql';
@@ -188,6 +188,38 @@ test('a rolling restart behind a balancer loses no request, no link and no line 
   expect(log.match(/POST \/api\/links 201/g)).toHaveLength(confirmed.length);
   const stored = new Set((await query('select code from links')).rows.map(({ code }) => code));
   expect(confirmed.filter((code) => !stored.has(code))).toEqual([]);
+});
+
+test("the manual's @Transactional shares, rolls back and keeps apart, in hooks too", () => {
+  const { blocks } = sectionsOf('docs/extensions.md').find(({ title }) => title === 'Transactions');
+  const root = project(
+    { 'tsconfig.json': filesOf(FIRST_PROGRAM)['tsconfig.json'], ...filesOf(blocks) },
+    { packages: ['@types', 'pg'] },
+  );
+  write(root, {
+    'src/main.ts': `import { Dinistiq, PostConstruct, PreDestroy, Singleton } from 'dinistiq';
+      import { Database, Transactional, transactions } from './database.js';
+      @Singleton class Ledger {
+        constructor(readonly db: Database) {}
+        async id() { return (await this.db.query('select txid_current() as id')).rows[0].id; }
+        @Transactional async isShared() { return (await this.id()) === (await this.add(0)); }
+        @Transactional async add(n: number) { await this.db.query('insert into ledger values ($1)', [n]); return this.id(); }
+        @Transactional async addOrFail(n: number) {
+          await this.add(n);
+          await this.db.query('select pg_sleep(0.02)');
+          if (n % 2 === 1) throw new Error('odd');
+        }
+        @PostConstruct async open() { await this.db.query('create table ledger (n int)'); console.log(await this.isShared()); }
+        @PreDestroy async close() { console.log(await this.isShared()); }
+      }
+      const container = await Dinistiq.create([], {}, { classes: [Database, Ledger], extensions: [transactions], strict: true });
+      await Promise.allSettled(Array.from({ length: 30 }, (_, n) => container.getBean(Ledger).addOrFail(n + 1)));
+      console.log((await container.getBean(Database).query('select count(*), sum(n) from ledger where n > 0')).rows[0]);
+      await container.close();`,
+  });
+  succeed(root, process.execPath, [join(checkout, 'node_modules/typescript/bin/tsc')]);
+  const env = { DATABASE_URL: onPostgres().DATABASE_URL };
+  expect(succeed(root, process.execPath, ['dist/main.js'], { env })).toBe("true\n{ count: '15', sum: '240' }\ntrue\n");
 });
 
 describe('the guide', () => {

@@ -82,6 +82,8 @@ describe.each(['29', '30'])('Jest %s', (version) => {
     `jest@${version}`,
     `@types/jest@${version}`,
     'ts-jest@29',
+    'jest-mock-extended@4',
+    `@jest/globals@${version}`,
     '@swc/jest@0.2',
     '@swc/core@1',
     ...['core', 'preset-env', 'preset-typescript', 'plugin-proposal-decorators'].map((name) => `@babel/${name}@7`),
@@ -118,6 +120,18 @@ describe.each(['29', '30'])('Jest %s', (version) => {
       ...inEachWay('fs', "jest.mock('fs');", check),
     };
     expectToPass(jestProject('@swc/jest'), files, bin('jest'), ARGS);
+  });
+
+  test('the option mock takes the doubles of jest-mock-extended', () => {
+    const source = `import { Dinistiq } from 'dinistiq'; import { mock } from 'jest-mock-extended';
+      import { Mailer } from '../src/mailer.js'; import { Signup } from '../src/signup.js';
+      test('mock', async () => {
+        const container = await Dinistiq.create('src', {}, { only: [Signup], mock: () => mock(), strict: true });
+        container.getBean(Signup).register('ada');
+        expect(container.getBean(Mailer).send).toHaveBeenCalledWith('ada');
+        await container.close();
+      });`;
+    expectToPass(jestProject('ts-jest'), { 'test/mock.test.ts': source }, bin('jest'), ARGS);
   });
 
   test('a package in __mocks__ is what a declaration gets, also in an ES module project', () => {

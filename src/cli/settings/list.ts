@@ -88,7 +88,9 @@ export class SettingList {
     return [...new Set([...keys.keys(), ...settings.keys(), ...blankKeys])].sort(alphabetical).flatMap((key) => {
       const setting = settings.get(key);
       const input = setting?.input ?? bean.reasons.findIndex(({ name: asked }) => asked === key);
-      const step = bean.inputs[input];
+      const given = bean.inputs[input];
+      // The further inputs of a conversion are the dependencies of its converter.
+      const step = given?.kind === 'computed' && given.operation.kind === 'convert' ? given.inputs[0] : given;
       const holdsBeans = step !== undefined && [...beansIn(step).keys()].some((other) => !isLiteral(other.definition));
       if (setting?.takenBy === 'container' || holdsBeans) return [];
       return this.#describe(name, key, keys.get(key) ?? {}, setting?.lines, bean.reasons[input]?.value);

@@ -57,7 +57,7 @@ export class Assembler {
       if (settings) refuseSettings(settings, this.points.evaluator.values);
       this.points.extensions.warnOfUnwrapped(definition);
     }
-    if (settings && definition.origin.kind !== 'override') this.#recordDirectives(bean, settings);
+    if (settings) this.#recordDirectives(bean, settings);
     // A list that has grown by pushing keeps room for more, which is a fifth of a small bean's memory.
     bean.inputs = bean.inputs.slice();
     bean.reasons = bean.reasons.slice();
@@ -92,9 +92,13 @@ export class Assembler {
       case 'expression':
         planLiteral(bean, recipe, settings, evaluator);
         break;
-      case 'link':
-        addInput(bean, evaluator.steps.of(recipe.target), { label: 'instance', reason: 'several bindings share it' });
+      case 'link': {
+        // A declaration may have taken the target's name since.
+        const { catalog } = evaluator;
+        const target = catalog.inspect(publicName(recipe.target)) ?? recipe.target;
+        addInput(bean, evaluator.steps.of(target), { label: 'instance', reason: 'several bindings share it' });
         break;
+      }
       case 'argument':
         addInput(bean, argumentStep(0), { label: 'object', reason: 'the caller gives it' });
         break;
@@ -141,8 +145,9 @@ export class Assembler {
   }
 
   #planActions(bean: OpenBean, shape: Shape, settings: BeanSettings | undefined): void {
-    const { evaluator, fitting, extensions } = this.points;
+    const { evaluator, extensions } = this.points;
     const { definition } = bean;
+    if (definition.class) extensions.checkNeeds(definition, definition.class);
     const hasNothingToDo =
       shape.allMembers.length === 0 &&
       shape.injections.length === 0 &&
@@ -159,10 +164,14 @@ export class Assembler {
       addAction(bean, { kind: 'check-result', planned: shape.members, keys: [...(settings?.byKey.keys() ?? NONE)] });
     }
     checkRequired(definition, shape, settings, this.blankLines, this.report);
-    if (settings) planAssignments(bean, settings, evaluator, fitting, this.classes);
+    if (settings) planAssignments(bean, settings, this.points, this.classes);
     if (definition.origin.kind === 'built-in') return;
 
-    extensions.planInterception(bean);
+    extensions.planInterception(bean, (entry) => {
+      const start = bean.inputs.length;
+      for (const filled of this.points.ofExtension(entry, bean)) addFilled(bean, filled);
+      return start;
+    });
     extensions.planStage('beforeInit', bean);
     const start = settings && planNamedMethod('@start', bean, settings, evaluator);
     planHooks(bean, shape, settings, evaluator);
@@ -197,7 +206,7 @@ export class Assembler {
       points: [point],
       needsExtension,
     } = injection;
-    if (!point || (needsExtension && !this.points.extensions.supplied(point, bean.definition))) return;
+    if (!point || (needsExtension && !this.points.extensions.supplierOf(point, 'by-annotation'))) return;
     const { label } = point;
     const filled = this.points.fill({ point, holder: bean, settings, isMember: !point.provider });
     const { step, conversion } = filled;

@@ -4,7 +4,7 @@ import { describeKey, modelOf, showsAllMembers } from '../../describe/keys.js';
 import { at, nameOfMethod, type BeanDefinition, type Shape } from '../../model/definitions.js';
 import type { PlannedSetting, Target } from '../../model/settings.js';
 import { addAction, addSetting, type OpenBean, type OpenSetting, type PlannedValue } from '../../model/steps.js';
-import type { Setting, ValueSource } from '../../model/values.js';
+import type { Setting, ValueSource, ValueType } from '../../model/values.js';
 import { publicName, settingsFileOf } from '../../model/wrapping.js';
 import { Findings } from '../../problems/findings.js';
 import { showPlace } from '../../problems/places.js';
@@ -15,7 +15,14 @@ import { BeanSettings } from '../evaluate/bean-settings.js';
 import type { BlankLine } from '../evaluate/blank-lines.js';
 import { isDirective } from '../evaluate/directives.js';
 import { Evaluator } from '../evaluate/evaluator.js';
-import { Fitting } from '../evaluate/fitting.js';
+import { Fitting, type Demand } from '../evaluate/fitting.js';
+
+/** What assigning needs of `Points`. */
+interface Planning {
+  readonly evaluator: Evaluator;
+  readonly fitting: Fitting;
+  ofConverters(type: ValueType | undefined, holder: OpenBean): ReturnType<Demand['needsOf']>;
+}
 
 /** Reports the required settings that no file has. */
 export function checkRequired(
@@ -67,13 +74,8 @@ export function settingRecord(
 }
 
 /** Plans the settings that go to setters and fields. What the class does not show is checked on the object, before its hooks. */
-export function planAssignments(
-  bean: OpenBean,
-  settings: BeanSettings,
-  evaluator: Evaluator,
-  fitting: Fitting,
-  classes: Descriptions,
-): void {
+export function planAssignments(bean: OpenBean, settings: BeanSettings, points: Planning, classes: Descriptions): void {
+  const { evaluator, fitting } = points;
   const { definition } = bean;
   const { findings } = evaluator.values;
   const planned: PlannedSetting[] = [];
@@ -91,7 +93,16 @@ export function planAssignments(
     const type = valueType(setting.type?.value);
     const isInferred = setting.type?.source !== 'stated';
     const isObject = !isInferred && setting.type?.value === Object;
-    const demand = { type, isInferred, isObject, schema, isMember: true, module: definition.origin.module, source };
+    const demand = {
+      type,
+      isInferred,
+      isObject,
+      schema,
+      isMember: true,
+      needsOf: (wanted: ValueType | undefined) => points.ofConverters(wanted, bean),
+      module: definition.origin.module,
+      source,
+    };
     const { value, conversion } = fitting.fit(given, demand);
     const lacksType = !type && conversion !== undefined && value.step.kind !== 'bean';
     planned.push(

@@ -55,6 +55,8 @@ export interface PointOfBean {
   isMember: boolean;
   /** It is a parameter of the constructor, or of the function that makes the bean. */
   isConstructor?: boolean;
+  /** An extension has listed it, and the holder is a bean that the extension touches. */
+  isOfExtension?: boolean;
 }
 
 const COLLECTIONS = { array: 'List', set: 'Set', map: 'Map' } as const;
@@ -78,6 +80,38 @@ export class Points {
     return hasNoProvider ? filled : { ...filled, step: providerStep(filled.step, holder) };
   }
 
+  /** The dependencies of an extension's entry, for one bean that it touches. */
+  ofExtension({ points }: { readonly points: readonly Point[] }, holder: OpenBean): FilledPoint[] {
+    return points.map((point) =>
+      this.fill({ point, holder, settings: undefined, isMember: false, isOfExtension: true }),
+    );
+  }
+
+  /** The dependencies of the converters that a type calls for. */
+  ofConverters(type: ValueType | undefined, holder: OpenBean): Map<Type, Step[]> {
+    const entries = this.extensions.dependentConverters(type);
+    return new Map(entries.map((entry) => [entry.key, this.ofExtension(entry, holder).map(({ step }) => step)]));
+  }
+
+  #fromExtension({ point, holder, isOfExtension }: PointOfBean): FilledPoint | undefined {
+    const found = isOfExtension ? undefined : this.extensions.supplierOf(point, 'or-by-type');
+    if (!found) return undefined;
+    const { entry, mark } = found;
+    const hasDouble =
+      !mark &&
+      this.chooser.catalog
+        .ofType(entry.key as Type)
+        .some(({ origin, recipe }) => origin.kind === 'override' && recipe.kind !== 'mock');
+    if (hasDouble && !entry.points.some(({ type }) => type === entry.key)) return undefined;
+    const { extension, work: supply } = entry;
+    const inputs = this.ofExtension(entry, holder).map(({ step }) => step);
+    const what = mark ? `@${mark.name}` : `every ${point.type?.name}`;
+    return {
+      step: { kind: 'supplied', inputs, holder: holder.definition, point, extension, supply, value: mark?.value },
+      reason: { label: point.label, reason: `the extension ${extension} supplies ${what}`, place: point },
+    };
+  }
+
   /** Tries the sources in the order of their precedence. */
   #fromAnySource(wanted: PointOfBean): FilledPoint {
     const { point, holder } = wanted;
@@ -86,7 +120,7 @@ export class Points {
       holder.assisted++;
       return { step, reason: { label: point.label, reason: 'the caller gives it' } };
     }
-    const given = this.#fromSetting(wanted) ?? this.extensions.supplied(point, holder.definition);
+    const given = this.#fromSetting(wanted) ?? this.#fromExtension(wanted);
     if (given) return given;
     if (point.fault) return this.#leaveUnfilled(wanted, 'unknown-type', `has no usable type.\n${point.fault}`);
     if (point.name !== undefined && point.form === 'one' && point.qualifiers.length === 0) {
@@ -170,9 +204,12 @@ export class Points {
       qualifiers: point.qualifiers,
       member: point.isMember ? point.key : undefined,
       module: bean.origin.module,
-      except: isLookedUpLater ? undefined : this.chooser.catalog.outermost(bean),
+      except:
+        isLookedUpLater || (wanted.isOfExtension && form === 'one') ? undefined : this.chooser.catalog.outermost(bean),
       isOptional: point.optional,
     };
+    if (form !== 'one')
+      this.evaluator.explanations.idleImplementations(type).forEach(this.evaluator.values.findings.advise);
     if (form === 'locator')
       return { step: this.#locator(wanted, query), reason: { label, reason: 'it takes a locator' } };
     if (form === 'array' || form === 'set' || form === 'map') {
@@ -232,6 +269,7 @@ export class Points {
       isObject: isInferred ? point.typeSource === 'stated' && !point.type : property?.type?.value === Object,
       schema: property?.schema,
       isMember,
+      needsOf: (needed) => (wanted.isOfExtension ? new Map() : this.ofConverters(needed, holder)),
       module,
       source,
     });

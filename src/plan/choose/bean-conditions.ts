@@ -64,7 +64,7 @@ export class BeanConditions {
       const subjects = this.#beansOf(key, bean.origin.module).filter(
         (other) => other !== bean && other.factory !== bean,
       );
-      const hasDouble = this.overrides.some(([overridden]) => overridden === key);
+      const hasDouble = this.overrides.some((override) => override.key === key);
       return [{ wantsBean: condition.kind === 'bean', key, subjects, hasDouble }];
     });
     return bean.factory ? [...own, ...this.#questionsOf(bean.factory)] : own;

@@ -1,7 +1,7 @@
 import { ClassDescription } from '../../describe/description.js';
 import { Descriptions } from '../../describe/descriptions.js';
 import { describeOrigin, isLiteral, localName, type BeanDefinition } from '../../model/definitions.js';
-import { NONE, showMark } from '../../model/marks.js';
+import { markOf, NONE, showMark } from '../../model/marks.js';
 import { defaultName, didYouMean, didYouRename } from '../../model/names.js';
 import { isToken, placeOfToken, type AbstractClass, type Type } from '../../model/types.js';
 import { showPlace } from '../../problems/places.js';
@@ -43,6 +43,7 @@ interface Asker {
 
 /** Finds the likely reasons why something is not there. */
 export class Explanations {
+  #idle: readonly ClassDescription[] | undefined;
   constructor(
     readonly catalog: Catalog,
     readonly classes: Descriptions,
@@ -123,6 +124,22 @@ export class Explanations {
     if (namesake && isLiteral(namesake)) {
       yield `${namesake.name} is a plain value, so ask for it by name: named('${namesake.name}').`;
     }
+  }
+
+  /** Advice for each class that says `@Implements` of a type, and is missing from its lists for want of a scope. */
+  idleImplementations(type: Type): Finding[] {
+    const { catalog, classes } = this;
+    this.#idle ??= classes.scanned.filter(
+      (it) => markOf(it.marks, 'implements') && !it.hasScope && catalog.everyOfType(it.type).length === 0,
+    );
+    const isLeftOut = (other: AbstractClass): boolean =>
+      [...catalog.leftOut.keys()].some((bean) => bean.types.includes(other));
+    return this.#idle
+      .filter((it) => it.shape.types.includes(type) && !isLeftOut(it.type))
+      .map(({ name, beanName, found }) => {
+        const message = `${name} implements ${type.name}, but is no bean, so no list of that type has it. Add @Singleton, or declare ${beanName}=${name}.`;
+        return { code: 'unused-decorator', message, file: found?.file, line: found?.line };
+      });
   }
 
   *#hintsFromClasses(type: Type): Iterable<string> {

@@ -28,7 +28,7 @@ export function selectBeans(blueprint: Blueprint, parent: Catalog | undefined, r
     if (bean.conditions.length === 0) continue;
     const unmet = bean.conditions.map((condition) => whyUnmet(condition, blueprint)).find(Boolean);
     // A test double for this very class stands in for it, whatever the conditions of the real one say.
-    const hasDouble = overrides.some(([key]) => key === bean.class);
+    const hasDouble = overrides.some(({ key }) => key === bean.class);
     if (unmet && (!hasDouble || bean.origin.kind === 'declared')) leftOut.set(bean, () => unmet);
   }
   const wrapped = withWrappers(remaining(definitions, leftOut), blueprint, parent, leftOut);

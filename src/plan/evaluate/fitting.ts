@@ -1,6 +1,6 @@
 import { describeOrigin, isLiteral } from '../../model/definitions.js';
 import type { MemberConversion } from '../../model/settings.js';
-import type { PlannedValue } from '../../model/steps.js';
+import type { PlannedValue, Step } from '../../model/steps.js';
 import { isBuiltIn, isToken, type Type } from '../../model/types.js';
 import type { Schema, ValueSource, ValueType } from '../../model/values.js';
 import { doubtAbout } from '../../properties/complaints.js';
@@ -17,6 +17,8 @@ export interface Demand {
   isObject: boolean;
   /** It is a member, whose present value may yet tell the type. */
   isMember: boolean;
+  /** Plans the dependencies of the converters that a type calls for. */
+  needsOf(type: ValueType | undefined): ReadonlyMap<Type, readonly Step[]>;
   module: string | undefined;
   source: ValueSource;
 }
@@ -43,7 +45,9 @@ export class Fitting {
     const value = list?.items ?? given;
     // A schema may make anything of its input, so the member's own type says nothing about that.
     if (schema && isInferred)
-      return { value: values.converted(value, { type: demand.type, schema, isInferred }, source) };
+      return {
+        value: values.converted(value, { type: demand.type, schema, isInferred }, source, demand.needsOf(demand.type)),
+      };
     const fault = this.#wrongBean(value, demand) ?? this.#textForBean(value, demand) ?? beanForScalar(value, demand);
     if (fault) return { value: values.refuse(source, 'bad-value', fault) };
     if (isWantedBean(value, demand)) return { value };
@@ -58,7 +62,7 @@ export class Fitting {
         conversion: { type, converters: values.converters, untypedAs, doubt, separator, source, isSecret },
       };
     }
-    if (type || schema) return { value: values.converted(value, { type, schema }, source) };
+    if (type || schema) return { value: values.converted(value, { type, schema }, source, demand.needsOf(type)) };
     return { value: value.form === 'literal' ? value : values.untyped(value, source) };
   }
 

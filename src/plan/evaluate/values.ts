@@ -1,8 +1,15 @@
 import type { BeanDefinition } from '../../model/definitions.js';
 import { NONE } from '../../model/marks.js';
 import type { ReplacedValues } from '../../model/plan.js';
-import { computedStep, constantStep, type Conversion, type Operation, type PlannedValue } from '../../model/steps.js';
-import { isObject } from '../../model/types.js';
+import {
+  computedStep,
+  constantStep,
+  type Conversion,
+  type Operation,
+  type PlannedValue,
+  type Step,
+} from '../../model/steps.js';
+import { isObject, type Type } from '../../model/types.js';
 import type { CollectionName, Converters, Template, ValueSource } from '../../model/values.js';
 import type { ProblemCode } from '../../problems/codes.js';
 import { Findings } from '../../problems/findings.js';
@@ -21,6 +28,7 @@ export const FAILED: PlannedValue = {
 };
 
 const MOST_SOURCES = 8;
+const NO_NEEDS = new Map<never, never>();
 
 /** Whether a value is `FAILED`, or a copy of it. */
 export function hasFailed(value: PlannedValue): boolean {
@@ -87,14 +95,23 @@ export class Values {
     return { step, known, isSecret, isOutside: inputs.some((input) => input.isOutside), size, depth, form, sources };
   }
 
-  /** A value converted to a type. */
+  /** A value converted to a type. `needs` are the dependencies of converters, which put it off until those are built. */
   converted(
     value: PlannedValue,
     to: Pick<Conversion, 'type' | 'schema' | 'isInferred'>,
     source: ValueSource,
+    needs: ReadonlyMap<Type, readonly Step[]> = NO_NEEDS,
   ): PlannedValue {
     const { converters } = this;
-    return this.derive({ kind: 'convert', ...to, converters, isLiteral: value.form === 'literal' }, [value], source);
+    const dependent = needs.size > 0 ? [...needs].map(([type, steps]) => ({ type, count: steps.length })) : undefined;
+    const beans = [...needs.values()]
+      .flat()
+      .map((step): PlannedValue => ({ step, isSecret: false, size: 0, depth: 0, form: 'other' }));
+    return this.derive(
+      { kind: 'convert', ...to, converters, dependent, isLiteral: value.form === 'literal' },
+      [value, ...beans],
+      source,
+    );
   }
 
   /** Text with references in it. Beans with only commas between them can also be a list. */

@@ -34,7 +34,7 @@ export function warnOfUnusedOverrides(
   warn: Report,
 ): void {
   const added = overrides
-    .flatMap(([key]) => (typeof key === 'string' && catalog.inspect(key)) || [])
+    .flatMap(({ key }) => (typeof key === 'string' && catalog.inspect(key)) || [])
     .filter((bean) => bean.replaces.length === 0);
   if (added.length === 0) return;
   const used = new Set([...[...firstUsers(beans).keys()].map((bean) => bean.definition), ...catalog.aliases.values()]);

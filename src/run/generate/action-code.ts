@@ -1,6 +1,13 @@
 import { isPromise } from 'node:util/types';
 import { targetOn } from '../../describe/live-members.js';
-import { isDoneOnce, type Action, type ApplySettings, type InjectField, type Start } from '../../model/actions.js';
+import {
+  isDoneOnce,
+  type Action,
+  type ApplySettings,
+  type InjectField,
+  type Intercept,
+  type Start,
+} from '../../model/actions.js';
 import { isPrivateMember, nameOfMethod, type MethodName } from '../../model/definitions.js';
 import { NONE } from '../../model/marks.js';
 import type { KeyNames, MemberConversion, PlannedSetting, Target } from '../../model/settings.js';
@@ -11,6 +18,7 @@ import { promiseOf } from '../calls.js';
 import { convertForMember, presentValue } from '../conversions.js';
 import { Store } from '../store.js';
 import { Code, js, Source } from './code.js';
+import { InterceptingClass } from './intercepting-class.js';
 
 /** A bean whose code is being written. */
 export interface BeanInCode {
@@ -18,6 +26,8 @@ export interface BeanInCode {
   /** The class that its objects are expected to have. */
   readonly type: AbstractClass;
   readonly inputs: readonly Source[];
+  /** What its objects are made by, if not by their own class. */
+  readonly subclass: InterceptingClass | undefined;
   /** The statement that ends the bean's code early, with a `Pending` as its value. */
   leaveWith(pending: Source): Source;
 }
@@ -32,6 +42,8 @@ interface PlannedWrite {
 
 /** Writes what `Activator` and `Actions` do. What gains nothing by being written out calls them. */
 export class ActionCode {
+  /** The variable that tells whether the subclass wraps this object's methods. */
+  #isArmed: Source | undefined;
   constructor(
     readonly code: Code,
     readonly activator: Activator,
@@ -54,8 +66,18 @@ export class ActionCode {
       this.#call(action.member, inputs.slice(action.start, action.end), position);
     else if (action.kind === 'hook' && !action.takesCallback) this.#call(action.method, NONE, position);
     else if (action.kind === 'settings') this.#settings(action, position);
+    else if (action.kind === 'intercept') this.#intercept(action, position);
     else if (action.kind === 'start') this.#start(action, position);
     else this.#perform(action, position);
+  }
+
+  #intercept(action: Intercept, position: number): void {
+    const { code } = this;
+    const { subclass, inputs } = this.subject;
+    if (subclass && !this.#isArmed) subclass.writeArming(inputs, (this.#isArmed = code.variable()));
+    code.add(js`if (!${this.#isArmed ?? js`false`}) {`);
+    this.#perform(action, position);
+    code.add(js`}`);
   }
 
   #start(action: Start, position: number): void {

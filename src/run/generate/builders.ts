@@ -7,6 +7,7 @@ import { Store } from '../store.js';
 import { valueOf } from '../values.js';
 import { ActionCode, type BeanInCode } from './action-code.js';
 import { canGenerate, Code, js, Source, type Builder } from './code.js';
+import { InterceptingClass } from './intercepting-class.js';
 
 /** What generated code leaves to the engine. */
 export interface EngineServices {
@@ -123,11 +124,12 @@ class BuilderCode {
     return this.#block(bean, inputs, (leaveWith) => {
       code.blame((error) => activator.failureToMake(bean, error));
       const args = inputs.slice(0, bean.argumentsEnd);
+      const subclass = InterceptingClass.of(bean, code);
       code.add(
-        js`current = original = ${recipe.kind === 'construct' ? js`new ${code.hold(recipe.class)}(${args})` : js`args[0]`};`,
+        js`current = original = ${recipe.kind === 'construct' ? js`new ${subclass?.name ?? code.hold(recipe.class)}(${args})` : js`args[0]`};`,
       );
 
-      new ActionCode(code, activator, { bean, type: type ?? Object, inputs, leaveWith }).write();
+      new ActionCode(code, activator, { bean, type: type ?? Object, inputs, subclass, leaveWith }).write();
       return js`current`;
     });
   }
