@@ -17,8 +17,8 @@ const [count, seed, budget] = [values.count, values.seed, values.budget].map(Num
 const work = mkdtempSync(join(tmpdir(), 'dinistiq-mutation-'));
 
 /** Whether the tests pass. One that never ends has failed. */
-async function passes(args, env, seconds) {
-  const options = { env: { ...process.env, MUTANT_LOG: join(work, 'log'), ...env }, stdio: 'ignore', detached: true };
+async function passes(args, env, seconds, stdio = 'ignore') {
+  const options = { env: { ...process.env, MUTANT_LOG: join(work, 'log'), ...env }, stdio, detached: true };
   const child = spawn(process.execPath, ['node_modules/vitest/vitest.mjs', 'run', ...args], options);
   const timer = setTimeout(() => process.kill(-child.pid, 'SIGKILL'), seconds * 1000);
   const [code] = await once(child, 'exit');
@@ -29,7 +29,8 @@ async function passes(args, env, seconds) {
 /** For each mutant, the tests outside test/system that reach it. */
 async function testsByMutant() {
   const folders = readdirSync('test').flatMap((name) => (name === 'system' ? [] : `test/${name}/`));
-  if (!(await passes(folders, {}, 3600))) throw new Error('The tests fail without a mutant.');
+  if (!(await passes(folders, {}, 3600, ['ignore', 'ignore', 'inherit'])))
+    throw new Error('The tests fail without a mutant.');
   const lines = readFileSync(join(work, 'log'), 'utf8').trim().split('\n');
   const pairs = [...new Set(lines)].map((line) => /(\S+) (.*)/.exec(line).slice(1));
   const seconds = new Map(

@@ -1,12 +1,10 @@
 /// <reference lib="esnext.disposable" preserve="true" />
 import type { Reader } from 'properties-reader';
 import type { Valued } from './decorators/decorators.js';
-import { containerTypes, define } from './define/define.js';
-import { Descriptions } from './describe/descriptions.js';
-import { discover, type Discovery } from './discover/discover.js';
+import { containerTypes } from './define/define.js';
 import { activeInspector, PLAN_FORMAT } from './discover/host/inspection.js';
 import { refuseNestedContainer } from './discover/host/nested-containers.js';
-import { checkOptions, type Dirs, type ExternalBeans, type Options } from './discover/options.js';
+import { type Dirs, type ExternalBeans, type Options } from './discover/options.js';
 import type { BeanDefinition } from './model/definitions.js';
 import type { Provider } from './model/dependencies.js';
 import { remembered } from './model/maps.js';
@@ -18,63 +16,18 @@ import { runAwaiting, runNow, type Task } from './model/task.js';
 import { classOf, isObject, type AbstractClass, type Class, type Instance, type LookupType } from './model/types.js';
 import { Planner } from './plan/planner.js';
 import { describeBeans, type Plan } from './plan/report.js';
-import { Findings } from './problems/findings.js';
+import { prepare, type Prepared } from './prepare.js';
 import { alphabetical } from './problems/places.js';
 import type { Problem } from './problems/problem.js';
-import { emitWarning, Reporter } from './problems/reporter.js';
-import { Secrets } from './problems/secrets.js';
+import type { Reloaded } from './reload/changes.js';
+import { Reloader } from './reload/reloader.js';
 import { annotatedBean, type Annotated } from './run/annotated.js';
 import { Engine, type BuildObserver } from './run/engine.js';
 import { Lifecycle } from './run/lifecycle.js';
+import { writeAll } from './run/live.js';
 import { Lookups } from './run/lookups.js';
 import { runAndClose, type OpenScope, type ScopeValues } from './run/scopes.js';
 import { Transients } from './run/transients.js';
-
-/** @internal The outcome of the first four stages, none of which runs a bean's code. */
-export interface Prepared {
-  readonly discovery: Discovery;
-  readonly classes: Descriptions;
-  readonly planner: Planner;
-  readonly reporter: Reporter;
-  readonly problems: readonly Problem[];
-  /** What `replaceBean` has given, in this family of containers. */
-  readonly replaced: WeakMap<BeanDefinition, unknown>;
-}
-
-/**
- * @internal Discovers, describes, defines and plans. The constructor of `Dinistiq` hands the plan to the last stage, which
- * runs it. A thorough plan also reads files that a start would not, only to find mistakes.
- */
-export function* prepare(
-  dirs: Dirs | undefined,
-  externals: ExternalBeans | null | undefined,
-  given: Options | undefined,
-  {
-    parent,
-    isThorough = false,
-    hidesOutside = false,
-  }: { parent?: Prepared; isThorough?: boolean; hidesOutside?: boolean } = {},
-): Task<Prepared> {
-  const options = checkOptions(given);
-  const findings = new Findings();
-  const { onWarning = parent?.reporter.onWarning ?? emitWarning, strict = parent?.reporter.isStrict ?? false } =
-    options;
-  const reporter = new Reporter(new Secrets(parent?.reporter.secrets, hidesOutside), onWarning, strict);
-  const replaced = parent?.replaced ?? new WeakMap();
-
-  const discovery = yield* discover(dirs, options, findings, parent?.discovery);
-  const unread = findings.problems;
-  reporter.secrets.addSource(() => discovery.flat.entries());
-  const classes = new Descriptions(discovery.classes, parent?.classes);
-  const blueprint = yield* define(
-    { discovery, classes, externals, options, isThorough },
-    findings,
-    parent?.planner.blueprint,
-  );
-  const planner = new Planner({ blueprint, classes, replaced }, findings, reporter, parent?.planner);
-
-  return { discovery, classes, planner, reporter, replaced, problems: reporter.conclude(findings, unread) };
-}
 
 /** @internal A start that the command has taken over. */
 export interface InspectedStart {
@@ -120,6 +73,7 @@ export class Dinistiq {
   #sharedAs: string | undefined;
   #properties: Reader | undefined;
   #plan: Plan | undefined;
+  #reloader: Reloader | undefined;
 
   /** Scans, wires and starts, all synchronously. For asynchronous modules, factories or hooks use `Dinistiq.create`. */
   constructor(dirs?: Dirs, externalBeans?: ExternalBeans | null, options?: Options) {
@@ -140,6 +94,7 @@ export class Dinistiq {
     this.#singletons = this.#lookups.singletons;
     this.#transients = new Transients(this.#engine, planner.late);
     this.#lifecycle = new Lifecycle(this.#engine, this.#lookups, parent && parent.#lifecycle);
+    if (parent) this.#reloads.catchUp();
     this.#engine.provide(planner.container, this);
     if (!awaited) this.#lifecycle.startNow();
   }
@@ -293,7 +248,7 @@ export class Dinistiq {
   getProvider<K extends LookupType>(type: K, nameOrQualifiers?: Filter): Provider<Instance<K>>;
   getProvider<T = unknown>(name: string): Provider<T>;
   getProvider(key: LookupType | string, filter?: Filter): Provider<unknown> {
-    this.#planner.late.get(key, filter);
+    this.#engine.live.watchLiteral(this.#planner.late.get(key, filter));
     return { get: () => this.#lookups.get(key, filter), getAsync: () => this.#lookups.getAsync(key, filter) };
   }
 
@@ -334,16 +289,36 @@ export class Dinistiq {
     return this.#transients.invoke(object, method as string, args) as never;
   }
 
-  /** Gives an external bean a new value, which is initialised like the first. Providers and `@Live` fields see it. */
+  /** Gives an external bean a new value, which is initialised like the first. Providers and what is `@Live` see it. */
   replaceBean(name: string, value: unknown): void {
     const step = this.#planner.late.replaceable(name, value);
     if (this.#parent && step.level < this.#planner.container.level) return this.#parent.replaceBean(name, value);
     const bean = step.definition;
     const next = isObject(value) && bean.shape ? this.initBean(value, bean.name) : value;
-    this.#prepared.replaced.set(bean, next);
     this.#engine.reporter.secrets.addValue(name, next);
-    this.#engine.provide(step, next);
-    this.#lifecycle.forgetLookups();
+    const give = (given: unknown): void => {
+      this.#prepared.replaced.set(bean, given);
+      this.#engine.provide(step, given);
+      this.#lifecycle.forgetLookups();
+    };
+    const earlier = this.#engine.now(step);
+    give(next);
+    const writes = this.#lifecycle.family().flatMap(({ engine }) => engine.live.writesAfterReplacing(step));
+    writeAll(writes, () => give(earlier), this.#engine.reporter);
+  }
+
+  /**
+   * Reads the configuration again and plans it. If that has a problem, it rejects, and nothing has changed. Otherwise all
+   * that is `@Live` gets its new value in one synchronous step, in the children too.
+   */
+  reload(): Promise<Reloaded> {
+    return this.#reloads.reload();
+  }
+
+  /** Reloads on SIGHUP, and when a file of the configuration changes, until the container stops. A failure is a warning. */
+  reloadOnChange(onReload?: (result: Reloaded) => void): void {
+    this.#engine.checkOpen();
+    this.#reloads.watch(onReload);
   }
 
   /** Runs `work` in a new opening of a scope, and closes that scope's beans when it has settled. */
@@ -391,6 +366,11 @@ export class Dinistiq {
 
   [Symbol.asyncDispose](): Promise<void> {
     return this.close();
+  }
+
+  get #reloads(): Reloader {
+    this.#reloader ??= new Reloader(this.#prepared, this.#lifecycle, this.#parent && this.#parent.#reloads);
+    return this.#reloader;
   }
 
   /** The planner of a container that is still open. */

@@ -70,6 +70,7 @@ export { token, type Ref, type Token, type Type } from './model/types.js';
 export type { PropertyOptions, SettingType } from './model/values.js';
 export type { BeanInfo, Plan } from './plan/report.js';
 export type { Annotated } from './run/annotated.js';
+export type { Change, Reloaded } from './reload/changes.js';
 export type { OpenScope } from './run/scopes.js';
 export { SimpleClassResolver, type ClassResolver, type ScanContext } from './discover/scan/class-resolver.js';
 export { defineWiring } from './discover/scan/wiring.js';

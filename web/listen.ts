@@ -21,9 +21,11 @@ export interface ListenOptions {
   deadline?: number | string | undefined;
   /** How long an idle connection is kept, in milliseconds. Set it above that of a load balancer. Default: the server's own, which is 5,000 in Node. */
   keepAliveTimeout?: number | string | undefined;
+  /** Reloads the container on SIGHUP, and when a file of its configuration changes. */
+  reload?: boolean | undefined;
 }
 
-const OPTIONS = ['port', 'host', 'path', 'delay', 'deadline', 'keepAliveTimeout'];
+const OPTIONS = ['port', 'host', 'path', 'delay', 'deadline', 'keepAliveTimeout', 'reload'];
 /** A timer takes a longer time for 1 ms. */
 const LONGEST_WAIT = 2 ** 31 - 1;
 
@@ -53,6 +55,7 @@ export async function listen(
       Object.assign(server, { keepAliveTimeout: milliseconds('keepAliveTimeout', keepAliveTimeout) });
     const connections = new Connections(server);
     await bind(server, options ?? {});
+    if (options.reload) container.reloadOnChange();
     watchOver({ server, connections, container, ...times });
     return server;
   } catch (error) {

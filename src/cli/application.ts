@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { inspectedStart, type Prepared } from '../dinistiq.js';
+import { inspectedStart } from '../dinistiq.js';
 import { readEnvFile } from '../discover/flat/env-file.js';
 import { isFile } from '../discover/folders.js';
 import { canonical } from '../discover/host/host.js';
@@ -16,6 +16,7 @@ import { fixedPartOf } from '../discover/scan/scan-roots.js';
 import { resolvePaths } from '../model/paths.js';
 import { runAwaiting } from '../model/task.js';
 import { isObject } from '../model/types.js';
+import type { Prepared } from '../prepare.js';
 import { DinistiqError, fail } from '../problems/error.js';
 import { Findings } from '../problems/findings.js';
 import { byPlace } from '../problems/places.js';

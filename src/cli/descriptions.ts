@@ -1,12 +1,13 @@
-import type { Prepared } from '../dinistiq.js';
 import { describeAction } from '../model/actions.js';
 import { at, describeOrigin, isLiteral, localName, type BeanDefinition } from '../model/definitions.js';
 import { append } from '../model/maps.js';
 import { showMark } from '../model/marks.js';
+import { isLiveInput } from '../model/slots.js';
 import { beansIn, type InputReason, type PlannedBean, type PlannedValue } from '../model/steps.js';
 import { classOf, isObject } from '../model/types.js';
 import type { Setting } from '../model/values.js';
 import type { Planner } from '../plan/planner.js';
+import type { Prepared } from '../prepare.js';
 import { MASK } from '../problems/masking.js';
 import { showPlace, type Entry } from '../problems/places.js';
 import { Reporter } from '../problems/reporter.js';
@@ -37,6 +38,8 @@ export interface InputDescription {
   beaten: Line[];
   /** True if only a start can check it. */
   checkedAtStart: boolean;
+  /** There only if a reload can give it another value. */
+  live?: true;
 }
 
 /** All that `explain` and `graph` say of a bean, as plain data that holds no secret. */
@@ -179,6 +182,7 @@ function describeInput(bean: PlannedBean, index: number, { reporter, checked }: 
     sources: [...(value?.sources ?? [])],
     line: lines && lineOf(lines.entry, reporter),
     beaten: lines ? beatenBy(lines, reporter) : [],
+    ...(isLiveInput(bean, index) && { live: true }),
     checkedAtStart: Boolean(needsObject) && !checked.has(why),
   };
 }

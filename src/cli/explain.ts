@@ -90,6 +90,7 @@ function showInput({
   line,
   beaten,
   checkedAtStart,
+  live,
 }: InputDescription): string[] {
   const names = beans.map(({ name, viaProvider }) => (viaProvider ? `${name} (through a provider)` : name)).join(', ');
   const given = value === undefined ? names : names ? `${value}, from ${names}` : value;
@@ -98,6 +99,7 @@ function showInput({
     ...sources,
     ...beaten.map((it) => `beat   ${showLine(it)}`),
     ...(passedOver.length > 0 ? [`passed over: ${passedOver.join(', ')}`] : []),
+    ...(live ? ['live: a reload changes it'] : []),
     ...(checkedAtStart ? ['checked and converted at the start'] : []),
   ];
   return [`  ${printable(label)}${given && `: ${given}`}`, ...details.map((it) => styled('dim', `    ${it}`))];

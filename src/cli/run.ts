@@ -19,6 +19,7 @@ export async function run(paths: string[], flags: Flags): Promise<number> {
   });
   const onWarning = (warning: Problem): void => complain([warning], 'warning');
   const container = await Dinistiq.create(dirs, externals, { onWarning, ...options });
+  if (flags.reload) container.reloadOnChange();
   const beans = container.plan.beans.length;
   print(
     flags.json

@@ -1,5 +1,6 @@
-import type { Dinistiq, InspectedStart, Prepared } from '../dinistiq.js';
+import type { Dinistiq, InspectedStart } from '../dinistiq.js';
 import { memberReadsIn } from '../model/steps.js';
+import type { Prepared } from '../prepare.js';
 import { problemsOf } from '../problems/error.js';
 import type { Place } from '../problems/positions.js';
 import type { Problem } from '../problems/problem.js';

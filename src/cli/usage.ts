@@ -22,6 +22,7 @@ const FLAGS = {
   values: { type: 'boolean', help: 'also show values from the environment and flat sources, but no secrets' },
   out: { type: 'string', value: '<file>', help: 'the module to write; default: wiring.gen.ts in the first folder' },
   project: { type: 'string', value: '<file>', help: 'the tsconfig.json; default: the nearest one' },
+  reload: { type: 'boolean', help: 'reload what is live on SIGHUP, and when a file of the configuration changes' },
   check: { type: 'boolean', help: 'write nothing, and fail if the module is stale' },
   watch: { type: 'boolean', help: 'do it again at each change' },
   help: { type: 'boolean', short: 'h', help: 'show this text' },
@@ -48,7 +49,7 @@ const COMMANDS = {
   explain: { args: `<bean> ${SUBJECT}`, flags: SURVEY, help: 'Show where a bean comes from, why it gets what it gets, or why it was left out.' },
   graph: { args: SUBJECT, flags: [...SURVEY, 'format', 'start', 'values'], help: 'Print the beans and their dependencies.' },
   settings: { args: SUBJECT, flags: [...SURVEY, 'format', 'values'], help: 'List everything that can be set from outside, and the variables that the files refer to.' },
-  run: { args: '[dirs...]', flags: WIRING, help: 'Start the container, and close it on SIGTERM or SIGINT.' },
+  run: { args: '[dirs...]', flags: [...WIRING, 'reload'], help: 'Start the container, and close it on SIGTERM or SIGINT.' },
   init: { args: '[dir]', flags: ['json'], help: 'Write a small working project. No file is overwritten.' },
   compile: { args: '[folders...]', flags: ['out', 'project', 'config', 'exclude', 'check', 'watch', 'json'], help: 'Write wiring from the types in TypeScript sources.' },
 } satisfies Record<string, { args: string; flags: Flag[]; help: string }>;

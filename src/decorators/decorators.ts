@@ -130,7 +130,10 @@ export const Params = taking('params', 'Params', (...dependencies: Dependency[])
 /** Lets a point stay empty when nothing fits it. */
 export const Optional = flexible<Flag>([builtIn('optional', 'Optional')]);
 
-/** Makes a field look its value up at each read, so that it sees `replaceBean`. */
+/**
+ * Lets a setting or a point follow `reload` and `replaceBean`. A setting is set again, an injected field looks its value up
+ * at each read, and an injected setter or method is called again.
+ */
 export const Live = flexible<Flag>([builtIn('live', 'Live')]);
 
 /** Makes a bean findable by these tokens or classes. Subclasses inherit them. */

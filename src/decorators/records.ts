@@ -83,7 +83,7 @@ const ANYWHERE: Site[] = ['class', ...POINTS];
 const ALLOWED: Record<Role, Site[]> = {
   scope: BEANS, primary: BEANS, secondary: BEANS, priority: BEANS, lazy: BEANS, condition: BEANS, implements: BEANS,
   named: ANYWHERE, inject: ANYWHERE, qualifier: ANYWHERE, annotation: ANYWHERE, optional: POINTS,
-  factory: ['class'], live: ['field'], property: ['field', 'setter', 'method'],
+  factory: ['class'], live: ['field', 'setter', 'method'], property: ['field', 'setter', 'method'],
   bean: ['method'], params: ['method'], init: ['method'], start: ['method'], stop: ['method'], destroy: ['method'],
 };
 

@@ -6,6 +6,7 @@ import {
   ClassReferences,
   exportedIn,
   isPath,
+  NotLoaded,
   splitDeclaration,
   type DeclaringFile,
 } from '../discover/scan/class-references.js';
@@ -51,7 +52,8 @@ export interface DeclarationContext {
   classes: Descriptions;
   flat: FlatLookup;
   warn: Report;
-
+  /** For a reload: the definitions of the start. */
+  earlier: readonly BeanDefinition[];
   /** The modules that keep beans to themselves. Their declarations do not compete with others'. */
   closedModules: ReadonlySet<string>;
 }
@@ -110,7 +112,14 @@ function* withWrapped(
   try {
     bean = yield* declare({ entry, origin, isOutside }, context);
   } catch (error) {
-    bean = broken(entry, origin, problemsIn(error, entry, context), context);
+    const standIn = (): BeanDefinition =>
+      definition(
+        entry.key,
+        origin,
+        { kind: 'unknown' },
+        { types: context.earlier.findLast(({ name }) => name === entry.key)?.types ?? NONE },
+      );
+    bean = error instanceof NotLoaded ? standIn() : broken(entry, origin, problemsIn(error, entry, context), context);
   }
   const previous = beaten.at(-1);
   const wraps = previous && needsOwnName(bean, entry.key) && !context.flat.find(entry.key);

@@ -5,7 +5,7 @@ import { typeFrom } from '../describe/points.js';
 import type { Discovery } from '../discover/discover.js';
 import { externalPairs, looksLikeOption, type ExternalBeans, type Options } from '../discover/options.js';
 import type { ConfigFile, ConfigFiles } from '../discover/roots/config-files.js';
-import { ClassReferences } from '../discover/scan/class-references.js';
+import { ClassReferences, type LoadedModules } from '../discover/scan/class-references.js';
 import type { Blueprint } from '../model/blueprint.js';
 import { asksAboutBeans, at, definition, pointsOf, type BeanDefinition, type Origin } from '../model/definitions.js';
 import { TYPED, type Override } from '../model/doubles.js';
@@ -18,7 +18,7 @@ import { isClass, isRealClass, isType, type Type } from '../model/types.js';
 import { Findings } from '../problems/findings.js';
 import { alphabetical } from '../problems/places.js';
 import type { Report } from '../problems/problem.js';
-import { boundBeans } from './binder.js';
+import { boundBeans, type BoundBean } from './binder.js';
 import { classBean, factoryBeans, isBeanMethod, objectBean } from './class-beans.js';
 import { declaredBeans } from './declarations.js';
 import { DecoratorChecks } from './decorator-checks.js';
@@ -43,14 +43,23 @@ export interface BeanSources {
   options: Options;
   /** Files may be read for no other reason than to find a mistake. */
   isThorough: boolean;
+  /** For a reload: what the start has defined. */
+  earlier?: Defined | undefined;
+}
+
+/** A blueprint, with what the application's code has given for it. A reload does not run that code again. */
+export interface Defined extends Blueprint {
+  readonly bound: readonly BoundBean[];
+  readonly loaded: LoadedModules;
 }
 
 /** The third stage: every source of beans becomes definitions. */
-export function* define(sources: BeanSources, findings: Findings, parent: Blueprint | undefined): Task<Blueprint> {
-  const { discovery, classes, options } = sources;
+export function* define(sources: BeanSources, findings: Findings, parent: Blueprint | undefined): Task<Defined> {
+  const { discovery, classes, options, earlier } = sources;
   const { modules, configFiles } = discovery;
   const { report, warn } = findings;
-  const bound = modules.flatMap((module) => boundBeans(module, classes, report));
+  const bound = earlier?.bound ?? modules.flatMap((module) => boundBeans(module, classes, report));
+  const loaded = { exports: earlier?.loaded.exports ?? new Map(), isClosed: earlier !== undefined };
   const externals = externalPairs(sources.externals ?? {});
   const plainClasses = new PlainClasses(configFiles.declarations, classes, findings);
   const sourced = [
@@ -62,7 +71,9 @@ export function* define(sources: BeanSources, findings: Findings, parent: Bluepr
         discovery.resolvers,
         discovery.application,
         discovery.dirsOf,
+        loaded,
       ),
+      earlier: earlier?.definitions ?? NONE,
       classes,
       flat: discovery.flat,
       warn,
@@ -94,7 +105,7 @@ export function* define(sources: BeanSources, findings: Findings, parent: Bluepr
     const message = `The external bean ${name} is undefined. Give it a value, or leave it out.`;
     if (!mayBeAbsent(name, definitions, configFiles)) report({ code: 'bad-argument', message, bean: name });
   }
-  new DecoratorChecks(classes, discovery.scannedFiles, findings, sources.isThorough).run(definitions);
+  if (!earlier) new DecoratorChecks(classes, discovery.scannedFiles, findings, sources.isThorough).run(definitions);
   // The bean that a file is meant for may stand in a module that did not load.
   const isScanIncomplete = findings.problems.some(({ code }) => code === 'load-failed' || code === 'async-required');
   if (!isScanIncomplete) {
@@ -110,6 +121,8 @@ export function* define(sources: BeanSources, findings: Findings, parent: Bluepr
   const extensions = [...new Set([...(parent?.extensions ?? []), ...(options.extensions ?? [])])];
   return {
     definitions: [...definitions, container],
+    bound,
+    loaded,
     container,
     settings,
     variables: discovery.variables,

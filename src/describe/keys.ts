@@ -1,5 +1,6 @@
 // What a bean's class says of the keys of its settings.
 import { pointsOf, type BeanDefinition, type Shape } from '../model/definitions.js';
+import { markOf } from '../model/marks.js';
 import { setterKey } from '../model/names.js';
 import { keyNames, type KeyDescription, type KeyNames, type Target } from '../model/settings.js';
 import type { SourceType } from '../model/source-types.js';
@@ -37,6 +38,7 @@ export function describeKey(bean: KeyOwner, key: string): KeyDescription {
     schema: property?.schema,
     isRequired: Boolean(property?.required),
     isSecret: property?.secret,
+    isLive: property !== undefined && markOf(property.member.marks, 'live') !== undefined,
   };
 }
 

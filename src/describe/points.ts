@@ -53,6 +53,7 @@ export interface Evidence extends MemberPlace {
   source: SourceType | undefined;
   emitted: unknown;
   hasDefault?: boolean | undefined;
+  isField?: boolean;
 }
 
 /** Settles what a point asks for. What is stated goes before what is compiled, and that before what is emitted. */
@@ -74,7 +75,7 @@ export function pointFrom(evidence: Evidence): Point {
 
   const qualifiers = marksOf(marks, 'qualifier');
   const optional = Boolean(need?.optional || markOf(marks, 'optional') || (source?.optional ?? evidence.hasDefault));
-  let provider: Point['provider'] = markOf(marks, 'live') ? 'always' : undefined;
+  let provider: Point['provider'] = evidence.isField && markOf(marks, 'live') ? 'always' : undefined;
   if (compiled?.provider) provider = optional ? 'if-found' : 'always';
   return {
     label,

@@ -170,6 +170,7 @@ function injectionsOf(members: Declared[], type: AbstractClass, found: Finder): 
     const point = pointFrom({
       label: `${member.isStatic ? 'static ' : ''}${member.kind} ${String(member.name)}`,
       member: keyOf(member),
+      isField: member.kind === 'field',
       listed: (markOf(marks, 'inject')?.value as unknown[] | undefined) ?? NONE,
       marks,
       source: compiledMember(declared, type, found),

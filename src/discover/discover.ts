@@ -1,6 +1,6 @@
 import { isPromise } from 'node:util/types';
 import { NONE } from '../model/marks.js';
-import { resolvePaths } from '../model/paths.js';
+import { resolvePath, resolvePaths, type PathLike } from '../model/paths.js';
 import type { FoundClass, ScannedClass } from '../model/source-types.js';
 import { perform, type Task } from '../model/task.js';
 import { isClass, type AbstractClass } from '../model/types.js';
@@ -9,6 +9,7 @@ import type { Findings } from '../problems/findings.js';
 import type { Entry } from '../problems/places.js';
 import { messageOf, type Report } from '../problems/problem.js';
 import { LayeredEnvironment } from './flat/environment.js';
+import type { PropertySource } from './flat/sources.js';
 import { FlatValues } from './flat/values.js';
 import { Application } from './host/application.js';
 import { applicationFolder } from './host/host.js';
@@ -47,8 +48,18 @@ export interface Discovery {
   profiles: readonly string[];
   /** The active profiles that need not be known, since they were written with a `?`. */
   optionalProfiles: ReadonlySet<string>;
+  /** What the program itself names, with absolute paths. A reload reads it again. */
+  given: GivenSources & { roots: readonly Root[] };
+  /** Every configuration root, those that the environment adds too. */
+  roots: readonly Root[];
   /** Where it looked, for the warning that it found nothing. */
   places: string[];
+}
+
+/** The options that name flat values. */
+interface GivenSources {
+  properties: readonly PropertySource[];
+  envFiles: readonly string[];
 }
 
 /** Reads the classes and files of the packages, the modules and the application, in that order. */
@@ -58,24 +69,10 @@ export function* discover(
   findings: Findings,
   parent?: Discovery,
 ): Task<Discovery> {
-  const real = options.env ?? parent?.flat.env.real ?? process.env;
-  const env = new LayeredEnvironment(real, resolvePaths(options.envFiles), findings, parent?.flat.env);
-  // A child has what the environment adds from its parent.
-  const fromEnvironment = (name: string): string[] => (parent ? [] : env.pathsIn(name, findings.report));
-  const sources = [...[options.properties ?? []].flat(), ...fromEnvironment('DINISTIQ_PROPERTIES')];
-  const flat = new FlatValues(sources, env, findings, parent?.flat);
-  const variables = env.settingVariables(parent ? () => {} : findings.warn);
-  const inheritsProfiles = parent !== undefined && options.profiles === undefined;
-  const { profiles, optionalProfiles } = inheritsProfiles
-    ? parent
-    : readProfiles(options.profiles ?? env.get('DINISTIQ_PROFILES'));
-  const passedOver = parent
-    ? []
-    : readProfiles(env.get('DINISTIQ_PROFILES')).profiles.filter((name) => !profiles.includes(name));
-  if (passedOver.length > 0) {
-    const message = `DINISTIQ_PROFILES names ${passedOver.join(', ')}, but the option profiles takes its place. Add process.env.DINISTIQ_PROFILES to that list.`;
-    findings.warn({ code: 'unused-option', message });
-  }
+  const isPath = (source: PropertySource): source is PathLike => typeof source === 'string' || source instanceof URL;
+  const properties = [options.properties ?? []].flat().map((source) => (isPath(source) ? resolvePath(source) : source));
+  const sources = { properties, envFiles: resolvePaths(options.envFiles) };
+  const values = readValues(sources, options, findings, parent);
   const inherited = new Set(parent?.modules);
   const modules = withRequired(options.modules ?? [], findings.report).filter((module) => !inherited.has(module));
   const own = resolverFor(dirs);
@@ -112,10 +109,8 @@ export function* discover(
   }
 
   const roots = parts.flatMap((part) => resolvePaths(part.config).map((folder) => ({ folder, ...part.owner })));
-  roots.push(...fromEnvironment('DINISTIQ_CONFIG').map((folder) => ({ folder, isOutside: true })));
-  const scanned = resolvers.flatMap(dirsOf);
-  const places = [...scanned, ...roots.map((root) => root.folder)];
-  const configFiles = readConfigFiles(roots, profiles, findings, (file) => flat.reads(file));
+  const files = readRoots(roots, values, findings, parent);
+  const places = [...resolvers.flatMap(dirsOf), ...files.roots.map((root) => root.folder)];
 
   const scannedFiles = filesScannedFor(context);
   const application = new Application(ownDirs, scannedFiles);
@@ -133,13 +128,56 @@ export function* discover(
       return found.length > 0 ? found : (parent?.dirsOf(wanted) ?? NONE);
     },
     modules,
-    configFiles,
-    flat,
-    variables,
-    profiles,
-    optionalProfiles,
+    ...values,
+    ...files,
+    given: { ...sources, roots },
     places,
   };
+}
+
+/** The same classes, with all configuration read again. */
+export function rediscover(
+  earlier: Discovery,
+  options: Options,
+  findings: Findings,
+  parent: Discovery | undefined,
+): Discovery {
+  const values = readValues(earlier.given, options, findings, parent);
+  return { ...earlier, ...values, ...readRoots(earlier.given.roots, values, findings, parent) };
+}
+
+type Values = Pick<Discovery, 'flat' | 'variables' | 'profiles' | 'optionalProfiles'>;
+
+/** Reads the environment and the flat sources. A child has what the environment adds from its parent. */
+function readValues(given: GivenSources, options: Options, findings: Findings, parent: Discovery | undefined): Values {
+  const real = options.env ?? parent?.flat.env.real ?? process.env;
+  const env = new LayeredEnvironment(real, given.envFiles, findings, parent?.flat.env);
+  const added = parent ? NONE : env.pathsIn('DINISTIQ_PROPERTIES', findings.report);
+  const flat = new FlatValues([...given.properties, ...added], env, findings, parent?.flat);
+  const variables = env.settingVariables(parent ? () => {} : findings.warn);
+  const inheritsProfiles = parent !== undefined && options.profiles === undefined;
+  const { profiles, optionalProfiles } = inheritsProfiles
+    ? parent
+    : readProfiles(options.profiles ?? env.get('DINISTIQ_PROFILES'));
+  const passedOver = parent
+    ? []
+    : readProfiles(env.get('DINISTIQ_PROFILES')).profiles.filter((name) => !profiles.includes(name));
+  if (passedOver.length > 0) {
+    const message = `DINISTIQ_PROFILES names ${passedOver.join(', ')}, but the option profiles takes its place. Add process.env.DINISTIQ_PROFILES to that list.`;
+    findings.warn({ code: 'unused-option', message });
+  }
+  return { flat, variables, profiles, optionalProfiles };
+}
+
+function readRoots(
+  given: readonly Root[],
+  { flat, profiles }: Values,
+  findings: Findings,
+  parent: Discovery | undefined,
+): Pick<Discovery, 'roots' | 'configFiles'> {
+  const added = parent ? NONE : flat.env.pathsIn('DINISTIQ_CONFIG', findings.report);
+  const roots = [...given, ...added.map((folder) => ({ folder, isOutside: true }))];
+  return { roots, configFiles: readConfigFiles(roots, profiles, findings, (file) => flat.reads(file)) };
 }
 
 /** Takes comma lists. An unset variable, as in `[process.env.NODE_ENV]`, names no profile. */

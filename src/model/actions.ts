@@ -1,6 +1,6 @@
 import { nameOfMethod, type Member, type MethodName } from './definitions.js';
 import type { Extension, InitInfo, Invocation } from './extensions.js';
-import type { MemberConversion, PlannedSetting } from './settings.js';
+import type { KeyDescription, MemberConversion, PlannedSetting } from './settings.js';
 import type { ValueSource } from './values.js';
 
 /** One thing that is done to an object after it is made. A number in it is a position among the bean's inputs. */
@@ -19,7 +19,34 @@ export type Action =
   /** The `@PostConstruct` hooks of a function's result, whose class shows only on the result itself. */
   | { readonly kind: 'result-hooks'; readonly except: string | undefined }
   | RunExtension
-  | Start;
+  | Start
+  | LiveCall
+  | LiveSettings;
+
+/** Calls an injected setter or method that is `@Live`, and again whenever one of its arguments changes. */
+export interface LiveCall {
+  readonly kind: 'live-call';
+  readonly member: Member;
+  readonly start: number;
+  readonly end: number;
+  /** It is not called while it would get nothing at all. */
+  readonly isOptional: boolean;
+}
+
+/** Sets the keys that a reload may change, to the values that they have at the time. A key may have none. */
+export interface LiveSettings {
+  readonly kind: 'live-settings';
+  readonly keys: readonly KeyDescription[];
+  /** The line with `@live`, if there is one. */
+  readonly source: ValueSource | undefined;
+}
+
+/** The actions that depend on the state of the running container. */
+export type StatefulAction = Start | LiveCall | LiveSettings;
+
+export function isStateful(action: Action): action is StatefulAction {
+  return action.kind === 'start' || action.kind === 'live-call' || action.kind === 'live-settings';
+}
 
 /** Calls the `@PostStart` hooks and the method that `@start` names, once the container has started. */
 export interface Start {
@@ -96,10 +123,12 @@ export function describeAction(action: Action): string {
     case 'watch-field':
       return action.label;
     case 'inject-method':
+    case 'live-call':
       return `${String(action.member.name)}()`;
     case 'check-result':
       return 'the check of its class';
     case 'settings':
+    case 'live-settings':
       return 'its settings';
     case 'check-method':
       return `the search for ${action.name}()`;

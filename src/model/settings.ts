@@ -36,6 +36,8 @@ export interface KeyDescription extends KeyNames {
   readonly isRequired: boolean;
   /** Missing unless `@Property` states it. */
   readonly isSecret: boolean | undefined;
+  /** Whether a reload may change it. */
+  readonly isLive: boolean;
 }
 
 /** A conversion that has to wait for the object, since only a member's present value tells its type. */

@@ -1,7 +1,7 @@
 import type { PlaceInClass } from '../problems/positions.js';
 import type { Finding } from '../problems/problem.js';
 import type { Action, NamedMethod } from './actions.js';
-import type { BeanDefinition, Point } from './definitions.js';
+import { isReplaceable, type BeanDefinition, type Point } from './definitions.js';
 import type { SuppliedPoint } from './extensions.js';
 import { NONE } from './marks.js';
 import type { PlannedSetting, ValueFacts } from './settings.js';
@@ -281,6 +281,17 @@ export function beansIn(start: Step): Map<PlannedBean, boolean> {
 /** The beans that a bean is given, directly or through providers. */
 export function dependenciesOf(bean: PlannedBean): Set<PlannedBean> {
   return new Set(bean.inputs.flatMap((input) => [...beansIn(input).keys()]));
+}
+
+/** Whether a value is made of a bean that `replaceBean` may change. Literals are looked through, and other beans are not. */
+export function restsOnReplaceable(start: Step): boolean {
+  const steps = new Set([start]);
+  for (const step of steps) {
+    if (step.kind === 'bean' && isReplaceable(step.definition)) return true;
+    if (step.kind !== 'bean' || step.definition.recipe.kind === 'expression')
+      for (const next of allEdges(step)) steps.add(next);
+  }
+  return false;
 }
 
 /** The steps within a value that read a member of a bean. */

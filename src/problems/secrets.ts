@@ -157,10 +157,22 @@ export class Secrets {
     return found.map(({ secret, isWord }) => (isWord ? new RegExp(`(?<![A-Za-z])${secret}(?![A-Za-z])`, 'g') : secret));
   }
 
-  #foundIn(text: string): { secret: string; isWord: boolean }[] {
+  /** Takes over all that another knows, which can then be dropped. */
+  absorb(other: Secrets): void {
+    other.#readSources();
+    for (const text of other.#texts) this.#texts.add(text);
+    for (const word of other.#words) this.#words.add(word);
+    for (const text of other.#shown) this.#shown.add(text);
+  }
+
+  #readSources(): void {
     for (const values of this.#unread.splice(0)) {
       for (const [name, value, isSecret] of values()) this.addValue(isSecret ? 'secret' : name, value);
     }
+  }
+
+  #foundIn(text: string): { secret: string; isWord: boolean }[] {
+    this.#readSources();
     const own = [...this.#texts, ...this.#words]
       .filter((secret) => text.includes(secret) && !this.#shown.has(secret))
       .map((secret) => ({ secret, isWord: !this.#texts.has(secret) }));

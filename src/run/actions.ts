@@ -1,5 +1,5 @@
 import { methodsOf } from '../describe/live-members.js';
-import type { Action, CheckResult, InjectField, Start } from '../model/actions.js';
+import type { Action, CheckResult, InjectField, StatefulAction } from '../model/actions.js';
 import type { BeanDefinition, Injection } from '../model/definitions.js';
 import type { Provider } from '../model/dependencies.js';
 import { markOf, NONE } from '../model/marks.js';
@@ -31,7 +31,12 @@ export class Actions {
   }
 
   /** `values` are those of all the bean's inputs. Gives a promise to wait for, or what an extension has returned. */
-  perform(action: Exclude<Action, Start>, bean: BeanDefinition, object: object, values: readonly unknown[]): unknown {
+  perform(
+    action: Exclude<Action, StatefulAction>,
+    bean: BeanDefinition,
+    object: object,
+    values: readonly unknown[],
+  ): unknown {
     switch (action.kind) {
       case 'inject-field':
         return this.#injectField(action, object, values[action.input]);
@@ -108,6 +113,22 @@ function isUnfilled({ member, points, needsExtension }: Injection, object: objec
   return !points[0]?.optional && member.get(object) === undefined;
 }
 
+function valueOr(value: unknown, own: unknown): unknown {
+  return value === undefined ? own : value;
+}
+
 function watchField(object: object, name: string | symbol, provider: Provider<unknown>): void {
-  Object.defineProperty(object, name, { get: () => provider.get(), enumerable: true, configurable: true });
+  // The class's own value holds while an optional point has none.
+  let own: unknown = Reflect.get(object, name);
+  const set = (value: unknown): void => {
+    if (provider.get() !== undefined)
+      throw new TypeError(`${String(name)} is @Live, and has its value from the container.`);
+    own = value;
+  };
+  Object.defineProperty(object, name, {
+    get: () => valueOr(provider.get(), own),
+    set,
+    enumerable: true,
+    configurable: true,
+  });
 }

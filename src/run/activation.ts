@@ -1,5 +1,5 @@
 import { isPromise, isProxy } from 'node:util/types';
-import { describeAction, isDoneOnce, isHook, type Action } from '../model/actions.js';
+import { describeAction, isDoneOnce, isHook, isStateful, type Action, type StatefulAction } from '../model/actions.js';
 import { at, type BeanDefinition } from '../model/definitions.js';
 import type { PlannedBean } from '../model/steps.js';
 import { classOf, isObject } from '../model/types.js';
@@ -9,6 +9,7 @@ import { methodOf } from './calls.js';
 import { closersOf, stoppersOf, type Closer } from './closers.js';
 import { startFailure } from './failures.js';
 import { KnownObjects } from './known-objects.js';
+import { LiveValues } from './live.js';
 import { Pending } from './pending.js';
 import { promiseIn } from './results.js';
 import { Starter } from './starter.js';
@@ -40,7 +41,8 @@ export class Activator {
     readonly actions: Actions,
     readonly known: KnownObjects,
     readonly reporter: Reporter,
-    readonly starterOf: (bean: PlannedBean) => Starter,
+    /** The running state of the container that a bean belongs to. */
+    readonly stateOf: (bean: PlannedBean) => { readonly starter: Starter; readonly live: LiveValues },
     /** Told of each bean that has something to do when stopping begins. */
     readonly onStoppable: () => void,
   ) {}
@@ -63,6 +65,21 @@ export class Activator {
       throw this.failureToMake(bean, error);
     });
     return new Pending(watched, (result) => this.#adopt(build, result));
+  }
+
+  /** Does an action that depends on whether the container has started, or has been reloaded. */
+  performStateful(
+    action: StatefulAction,
+    bean: PlannedBean,
+    object: object,
+    values: readonly unknown[],
+    owner: Store | undefined,
+  ): unknown {
+    const { starter, live } = this.stateOf(bean);
+    if (action.kind === 'start') return starter.tell(action, bean, object, owner);
+    return action.kind === 'live-call'
+      ? live.call(action, bean, object, values, owner)
+      : live.set(action, bean, object, values, owner);
   }
 
   /** Waits for the promise of an action, and goes on with the next. */
@@ -147,7 +164,9 @@ export class Activator {
     if (build.bean.definition.wraps && isViewOf(object, build.values)) known.leaveAlone(object);
     const owner = known.isOwned(object) ? undefined : build.owner;
     if (known.isInitialised(object)) {
-      const actions = build.actions.filter(({ kind }) => kind === 'settings' || kind === 'check-method');
+      const actions = build.actions.filter(
+        ({ kind }) => kind === 'settings' || kind === 'live-settings' || kind === 'check-method',
+      );
       return this.#act({ ...build, owner, actions, wasInitialised: true }, object, object, 0);
     }
     // Now, and not when its hooks have ended, since a second factory may give the same object meanwhile.
@@ -164,10 +183,9 @@ export class Activator {
       const action = actions[position]!;
       let result: unknown;
       try {
-        result =
-          action.kind === 'start'
-            ? this.starterOf(bean).tell(action, bean, original, build.owner)
-            : this.actions.perform(action, bean.definition, current, values);
+        result = isStateful(action)
+          ? this.performStateful(action, bean, original, values, build.owner)
+          : this.actions.perform(action, bean.definition, current, values);
       } catch (error) {
         throw this.abandon(build, original, position, error);
       }

@@ -1,8 +1,9 @@
 import { at, type BeanDefinition } from '../model/definitions.js';
 import { NONE } from '../model/marks.js';
 import type { WiringPlan } from '../model/plan.js';
+import { WHOLE } from '../model/slots.js';
 import { unlessStalled } from '../model/stall.js';
-import type { PlannedBean, Step } from '../model/steps.js';
+import { constantStep, type PlannedBean, type Step } from '../model/steps.js';
 import { isObject } from '../model/types.js';
 import { problemsOf } from '../problems/error.js';
 import { Reporter } from '../problems/reporter.js';
@@ -12,6 +13,7 @@ import { isStillStarting, neverStarts, startsAsynchronously } from './failures.j
 import { Builders, type Composite, type EngineServices } from './generate/builders.js';
 import type { Builder } from './generate/code.js';
 import { KnownObjects } from './known-objects.js';
+import { LiveValues } from './live.js';
 import { leadsTo } from './order.js';
 import { afterAll, anyPending, Pending, type Mode } from './pending.js';
 import { providerOf } from './providers.js';
@@ -64,6 +66,7 @@ function answersToThen(value: object): boolean {
 export class Engine implements EngineServices {
   readonly singletons = new Store(0, undefined, () => this.onSomethingToClose?.());
   readonly starter: Starter;
+  readonly live: LiveValues;
   readonly scopes: Scopes;
   readonly activator: Activator;
   readonly builders = new Builders(this);
@@ -89,16 +92,17 @@ export class Engine implements EngineServices {
     this.#engines = parent ? [...parent.#engines, this] : [this];
     this.scopes = parent?.scopes ?? new Scopes();
     this.starter = new Starter(this.singletons, plan.late, reporter);
-    const starterOf = (bean: PlannedBean): Starter => this.#engineOf(bean).starter;
+
     this.activator = new Activator(
       new Actions(plan.late, reporter, (step) => this.obtain(step, NONE, undefined, 'may-wait')),
       known,
       reporter,
-      starterOf,
+      (bean) => this.#engineOf(bean),
       () => {
         for (const engine of this.#engines) engine.onStoppable?.();
       },
     );
+    this.live = new LiveValues(this.activator.actions.settings, reporter, (step) => this.now(step));
     for (const { definition } of plan.beans) {
       if (definition.recipe.kind === 'value') known.leaveAlone(definition.recipe.value);
     }
@@ -108,6 +112,15 @@ export class Engine implements EngineServices {
   provide(bean: PlannedBean, value: unknown): void {
     this.activator.known.leaveAlone(value);
     this.singletons.beans.set(bean, value);
+  }
+
+  /** What a lookup of a bean gives: for a literal that a reload has changed, its new value. */
+  lookedUp(bean: PlannedBean): Step {
+    const changed =
+      bean.definition.recipe.kind === 'expression'
+        ? this.#engineOf(bean).live.overlays.get(bean)?.get(WHOLE)
+        : undefined;
+    return changed ? constantStep(changed.value) : bean;
   }
 
   checkOpen(): void {

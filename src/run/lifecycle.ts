@@ -19,6 +19,8 @@ export class Lifecycle {
   readonly children = new Set<Lifecycle>();
 
   readonly #startingChildren = new Set<Promise<unknown>>();
+  /** Is called when stopping begins. */
+  onStop: (() => void) | undefined;
   #stopping: Promise<void> | undefined;
   #closing: Promise<void> | undefined;
 
@@ -145,6 +147,22 @@ export class Lifecycle {
     return starting.finally(() => this.#startingChildren.delete(starting));
   }
 
+  /** True from the call of `stop` or `close`. */
+  get isStopping(): boolean {
+    return this.#stopping !== undefined || this.isEnding;
+  }
+
+  /** This container and all below it, each before its children. */
+  family(): Lifecycle[] {
+    return [this, ...[...this.children].flatMap((child) => child.family())];
+  }
+
+  /** Waits until no child is starting, here or below. Gives nothing if none is. */
+  childrenStarted(): Promise<unknown> | undefined {
+    const starting = this.family().flatMap((member) => [...member.#startingChildren]);
+    return starting.length > 0 ? Promise.allSettled(starting).then(() => this.childrenStarted()) : undefined;
+  }
+
   /** Makes this container and its children look their singletons up anew. */
   forgetLookups(): void {
     this.lookups.singletons.clear();
@@ -173,6 +191,7 @@ export class Lifecycle {
 
   #stop(failures: Finding[]): Promise<void> {
     this.#stopping ??= Promise.resolve().then(async () => {
+      this.onStop?.();
       for (const child of [...this.children].reverse()) await child.#stop(failures);
       // A bean that starts from now on, such as that of a late request, is told at once.
       this.engine.onStoppable = () => setImmediate(() => void this.#stopLatecomers());

@@ -19,14 +19,14 @@ export class Lookups {
 
   get(key: Key, filter: Filter | undefined): unknown {
     const step = this.#stepOf(key, filter);
-    const value = this.engine.now(step);
+    const value = this.engine.now(this.engine.lookedUp(step));
     if (!this.#isOfType(value, step, key)) this.#refuse(value, step, key);
     return this.#noted(value, step, key, filter);
   }
 
   async getAsync(key: Key, filter: Filter | undefined): Promise<unknown> {
     const step = this.#stepOf(key, filter);
-    const value = await this.engine.later(step);
+    const value = await this.engine.later(this.engine.lookedUp(step));
     if (!this.#isOfType(value, step, key)) this.#refuse(value, step, key);
     return value;
   }
@@ -35,7 +35,7 @@ export class Lookups {
     this.engine.checkOpen();
     const step = this.planning.find(key, filter);
     if (!step) return undefined;
-    const value = this.engine.now(step);
+    const value = this.engine.now(this.engine.lookedUp(step));
     return this.#isOfType(value, step, key) ? this.#noted(value, step, key, filter) : undefined;
   }
 

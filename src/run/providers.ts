@@ -11,6 +11,7 @@ export interface ProvidingEngine {
   readonly singletons: Store;
   readonly scopes: Scopes;
   readonly reporter: Reporter;
+  readonly live: { targetOf(provider: ProviderStep): Step };
   now(step: Step): unknown;
   later(step: Step): Promise<unknown>;
 }
@@ -20,11 +21,11 @@ export function providerOf(step: ProviderStep, engine: ProvidingEngine): Provide
   return {
     get() {
       checkUsable(step, engine);
-      return engine.now(step.target);
+      return engine.now(engine.live.targetOf(step));
     },
     async getAsync() {
       checkUsable(step, engine);
-      return engine.later(step.target);
+      return engine.later(engine.live.targetOf(step));
     },
   };
 }

@@ -20,6 +20,8 @@ export interface Write {
   value: unknown;
 }
 
+type KeyAndLine = Pick<PlannedSetting, 'key' | 'source'>;
+
 /** Gives objects of one container their settings. */
 export class SettingsWriter {
   constructor(readonly reporter: Reporter) {}
@@ -31,6 +33,17 @@ export class SettingsWriter {
     object: object,
     values: readonly unknown[],
   ): Promise<unknown> | undefined {
+    const writes = this.check(bean, settings, object, values);
+    return inTurn(writes, (write) => this.write(bean, write, object));
+  }
+
+  /** Finds the targets and converts the values, and sets none. It throws all mistakes. */
+  check(
+    bean: BeanDefinition,
+    settings: readonly PlannedSetting[],
+    object: object,
+    values: readonly unknown[],
+  ): Write[] {
     const problems: Finding[] = [];
     const writes: Write[] = [];
     for (const setting of settings) {
@@ -46,7 +59,7 @@ export class SettingsWriter {
       }
     }
     if (problems.length > 0) throw this.reporter.error(problems);
-    return inTurn(writes, (write) => this.#write(bean, write, object));
+    return writes;
   }
 
   /** Goes on with the settings after one whose setter has given a promise. */
@@ -58,11 +71,11 @@ export class SettingsWriter {
     object: object,
   ): Promise<unknown> {
     const writes = rest.filter((write) => write !== false);
-    return this.#watch(promise, bean, waiting).then(() => inTurn(writes, (write) => this.#write(bean, write, object)));
+    return this.#watch(promise, bean, waiting).then(() => inTurn(writes, (write) => this.write(bean, write, object)));
   }
 
   /** Words the failure to set a key. */
-  failure(bean: BeanDefinition, { key, source }: PlannedSetting, error: unknown): Error {
+  failure(bean: BeanDefinition, { key, source }: KeyAndLine, error: unknown): Error {
     return startFailure(bean, `the setter of ${key}`, error, this.reporter, source.place);
   }
 
@@ -73,9 +86,10 @@ export class SettingsWriter {
     return problems.length > 0 ? this.reporter.error(problems) : undefined;
   }
 
-  #write(
+  /** Sets one value. */
+  write(
     bean: BeanDefinition,
-    { setting, target: { kind, member }, value }: Write,
+    { setting, target: { kind, member }, value }: Omit<Write, 'setting'> & { setting: KeyAndLine },
     object: object,
   ): Promise<unknown> | undefined {
     let result: unknown;
@@ -89,7 +103,7 @@ export class SettingsWriter {
     return result !== undefined && isPromise(result) ? this.#watch(result, bean, setting) : undefined;
   }
 
-  #watch(promise: Promise<unknown>, bean: BeanDefinition, setting: PlannedSetting): Promise<unknown> {
+  #watch(promise: Promise<unknown>, bean: BeanDefinition, setting: KeyAndLine): Promise<unknown> {
     return promise.catch((error: unknown) => {
       throw this.failure(bean, setting, error);
     });

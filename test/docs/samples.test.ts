@@ -21,7 +21,10 @@ const samples = PAGES.filter((page) => !RUN_BY_SYSTEM_TESTS.includes(page)).flat
   sectionsOf(page)
     .map(({ title, blocks }) => [page, title, blocks.filter(({ language }) => language !== 'sh')])
     // test/system/other-servers.test.ts and postgres.test.ts run those sections.
-    .filter(([, title, blocks]) => blocks.length > 0 && !['Other servers', 'Transactions'].includes(title)),
+    .filter(
+      ([, title, blocks]) =>
+        blocks.length > 0 && !['Other servers', 'Transactions', 'A rotated password'].includes(title),
+    ),
 );
 
 test.each(samples)('%s, %s', async (_page, _title, blocks) => {

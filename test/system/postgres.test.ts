@@ -1,4 +1,4 @@
-import { chmodSync, mkdtempSync, readdirSync, rmSync } from 'node:fs';
+import { chmodSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { once } from 'node:events';
 import { Agent } from 'node:http';
 import { connect, createServer } from 'node:net';
@@ -11,7 +11,7 @@ import { balancer } from '../support/balancer.ts';
 import { tick } from '../support/containers.ts';
 import { describeExample, startExample } from '../support/example.ts';
 import { npm, packed } from '../support/installed.ts';
-import { checkout, folder, project, succeed, write } from '../support/project.ts';
+import { checkout, folder, project, start, succeed, write } from '../support/project.ts';
 import { filesOf, FIRST_PROGRAM, freePort, replay, sectionsOf, transcriptOf } from '../support/samples.ts';
 import { get } from '../support/web.ts';
 
@@ -220,6 +220,48 @@ test("the manual's @Transactional shares, rolls back and keeps apart, in hooks t
   succeed(root, process.execPath, [join(checkout, 'node_modules/typescript/bin/tsc')]);
   const env = { DATABASE_URL: onPostgres().DATABASE_URL };
   expect(succeed(root, process.execPath, ['dist/main.js'], { env })).toBe("true\n{ count: '15', sum: '240' }\ntrue\n");
+});
+
+test("the manual's pool uses a rotated password for its new connections", async () => {
+  const admin = new pg.Client(onPostgres().DATABASE_URL);
+  await admin.connect();
+  onTestFinished(() => admin.end());
+  for (const sql of ["create role rotating login password 'first-one'", 'create database rotating'])
+    await admin.query(sql);
+  const rules = join(home, 'data/pg_hba.conf');
+  writeFileSync(rules, `host all rotating 127.0.0.1/32 scram-sha-256\n${readFileSync(rules, 'utf8')}`);
+  await admin.query('select pg_reload_conf()');
+
+  const { blocks } = sectionsOf('docs/reloading.md').find(({ title }) => title === 'A rotated password');
+  const root = project(
+    { 'tsconfig.json': filesOf(FIRST_PROGRAM)['tsconfig.json'], ...filesOf(blocks) },
+    { packages: ['@types', 'pg'] },
+  );
+  write(root, {
+    'secrets/db.password': 'first-one\n',
+    'src/main.ts': `import { Dinistiq } from 'dinistiq'; import { listen } from 'dinistiq/web'; import { Database } from './database.js';
+      const container = await Dinistiq.create([], {}, { classes: [Database], strict: true });
+      const { pool } = container.getBean(Database);
+      const connectAnew = () => pool.connect().then((client) => (client.release(true), 'connected'), (error) => error.code);
+      await listen(async (_, res) => res.end(await connectAnew()), container, { port: process.env.PORT, host: '127.0.0.1', reload: true });
+      console.log('Listening');`,
+  });
+  succeed(root, process.execPath, [join(checkout, 'node_modules/typescript/bin/tsc')]);
+  const env = {
+    PORT: String(await freePort()),
+    DB_HOST: '127.0.0.1',
+    DB_PORT: String(port),
+    DB_USER: 'rotating',
+    DINISTIQ_PROPERTIES: 'secrets',
+  };
+  const running = await start(root, ['dist/main.js'], /Listening/, env);
+  const answer = async () => (await get(Number(env.PORT), '/')).text;
+  expect(await answer()).toBe('connected');
+  await admin.query("alter role rotating password 'second-one'");
+  expect(await answer()).toBe('28P01');
+  write(root, { 'secrets/db.password': 'second-one\n' });
+  await expect.poll(answer).toBe('connected');
+  expect(await running.stop()).toBe(0);
 });
 
 describe('the guide', () => {

@@ -2,7 +2,7 @@
 import { readFileSync, renameSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { isMainThread } from 'node:worker_threads';
-import type { Dinistiq, InspectedStart, Prepared } from '../../dinistiq.js';
+import type { Dinistiq, InspectedStart } from '../../dinistiq.js';
 import { INSPECTOR_VARIABLE, PLAN_FORMAT } from '../../discover/host/inspection.js';
 import { checkOptions, externalPairs } from '../../discover/options.js';
 import { components } from '../../model/graph.js';
@@ -10,6 +10,7 @@ import { isBeanStep, type PlannedBean, type Step } from '../../model/steps.js';
 import { runAwaiting, runNow } from '../../model/task.js';
 import { Planner } from '../../plan/planner.js';
 import { describeBeans, type BeanInfo } from '../../plan/report.js';
+import type { Prepared } from '../../prepare.js';
 import { DinistiqError, fail } from '../../problems/error.js';
 import { byPlace } from '../../problems/places.js';
 import { messageOf, type Problem } from '../../problems/problem.js';

@@ -13,12 +13,14 @@ function traitsOf({
   type,
   required,
   secret,
+  live,
 }: {
+  live?: boolean;
   type?: string | undefined;
   required: boolean;
   secret: boolean;
 }): string {
-  return [type, required && 'required', secret && 'secret'].filter(Boolean).join(', ');
+  return [type, required && 'required', secret && 'secret', live && 'live'].filter(Boolean).join(', ');
 }
 
 function nameOf({ bean, key }: SettingDescription): string {
@@ -77,7 +79,7 @@ export function asMarkdown({ settings, variables }: SettingsPage, hasValues: boo
   const settingRows = settings.map((it) => [
     it.bean,
     it.key,
-    it.type,
+    [it.type, it.live && 'live'].filter(Boolean).join(', '),
     it.default,
     it.exact.isOutside && !hasValues ? undefined : it.value,
     it.origin,

@@ -1,12 +1,12 @@
 import { ClassDescription } from '../../describe/description.js';
 import { describeKey, knownKeys } from '../../describe/keys.js';
-import type { Prepared } from '../../dinistiq.js';
 import { isPath, splitDeclaration } from '../../discover/scan/class-references.js';
 import { readText } from '../../discover/text-file.js';
 import { isLiteral, nameOfMethod, pointsOf, type BeanDefinition } from '../../model/definitions.js';
 import { remembered } from '../../model/maps.js';
 import { markOf, NONE } from '../../model/marks.js';
 import type { KeyDescription } from '../../model/settings.js';
+import { isLiveInput } from '../../model/slots.js';
 import { beansIn, type PlannedBean, type PlannedValue } from '../../model/steps.js';
 import { isBuiltIn, type Type } from '../../model/types.js';
 import type { Setting, ValueType } from '../../model/values.js';
@@ -14,11 +14,13 @@ import { variableName } from '../../model/variables.js';
 import { publicName } from '../../model/wrapping.js';
 import { entriesLiteral } from '../../plan/evaluate/bean-settings.js';
 import { isDirective } from '../../plan/evaluate/directives.js';
+import type { Prepared } from '../../prepare.js';
 import { MASK, printable } from '../../problems/masking.js';
 import { alphabetical, showPlace, type Entry } from '../../problems/places.js';
 import { looksSecret } from '../../problems/secrets.js';
 import { typeOfValue, valueType } from '../../properties/conversion.js';
 import { parseOrNothing, typeOfExpression } from '../../properties/grammar.js';
+import { followedLiterals } from '../../reload/changes.js';
 import { plainText, plainTextOf, referencesIn, unlessMasked } from './plain-text.js';
 import { isMemberName, isOutsideName } from './referred.js';
 
@@ -35,6 +37,8 @@ export interface SettingDescription {
   origin?: string | undefined;
   required: boolean;
   secret: boolean;
+  /** There only if a reload can change it. */
+  live?: true;
   variable: string;
   comment?: string | undefined;
   /** For the formats that are made to be shared: whether the value is from outside, and both texts whole and unescaped. */
@@ -55,9 +59,11 @@ interface KeyOfClass {
 /** Lists the settings of a planned application. */
 export class SettingList {
   readonly #defaults: ReadonlySet<string | undefined>;
+  readonly #followed: ReadonlySet<PlannedBean>;
   readonly #lines = new Map<string, string[]>();
 
   constructor(readonly prepared: Prepared) {
+    this.#followed = followedLiterals(prepared.planner.beans);
     this.#defaults = new Set(prepared.discovery.configFiles.defaults.map(({ file }) => file));
   }
 
@@ -75,9 +81,13 @@ export class SettingList {
     if (isWhole ? definition.wrappedAs : definition.wraps) return [];
     if (recipe.kind === 'expression' && recipe.expression.kind === 'beans') return [];
     if (isWhole) {
-      return declaration ? [this.#describe(name, undefined, {}, declaration, bean.reasons[0]?.value)] : [];
+      const whole = declaration && this.#describe(name, undefined, {}, declaration, bean.reasons[0]?.value);
+      return whole ? [{ ...whole, ...(this.#followed.has(bean) && { live: true }) }] : [];
     }
     const keys = this.#keysOfClass(definition);
+    const liveKeys = bean.actions.flatMap((action) =>
+      action.kind === 'live-settings' ? action.keys.map(({ key }) => key) : [],
+    );
     literal?.keys.forEach((key, index) => {
       const expression = literal.args[index];
       keys.set(key, { type: typeOfExpression(expression), initial: plainText(expression) });
@@ -85,16 +95,23 @@ export class SettingList {
     const settings = new Map(bean.settings.map((setting) => [setting.key, setting]));
     const blank = this.prepared.planner.blankLines.filter((line) => line.bean === name && !line.isDeclaration);
     const blankKeys = blank.map(({ entry }) => entry.key).filter((key) => !isDirective(key));
-    return [...new Set([...keys.keys(), ...settings.keys(), ...blankKeys])].sort(alphabetical).flatMap((key) => {
-      const setting = settings.get(key);
-      const input = setting?.input ?? bean.reasons.findIndex(({ name: asked }) => asked === key);
-      const given = bean.inputs[input];
-      // The further inputs of a conversion are the dependencies of its converter.
-      const step = given?.kind === 'computed' && given.operation.kind === 'convert' ? given.inputs[0] : given;
-      const holdsBeans = step !== undefined && [...beansIn(step).keys()].some((other) => !isLiteral(other.definition));
-      if (setting?.takenBy === 'container' || holdsBeans) return [];
-      return this.#describe(name, key, keys.get(key) ?? {}, setting?.lines, bean.reasons[input]?.value);
-    });
+    return [...new Set([...keys.keys(), ...settings.keys(), ...blankKeys, ...liveKeys])]
+      .sort(alphabetical)
+      .flatMap((key) => {
+        const setting = settings.get(key);
+        const input = setting?.input ?? bean.reasons.findIndex(({ name: asked }) => asked === key);
+        const given = bean.inputs[input];
+        // The further inputs of a conversion are the dependencies of its converter.
+        const step = given?.kind === 'computed' && given.operation.kind === 'convert' ? given.inputs[0] : given;
+        const holdsBeans =
+          step !== undefined && [...beansIn(step).keys()].some((other) => !isLiteral(other.definition));
+        if (setting?.takenBy === 'container' || holdsBeans) return [];
+        const isLive = liveKeys.includes(key) || isLiveInput(bean, input) || this.#followed.has(bean);
+        return {
+          ...this.#describe(name, key, keys.get(key) ?? {}, setting?.lines, bean.reasons[input]?.value),
+          ...(isLive && { live: true }),
+        };
+      });
   }
 
   /** The keys that take a plain value. A library's fields are its own business, so its keys are only those that files set. */
@@ -114,7 +131,8 @@ export class SettingList {
       const described = describeKey(bean, key);
       const start = description.fields.get(key)?.initial;
       const initial = start?.kind === 'plain' ? start.value : undefined;
-      const isStated = markOf(shape.properties.get(key)?.member.marks ?? NONE, 'property') !== undefined;
+      const isStated =
+        markOf(shape.properties.get(key)?.member.marks ?? NONE, 'property') !== undefined || described.isLive;
       if (!isStated && !(isOwn && isOffered(described, description))) continue;
       const { isRequired, isSecret } = described;
       keys.set(key, { initial, type: valueType(described.type?.value) ?? typeOfValue(initial), isRequired, isSecret });
@@ -122,6 +140,7 @@ export class SettingList {
     for (const point of pointsOf(bean)) {
       const key = point.name ?? point.key;
       const isPlain = point.type ? isBuiltIn(point.type) : point.name !== undefined || point.valueType !== undefined;
+      if (point.name === undefined && describeKey(bean, key ?? '').isLive) continue;
       const ofMember = point.key === undefined ? undefined : keys.get(point.key);
       if (point.isMember && point.key !== undefined) keys.delete(point.key);
       if (key === undefined || !isPlain || point.form !== 'one') continue;

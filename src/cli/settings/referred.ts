@@ -1,10 +1,10 @@
-import type { Prepared } from '../../dinistiq.js';
 import { originOf } from '../../model/blueprint.js';
 import { pointsOf, type BeanDefinition } from '../../model/definitions.js';
 import { remembered } from '../../model/maps.js';
 import type { Expression } from '../../model/values.js';
 import { settingsOf } from '../../model/wrapping.js';
 import { Planner } from '../../plan/planner.js';
+import type { Prepared } from '../../prepare.js';
 import { MASK } from '../../problems/masking.js';
 import { alphabetical, type Entry } from '../../problems/places.js';
 import { looksSecret } from '../../problems/secrets.js';

@@ -51,6 +51,9 @@ export class MemberCheck {
   check(subject: Subject): void {
     for (const action of subject.bean.actions) {
       if (action.kind === 'settings') action.settings.forEach((setting) => this.#assign(setting, subject));
+      if (action.kind === 'live-settings')
+        for (const setting of subject.bean.settings)
+          if (setting.isLive && setting.takenBy === 'member') this.#assign(setting, subject);
       if (action.kind === 'inject-field') this.#inject(action, subject);
       if (action.kind === 'check-method') this.#findMethod(action.name, action.source, subject);
     }

@@ -3,7 +3,6 @@ import type { ReadCall } from '../../compile/declared-calls.js';
 import type { ReadClass, ReadType } from '../../compile/reader.js';
 import type { SourceFacts } from '../../compile/source-project.js';
 import { ClassDescription } from '../../describe/description.js';
-import type { Prepared } from '../../dinistiq.js';
 import { canonical } from '../../discover/host/host.js';
 import {
   at,
@@ -16,6 +15,7 @@ import {
 import { NONE } from '../../model/marks.js';
 import { memberReadsIn, type InputReason, type PlannedBean, type Step } from '../../model/steps.js';
 import { isClass, type AbstractClass } from '../../model/types.js';
+import type { Prepared } from '../../prepare.js';
 import type { Problem } from '../../problems/problem.js';
 import { complaint, refusal } from '../../properties/complaints.js';
 import { noSuchMember } from '../../properties/members.js';
@@ -141,7 +141,8 @@ export class SourceCheck {
     for (const action of bean.actions) {
       if (action.kind === 'inject-field') check(action.input, memberOf(action.member));
       if (action.kind === 'watch-field') check(action.input, memberOf(action.name));
-      if (action.kind === 'inject-method') checkEach(action.start, action.end, memberOf(action.member)?.parameters);
+      if (action.kind === 'inject-method' || action.kind === 'live-call')
+        checkEach(action.start, action.end, memberOf(action.member)?.parameters);
     }
     for (const { takenBy, key, target, input, schema } of bean.settings) {
       const member = memberOf(target?.member ?? key);

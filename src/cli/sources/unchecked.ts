@@ -1,12 +1,12 @@
 import type { ContainerCall } from '../../compile/container-calls.js';
 import { IMPORT_CYCLE_ADVICE } from '../../describe/points.js';
-import type { Prepared } from '../../dinistiq.js';
 import type { Options } from '../../discover/options.js';
 import { at, pointsOf } from '../../model/definitions.js';
 import type { Extension } from '../../model/extensions.js';
 import { components, cycleIn, showChain } from '../../model/graph.js';
 import { NONE } from '../../model/marks.js';
 import { isBuiltIn, isClass, isType } from '../../model/types.js';
+import type { Prepared } from '../../prepare.js';
 import type { ProblemCode } from '../../problems/codes.js';
 import { byPlace, shortPath, showPlace } from '../../problems/places.js';
 import { inSource, type Place } from '../../problems/positions.js';

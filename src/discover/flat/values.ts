@@ -64,6 +64,11 @@ export class FlatValues implements FlatLookup {
     }
   }
 
+  /** The files and folders that have been read, or looked for. */
+  get paths(): string[] {
+    return [...this.#files, ...[...this.#secretFiles.values()].flatMap(({ place }) => place?.file ?? [])];
+  }
+
   /** Whether a path is one of the sources, holds one, or lies in one. */
   reads(path: string): boolean {
     return [...this.#files].some((file) => (file + sep).startsWith(path + sep) || path.startsWith(file + sep));

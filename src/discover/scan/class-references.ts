@@ -6,7 +6,7 @@ import { didYouMean, nearest } from '../../model/names.js';
 import { resolvePath } from '../../model/paths.js';
 import type { FoundClass, ScannedClass } from '../../model/source-types.js';
 import { descriptorOf, hasMethod, methodsOf } from '../../describe/live-members.js';
-import { perform, type Task } from '../../model/task.js';
+import { perform, type Job, type Task } from '../../model/task.js';
 import { isClass, isObject } from '../../model/types.js';
 import { fail } from '../../problems/error.js';
 import { shortPath, showPlace } from '../../problems/places.js';
@@ -66,6 +66,15 @@ export interface Referent {
   receiver?: object | undefined;
 }
 
+/** The modules that declarations have loaded at the start. A reload finds them here, and loads no other. */
+export interface LoadedModules {
+  readonly exports: Map<string, Exports>;
+  readonly isClosed: boolean;
+}
+
+/** Thrown for a module that is there, and that a reload does not load. */
+export class NotLoaded extends Error {}
+
 /** Finds what a declaration names: a scanned class, or an export of a file or package. */
 export class ClassReferences {
   readonly #byName = new Map<string, ScannedClass[]>();
@@ -77,6 +86,7 @@ export class ClassReferences {
     readonly application: Application,
     /** The directories that `~/` stands for in the files of a module, a package or the application. */
     readonly dirsOf: (owner: Origin) => readonly string[],
+    readonly loaded: LoadedModules,
   ) {
     for (const found of scanned) append(this.#byName, found.name, found);
   }
@@ -128,12 +138,19 @@ export class ClassReferences {
       const file = isUnderRoots(specifier)
         ? locateUnderRoots(specifier, this.dirsOf(origin))
         : locateFile(specifier, folder);
-      return yield* perform((canWait) => this.#loader.load(file, canWait));
+      return yield* this.#once(file, (canWait) => this.#loader.load(file, canWait));
     }
     const found = locatePackage(specifier, () =>
       this.application.resolve(specifier, folder, origin.package === undefined),
     );
-    return found && (yield* perform((canWait) => this.#loader.loadPackage(specifier, found, canWait)));
+    return found && (yield* this.#once(found.file, (canWait) => this.#loader.loadPackage(specifier, found, canWait)));
+  }
+
+  *#once(file: string, load: Job<Exports>): Task<Exports> {
+    const { exports, isClosed } = this.loaded;
+    if (isClosed && !exports.has(file)) throw new NotLoaded(file);
+    if (!isClosed) exports.set(file, yield* perform(load));
+    return exports.get(file)!;
   }
 
   #scanned(reference: string, isOwn: (found: ScannedClass) => boolean): FoundClass | undefined {

@@ -30,6 +30,7 @@ import { isDirective } from '../evaluate/directives.js';
 import { checkRequired, planAssignments, settingRecord } from './assignments.js';
 import { planHooks, planNamedMethod, planStart } from './hooks.js';
 import { planLiteral, refuseSettings } from './literals.js';
+import { isLiveSetting, liveKeysOf } from './live-keys.js';
 import { Points, type FilledPoint } from './points.js';
 import { StaticMembers } from './static-members.js';
 
@@ -164,7 +165,9 @@ export class Assembler {
       addAction(bean, { kind: 'check-result', planned: shape.members, keys: [...(settings?.byKey.keys() ?? NONE)] });
     }
     checkRequired(definition, shape, settings, this.blankLines, this.report);
-    if (settings) planAssignments(bean, settings, this.points, this.classes);
+    const live = liveKeysOf(bean, shape, settings, evaluator);
+    if (settings) planAssignments(bean, settings, this.points, this.classes, live?.keys ?? NONE);
+    if (live) addAction(bean, live);
     if (definition.origin.kind === 'built-in') return;
 
     extensions.planInterception(bean, (entry) => {
@@ -195,9 +198,11 @@ export class Assembler {
     const start = bean.inputs.length;
     for (const point of filled) addFilled(bean, point);
     const getsNothing = filled.length > 0 && filled.every(({ step }) => step === ABSENT);
-    if (getsNothing && markOf(member.marks, 'optional')) return;
+    const [isOptional, isLive] = [markOf(member.marks, 'optional') !== undefined, markOf(member.marks, 'live')];
+    if (getsNothing && isOptional && !isLive) return;
     bean.isAsync ||= isAsyncFunction(member.method);
-    addAction(bean, { kind: 'inject-method', member, start, end: bean.inputs.length });
+    const call = { member, start, end: bean.inputs.length };
+    addAction(bean, isLive ? { kind: 'live-call', ...call, isOptional } : { kind: 'inject-method', ...call });
   }
 
   #planField(bean: OpenBean, injection: Injection, settings: BeanSettings | undefined): void {
@@ -207,16 +212,20 @@ export class Assembler {
       needsExtension,
     } = injection;
     if (!point || (needsExtension && !this.points.extensions.supplierOf(point, 'by-annotation'))) return;
+    const isLive = markOf(member.marks, 'live') !== undefined;
+    if (isLive && isLiveSetting(member, point, settings, this.points.evaluator)) return;
     const { label } = point;
-    const filled = this.points.fill({ point, holder: bean, settings, isMember: !point.provider });
+    const filled = this.points.fill({ point, holder: bean, settings, isMember: !point.provider && !isLive });
     const { step, conversion } = filled;
     const input = addFilled(bean, filled);
+    if (isLive && member.kind !== 'field')
+      return addAction(bean, { kind: 'live-call', member, start: input, end: input + 1, isOptional: true });
     if (step === ABSENT) return;
-    if (!markOf(member.marks, 'live')) {
+    if (!isLive) {
       addAction(bean, { kind: 'inject-field', label, member, input, conversion });
       return;
     }
-    if (step.kind === 'provider' && step.target === ABSENT) return;
+    if (step.kind === 'provider' && step.target === ABSENT && (point.name === undefined || member.isPrivate)) return;
     if (member.isPrivate) {
       const message = `@Live cannot watch the private field ${String(member.name)}. Inject a provider(...) there.`;
       this.report({ code: 'bad-decorator', message, ...at(bean.definition) });

@@ -1,8 +1,8 @@
 import { ClassDescription } from '../../describe/description.js';
 import { Descriptions } from '../../describe/descriptions.js';
 import { describeKey, modelOf, showsAllMembers } from '../../describe/keys.js';
-import { at, nameOfMethod, type BeanDefinition, type Shape } from '../../model/definitions.js';
-import type { PlannedSetting, Target } from '../../model/settings.js';
+import { at, nameOfMethod, type BeanDefinition, type Member, type Shape } from '../../model/definitions.js';
+import type { KeyDescription, PlannedSetting, Target } from '../../model/settings.js';
 import { addAction, addSetting, type OpenBean, type OpenSetting, type PlannedValue } from '../../model/steps.js';
 import type { Setting, ValueSource, ValueType } from '../../model/values.js';
 import { publicName, settingsFileOf } from '../../model/wrapping.js';
@@ -34,7 +34,9 @@ export function checkRequired(
 ): void {
   for (const [key, { required, place }] of shape.properties) {
     if (!required || settings?.byKey.has(key)) continue;
-    const isPoint = shape.injections.some(({ needsExtension, points }) => !needsExtension && points[0]?.key === key);
+    const isPoint = shape.injections.some(
+      ({ member, needsExtension, points }) => !needsExtension && points[0]?.key === key && asks(member),
+    );
     if (isPoint) continue;
     const blank = blankLines.find((line) => line.bean === publicName(bean) && line.entry.key === key);
     const advice = blank
@@ -43,6 +45,11 @@ export function checkRequired(
     const message = `${bean.name} requires the setting ${key}. ${advice}`;
     report({ code: 'missing-setting', message, ...at(bean, { within: place }) });
   }
+}
+
+/** `@Live` beside `@Property` makes no point of a member. */
+function asks({ marks }: Member): boolean {
+  return marks.some(({ role }) => role !== 'live' && role !== 'property' && role !== 'annotation');
 }
 
 /** The settings that no point took. All are evaluated before any is placed, since only then is it known which keys others refer to. */
@@ -74,7 +81,13 @@ export function settingRecord(
 }
 
 /** Plans the settings that go to setters and fields. What the class does not show is checked on the object, before its hooks. */
-export function planAssignments(bean: OpenBean, settings: BeanSettings, points: Planning, classes: Descriptions): void {
+export function planAssignments(
+  bean: OpenBean,
+  settings: BeanSettings,
+  points: Planning,
+  classes: Descriptions,
+  live: readonly KeyDescription[],
+): void {
   const { evaluator, fitting } = points;
   const { definition } = bean;
   const { findings } = evaluator.values;
@@ -105,9 +118,13 @@ export function planAssignments(bean: OpenBean, settings: BeanSettings, points: 
     };
     const { value, conversion } = fitting.fit(given, demand);
     const lacksType = !type && conversion !== undefined && value.step.kind !== 'bean';
-    planned.push(
-      addSetting(bean, { ...setting, value, conversion }, { needsObject: target ? lacksType : !isReferredTo }),
+    const isLive = live.some((it) => it.key === key);
+    const record = addSetting(
+      bean,
+      { ...setting, value, conversion, isLive },
+      { needsObject: target ? lacksType : !isReferredTo },
     );
+    if (!isLive) planned.push(record);
   }
   if (planned.length > 0) addAction(bean, { kind: 'settings', settings: planned });
 }

@@ -12,6 +12,7 @@ const DIRECTIVES: Record<string, { notFor?: readonly Recipe['kind'][] }> = {
   '@stop': { notFor: ['expression', 'value'] },
   '@destroy': { notFor: ['expression', 'value'] },
   '@scope': { notFor: ['value'] },
+  '@live': { notFor: ['expression'] },
   '@lazy': {},
   '@primary': {},
   '@reset': {},

@@ -2,11 +2,12 @@ import { isPromise } from 'node:util/types';
 import { targetOn } from '../../describe/live-members.js';
 import {
   isDoneOnce,
+  isStateful,
   type Action,
   type ApplySettings,
   type InjectField,
   type Intercept,
-  type Start,
+  type StatefulAction,
 } from '../../model/actions.js';
 import { isPrivateMember, nameOfMethod, type MethodName } from '../../model/definitions.js';
 import { NONE } from '../../model/marks.js';
@@ -67,7 +68,7 @@ export class ActionCode {
     else if (action.kind === 'hook' && !action.takesCallback) this.#call(action.method, NONE, position);
     else if (action.kind === 'settings') this.#settings(action, position);
     else if (action.kind === 'intercept') this.#intercept(action, position);
-    else if (action.kind === 'start') this.#start(action, position);
+    else if (isStateful(action)) this.#stateful(action, position);
     else this.#perform(action, position);
   }
 
@@ -80,11 +81,11 @@ export class ActionCode {
     code.add(js`}`);
   }
 
-  #start(action: Start, position: number): void {
+  #stateful(action: StatefulAction, position: number): void {
     const { code } = this;
-    const { bean } = this.subject;
-    const starter = code.hold(this.activator.starterOf(bean));
-    code.add(js`result = ${starter}.tell(${code.hold(action)}, ${code.hold(bean)}, original, owner);`);
+    const { bean, inputs } = this.subject;
+    const args = [code.hold(action), code.hold(bean), js`original`, js`[${inputs}]`, js`owner`];
+    code.add(js`result = ${code.hold(this.activator)}.performStateful(${args});`);
     code.add(js`if (result !== undefined) ${this.#waitFor(js`result`, position)}`);
   }
 

@@ -1,0 +1,82 @@
+import { define, type Defined } from './define/define.js';
+import { Descriptions } from './describe/descriptions.js';
+import { discover, rediscover, type Discovery } from './discover/discover.js';
+import { checkOptions, externalPairs, type Dirs, type ExternalBeans, type Options } from './discover/options.js';
+import type { BeanDefinition } from './model/definitions.js';
+import { runNow, type Task } from './model/task.js';
+import { Planner } from './plan/planner.js';
+import { Findings } from './problems/findings.js';
+import type { Problem } from './problems/problem.js';
+import { emitWarning, Reporter } from './problems/reporter.js';
+import { Secrets } from './problems/secrets.js';
+
+/** The outcome of the first four stages, none of which runs a bean's code. */
+export interface Prepared {
+  readonly discovery: Discovery;
+  readonly classes: Descriptions;
+  readonly defined: Defined;
+  readonly planner: Planner;
+  readonly reporter: Reporter;
+  readonly problems: readonly Problem[];
+  readonly externals: ExternalBeans;
+  readonly options: Options;
+  /** When the configuration began to be read. */
+  readonly readAt: number;
+  /** What `replaceBean` has given, in this family of containers. */
+  readonly replaced: WeakMap<BeanDefinition, unknown>;
+}
+
+/**
+ * Discovers, describes, defines and plans. The constructor of `Dinistiq` hands the plan to the last stage, which runs it. A
+ * thorough plan also reads files that a start would not, only to find mistakes.
+ */
+export function* prepare(
+  dirs: Dirs | undefined,
+  beans: ExternalBeans | null | undefined,
+  given: Options | undefined,
+  {
+    parent,
+    isThorough = false,
+    hidesOutside = false,
+  }: { parent?: Prepared; isThorough?: boolean; hidesOutside?: boolean } = {},
+): Task<Prepared> {
+  const options = checkOptions(given);
+  const findings = new Findings();
+  const { onWarning = parent?.reporter.onWarning ?? emitWarning, strict = parent?.reporter.isStrict ?? false } =
+    options;
+  const reporter = new Reporter(new Secrets(parent?.reporter.secrets, hidesOutside), onWarning, strict);
+  const replaced = parent?.replaced ?? new WeakMap();
+  const readAt = Date.now();
+
+  const discovery = yield* discover(dirs, options, findings, parent?.discovery);
+  const unread = findings.problems;
+  reporter.secrets.addSource(() => discovery.flat.entries());
+  const classes = new Descriptions(discovery.classes, parent?.classes);
+  const externals = new Map(externalPairs(beans ?? {}));
+  const defined = yield* define(
+    { discovery, classes, externals, options, isThorough },
+    findings,
+    parent?.planner.blueprint,
+  );
+  const planner = new Planner({ blueprint: defined, classes, replaced }, findings, reporter, parent?.planner);
+
+  const problems = reporter.conclude(findings, unread);
+  return { discovery, classes, defined, planner, reporter, replaced, externals, options, readAt, problems };
+}
+
+/** The same stages for a reload. They read the configuration again, and keep the classes. `parent` has been reloaded already. */
+export function prepareAgain(start: Prepared, parent: Prepared | undefined): Prepared {
+  const { classes, externals, options, replaced } = start;
+  const findings = new Findings();
+  const reporter = new Reporter(new Secrets(start.reporter.secrets), () => {}, start.reporter.isStrict);
+  const readAt = Date.now();
+
+  const discovery = rediscover(start.discovery, options, findings, parent?.discovery);
+  const unread = findings.problems;
+  reporter.secrets.addSource(() => discovery.flat.entries());
+  const sources = { discovery, classes, externals, options, isThorough: false, earlier: start.defined };
+  const defined = runNow(define(sources, findings, parent?.planner.blueprint));
+  const planner = new Planner({ blueprint: defined, classes, replaced }, findings, reporter, parent?.planner);
+
+  return { ...start, discovery, defined, planner, reporter, readAt, problems: reporter.conclude(findings, unread) };
+}
