@@ -1,3 +1,4 @@
+import { isFolder } from '../discover/folders.js';
 import { INSPECTOR_VARIABLE } from '../discover/host/inspection.js';
 import { loadEnvFiles, surveyApplication } from './application.js';
 import { divertOutput } from './output.js';
@@ -15,6 +16,9 @@ export async function survey(paths: string[], flags: Flags, wanted: Wanted): Pro
       throw new UsageError('Give either folders or a start command. The command knows its own folders.');
     return surveyStart({ words: flags.command, folder: process.cwd() }, flags, wanted);
   }
+  const [first = ''] = paths;
+  if (/^(?:node|npm|npx|pnpm|yarn|tsx|bun|deno)$/.test(first) && !isFolder(first))
+    throw new UsageError(`There is no folder ${first}. A start command comes after two hyphens: -- ${paths.join(' ')}`);
   const { start, folder } = projectKey();
   // The start command may itself run this command, as a first step.
   const isInsideStart = Boolean(process.env[INSPECTOR_VARIABLE]);

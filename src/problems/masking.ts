@@ -58,7 +58,7 @@ export function causeOf(problem: Problem): Cause | undefined {
 
 /** Text with every known secret masked, and all that looks like a credential. */
 export function maskText(text: string, secrets: Secrets): string {
-  if (secrets.isRevealed(text)) return text;
+  if (secrets.isRevealed(text)) return text.replace(URL_PASSWORD, `$1${MASK}`);
   let masked = text;
   for (const secret of secrets.foundIn(text)) masked = masked.replaceAll(secret, MASK);
   for (const pattern of CREDENTIALS) masked = masked.replace(pattern, `$1${MASK}`);
@@ -68,7 +68,7 @@ export function maskText(text: string, secrets: Secrets): string {
 /** A user's value on one short line. A `password=...` inside it is masked too. */
 export function maskValue(text: string, secrets: Secrets): string {
   const start = text.slice(0, LONGEST_READ);
-  const shown = secrets.isRevealed(text) ? start : maskWhole(start, secrets);
+  const shown = maskWhole(secrets.isRevealed(text) ? text : start, secrets);
   return printable(shown.length > LONGEST_SHOWN ? `${shown.slice(0, LONGEST_SHOWN)}...` : shown);
 }
 

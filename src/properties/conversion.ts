@@ -1,3 +1,4 @@
+import { isPromise } from 'node:util/types';
 import { didYouMean } from '../model/names.js';
 import { hasMethod } from '../describe/live-members.js';
 import { classOf, isBuiltIn, isInstance, isObject, isToken, isType, type Type } from '../model/types.js';
@@ -121,7 +122,7 @@ export function convert(value: unknown, type: ValueType | undefined, converters:
 /** Converts text, a number or the like to a type that holds one value. */
 export function toScalar(value: unknown, name: ScalarName): unknown {
   if (name === 'URL' && value instanceof URL) return value;
-  if (isObject(value) && !(value instanceof URL)) refuse(value, `is not a ${name}.`);
+  if (value === null || (isObject(value) && !(value instanceof URL))) refuse(value, `is not a ${name}.`);
   return readScalar(textOf(value), name);
 }
 
@@ -210,9 +211,14 @@ function toInstance(value: unknown, type: Type, converters: Converters): unknown
         `cannot be converted, since the converter of ${type.name} needs beans, and only the object has shown that type. State it: @Property({ type: ${type.name} }).`,
       );
     try {
-      return (
-        converter.convert(textOf(value), ...converter.dependencies) ??
-        refuse(value, `is not a ${type.name}: its converter gave nothing.`)
+      const converted = converter.convert(textOf(value), ...converter.dependencies);
+      if (!isPromise(converted))
+        return converted ?? refuse(value, `is not a ${type.name}: its converter gave nothing.`);
+      // The error below stands for whatever becomes of it.
+      converted.catch(() => {});
+      return refuse(
+        value,
+        `cannot be converted, since the converter of ${type.name} gave a promise. Make it synchronous.`,
       );
     } catch (error) {
       if (error instanceof BadValue) throw error;

@@ -9,7 +9,7 @@ import type { AbstractClass } from '../model/types.js';
 import { Reporter } from '../problems/reporter.js';
 import { unstatedCallback } from '../properties/complaints.js';
 import { callMethod, callWithCallback, promiseOf } from './calls.js';
-import { discardsUnwritten, isWritable, streamClosers } from './streams.js';
+import { discardsUnwritten, isWritable, pinoClosers, streamClosers } from './streams.js';
 
 /** One call that stops or closes an object. It gives a promise if there is something to wait for. */
 export type Closer = () => unknown;
@@ -25,7 +25,8 @@ export function closersOf(bean: PlannedBean, shape: Shape, object: object, repor
   const calls = hasOwnWay
     ? callsOf(shape.destroy, bean.destroy, object, reporter)
     : disposalOf(object, bean.definition.class);
-  if (!isWritable(object)) return calls;
+  const isLogger = bean.definition.scope === 'singleton' && 'levelVal' in object && !isProxy(object);
+  if (!isWritable(object)) return isLogger ? [...calls, ...pinoClosers(object)] : calls;
   const { definition } = bean;
   const warn = (doubt: string): void =>
     reporter.warnOnly({

@@ -1,3 +1,4 @@
+import { at } from '../model/definitions.js';
 import { NONE } from '../model/marks.js';
 import { unlessStalled } from '../model/stall.js';
 import type { PlannedBean, Step } from '../model/steps.js';
@@ -79,6 +80,10 @@ export class Lifecycle {
         new Promise((resolve) => setTimeout(resolve, PATIENCE)),
       ]);
       const failures: Finding[] = [];
+      for (const { definition } of isPatient ? NONE : this.#unfinished()) {
+        const message = `${definition.name} was still starting ${PATIENCE} ms after the signal, and is not waited for.`;
+        engine.reporter.warnOnly({ code: 'close-failed', message, ...at(definition) });
+      }
       await this.#undo(failures, Boolean(isPatient));
       engine.reporter.warnOfFailures(failures);
     };
@@ -103,6 +108,7 @@ export class Lifecycle {
   async #startAll(halt: (error: unknown) => void): Promise<void> {
     const { engine } = this;
     const waits: Promise<void>[] = [];
+    const stalled = (): Error => neverStarts(this.#unfinished(), engine.reporter);
     engine.isStarting = true;
     try {
       for (const bean of engine.plan.eager) {
@@ -114,12 +120,12 @@ export class Lifecycle {
     }
     if (waits.length > 0 || engine.halted) {
       const settled = Promise.all(waits).then(() => (engine.halted ? engine.singletons.settle() : undefined));
-      await unlessStalled(settled, () => this.#stalled()).catch(halt);
+      await unlessStalled(settled, stalled).catch(halt);
     }
     engine.isStarting = false;
     try {
       const started = engine.halted ? undefined : engine.starter.runAll(() => !engine.halted && !this.isEnding);
-      if (started) await unlessStalled(started, () => neverStarts([engine.starter.current!], engine.reporter));
+      if (started) await unlessStalled(started, stalled);
     } catch (error) {
       halt(error);
       await engine.singletons.settle();
@@ -258,11 +264,12 @@ export class Lifecycle {
     reporter.warnOfFailures(failures);
   }
 
-  /** Blames the beans that wait although all that they need is there. */
-  #stalled(): Error {
-    const { singletons, plan, reporter } = this.engine;
+  /** The beans that wait although all that they need is there, or else the one whose `@PostStart` is at work. */
+  #unfinished(): PlannedBean[] {
+    const { singletons, plan, starter } = this.engine;
     const isPending = (step: Step): boolean => singletons.beans.get(step) instanceof Pending;
-    const stuck = plan.beans.filter((bean) => isPending(bean) && !bean.inputs.some(isPending));
-    return neverStarts(stuck, reporter);
+    return starter.current
+      ? [starter.current]
+      : plan.beans.filter((bean) => isPending(bean) && !bean.inputs.some(isPending));
   }
 }

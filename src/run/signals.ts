@@ -44,7 +44,10 @@ function onSignal(signal: NodeJS.Signals): void {
     stopListening();
   } else {
     signalledAt = Date.now();
-    setTimeout(end, LONGEST_CLOSING);
+    setTimeout(() => {
+      console.error(`The beans had not closed ${LONGEST_CLOSING} ms after the signal.`);
+      end();
+    }, LONGEST_CLOSING);
     const flush = (): Promise<unknown> => Promise.all([process.stdout, process.stderr].map(flushOutput));
     void Promise.all([...starts].map((interrupt) => interrupt()))
       .then(flush)

@@ -1,4 +1,5 @@
 import { describeAction, type Start } from '../model/actions.js';
+import { NONE } from '../model/marks.js';
 import type { LatePlanning } from '../model/plan.js';
 import type { PlannedBean } from '../model/steps.js';
 import { classOf, isObject } from '../model/types.js';
@@ -53,14 +54,13 @@ export class Starter {
     return undefined;
   }
 
-  /** Runs the hooks that are waiting, and those of beans that they build. Gives a promise if one has to be waited for. */
+  /** Runs the hooks that are waiting. From now on, a bean is told at once. Gives a promise if one has to be waited for. */
   runAll(mayGoOn: () => boolean): Promise<unknown> | undefined {
-    const waiting = this.#waiting?.splice(0) ?? [];
-    if (waiting.length === 0) return (this.#waiting = undefined);
-    const ran = inTurn(dependentsFirst(waiting).reverse(), ({ bean, run }) => {
+    const waiting = dependentsFirst(this.#waiting ?? NONE).reverse();
+    this.#waiting = undefined;
+    return inTurn(waiting, ({ bean, run }) => {
       this.current = bean;
       return mayGoOn() ? run() : undefined;
     });
-    return ran ? ran.then(() => this.runAll(mayGoOn)) : this.runAll(mayGoOn);
   }
 }

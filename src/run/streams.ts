@@ -86,6 +86,19 @@ export function streamClosers(stream: object, own: readonly Closer[], warn: (dou
   return [() => ending.watch(), ...own, end];
 }
 
+/** Flushes what a pino logger writes to. That is not ended, since other loggers may share it. */
+export function pinoClosers(logger: object): readonly Closer[] {
+  const key = Object.getOwnPropertySymbols(logger).find(({ description }) => description === 'pino.stream');
+  const destination: { streams?: { stream: unknown }[] } | undefined = key && Reflect.get(logger, key);
+  const streams = Array.isArray(destination?.streams) ? destination.streams.map(({ stream }) => stream) : [destination];
+  // pino itself flushes its own kinds of destination when the process ends.
+  const flush = (stream: NodeStream): unknown =>
+    stream.writableLength > 0 && !stream._writableState.ending && !stream.writableObjectMode
+      ? flushOutput(stream)
+      : undefined;
+  return streams.filter(isNodeStream).map((stream) => () => flush(stream));
+}
+
 /** The process's own output is never ended, since others still write to it. Its reader may be gone. */
 export function flushOutput(stream: Writable | FileWriter): Promise<unknown> | void {
   if (!('writableEnded' in stream)) return stream.flushSync();

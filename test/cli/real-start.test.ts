@@ -166,3 +166,10 @@ describe('a command that hands over no plan', () => {
     expect(wrong.map((args) => dinistiq(root, 'check', ...args, ...START).status)).toEqual([2, 2, 2, 2]);
   });
 });
+
+test.each([
+  [['node', 'main.js'], 'after two hyphens: -- node main.js'],
+  [['--', 'PORT=1', 'node', 'main.js'], 'in front of dinistiq'],
+])('check %j says how to write it', (args, words) => {
+  expect(dinistiq(project({}), 'check', ...args)).toMatchObject({ status: 2, stderr: expect.stringContaining(words) });
+});

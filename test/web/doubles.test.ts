@@ -77,6 +77,7 @@ describe('the option mock', () => {
   test('needs the option only, and a result', async () => {
     await problem(() => wire(CLASSES, { mock: () => ({}) }), 'bad-argument');
     await problem(() => wire(CLASSES, { files, only: [Signup], mock() {} }), 'init-failed');
+    await problem(() => wire(CLASSES, { files, only: [Signup], mock: async () => ({}) }), 'init-failed');
   });
 });
 

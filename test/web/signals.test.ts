@@ -76,6 +76,12 @@ test.each([
     "require('pino')(require('pino').destination({ dest: 'out', sync: false }))",
     times("made.info('x')"),
   ],
+  ['a pino logger on a file stream', "require('pino')(fs.createWriteStream('out'))", times("made.info('x')")],
+  [
+    "pino's multistream",
+    "require('pino')({}, require('pino').multistream([fs.createWriteStream('out')]))",
+    times("made.info('x')"),
+  ],
   ['a file', "fs.createWriteStream('out')", WRITE],
   ['readable-stream 3', slowSink('readable-stream3'), WRITE],
   ['readable-stream 4', slowSink('readable-stream4'), WRITE],
@@ -181,7 +187,8 @@ describe('a signal during the start', () => {
     ['SIGINT', 50_000, 'waiting\nstopped\nunlocked\n'],
   ])('%s closes what has started, with a hook of %i ms under way', async (signal, ms, output) => {
     const running = await starting(sleep(ms));
-    expect([await running.stop(signal), running.output]).toEqual([signal, output]);
+    expect([await running.stop(signal), running.output.replace(/^[( ].*\n/gm, '')]).toEqual([signal, output]);
+    expect(running.output.includes('slow was still starting')).toBe(ms > 5000);
   });
 
   test('is not lost in synchronous work', async () => {

@@ -184,6 +184,8 @@ test('a converter gets its dependencies, and asks for a type that only the objec
   const given = (text) => ({ extensions, files: { 'beans/shop.properties': text } });
   expect(wire([Rates, Shop], given('fees=1, 2')).getBean(Shop).fees).toEqual([new Money(100), new Money(200)]);
   await problem(() => wire([Shop], given('fees=1')), 'missing-bean');
+  const slow = [{ name: 'money', convert: [[Money, async () => new Money(1)]] }];
+  await problem(() => wire([Shop], { ...given('fees=1'), extensions: slow }), 'bad-value');
   expect((await problem(() => wire([Rates, Shop], given('plain=1')), 'bad-value')).message).toContain(
     '@Property({ type: Money })',
   );

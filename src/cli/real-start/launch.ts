@@ -33,6 +33,8 @@ const isWindows = process.platform === 'win32';
 export async function surveyStart(command: StartCommand, flags: Flags, wanted: Wanted): Promise<Survey> {
   const seconds = Number(flags.timeout ?? DEFAULT_SECONDS);
   if (!(seconds > 0)) throw new UsageError('--timeout takes a number of seconds.');
+  if (command.words.length > 1 && /^\w+=/.test(command.words[0] ?? ''))
+    throw new UsageError('A variable cannot stand in front of the start command. Set it in front of dinistiq.');
   if (flags.project)
     throw new UsageError('--project is for a check of the sources. A start command has its own build.');
   // A wrong flag is refused before anything runs.

@@ -1,3 +1,4 @@
+import { isPromise } from 'node:util/types';
 import { definition, describeOrigin, isLiteral, pointsOf, type BeanDefinition } from '../../model/definitions.js';
 import type { Override } from '../../model/doubles.js';
 import { NONE } from '../../model/marks.js';
@@ -58,6 +59,7 @@ export function withMocks(
     const make = (): unknown => {
       const made = mock(type as never);
       if (made == null) throw new Error(`It has given nothing for ${type.name}.`);
+      if (isPromise(made)) throw new Error(`It has given a promise for ${type.name}. Make it synchronous.`);
       return made;
     };
     revision.change(bean, inPlaceOf(bean, { recipe: { kind: 'mock', make } }, catalog));
