@@ -84,8 +84,7 @@ describe('a decorator in the wrong place', () => {
     ['@PreDestroy', 'static method boot', 'method of the instance', [PreDestroy], 'boot', 'static'],
     ['@PostConstruct', 'class Job', 'method', [PostConstruct]],
     ['@PostConstruct', 'field size', 'method', [PostConstruct], 'size'],
-    ['@Live', 'setter level', 'field', [Live], 'level'],
-    ['@Live', 'method boot', 'field', [Live], 'boot', 'static'],
+    ['@Live', 'class Job', 'field or a setter or a method', [Live]],
     ['@Factory', 'method run', 'class', [Factory], 'run'],
     ['@Primary', 'field size', 'class or a method', [Primary], 'size'],
   ])('%s on the %s says that it goes on a %s', async (name, site, allowed, ...use) => {

@@ -1,5 +1,5 @@
 // oxlint-disable no-unused-private-class-members -- the container calls them
-import { Bean, Factory, Inject, Live, Named, PostConstruct, Property, Singleton } from 'dinistiq';
+import { Bean, Factory, Inject, Named, PostConstruct, Property, Singleton } from 'dinistiq';
 import { expect, test } from 'vitest';
 import { plan, problem, wire } from '../support/containers.ts';
 
@@ -27,7 +27,7 @@ test.each([
     'cannot decorate the setter size',
     () =>
       class {
-        @Live set size(_value) {}
+        @PostConstruct set size(_value) {}
       },
   ],
   ['TypeScript 5.2 or later', () => Singleton(class {}, { kind: 'class', name: 'Job', addInitializer() {} })],

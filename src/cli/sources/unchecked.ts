@@ -138,11 +138,12 @@ export function doubtsAboutLoading({ planner, classes }: Prepared, { build, scri
         const message = `Whether the build emits types, which points like this one rest on. tsc and SWC do; tsx and esbuild do not. State "emitsTypes" in the "dinistiq" key of package.json. ${USE_START}`;
         doubts.set('types', { ...place(), message });
       }
-      const files = [owner?.file, classes.found(type)?.file];
-      const circle =
-        files[0] === files[1] ? undefined : circles.find((group) => files.every((file) => group.includes(file ?? '')));
-      if (!circle || doubts.has(circle)) continue;
-      const cycle = cycleIn([files[0]!, ...circle.filter((file) => file !== files[0])], importsOf).map(shortPath);
+      const [user = '', home] = [owner?.file, classes.found(type)?.file];
+      const circle = circles.find((group) => group.includes(user));
+      if (!circle || doubts.has(circle) || home === undefined || home === user) continue;
+      // A class from outside the circle may still come through it, as through an index file.
+      if (!circle.includes(home) && importsOf(user).includes(home)) continue;
+      const cycle = cycleIn([user, ...circle.filter((file) => file !== user)], importsOf).map(shortPath);
       const message = `Whether ${type.name} is there when this class loads, which depends on the order of the start's imports: ${showChain(cycle)}. ${IMPORT_CYCLE_ADVICE} ${USE_START}`;
       doubts.set(circle, { ...place(), message });
     }
