@@ -7,6 +7,7 @@ const work = join(here, '.work');
 
 export function resetWork() {
   rmSync(work, { recursive: true, force: true });
+  mkdirSync(work);
   // Installed beside the peers, as a copy: Node takes longer to find a package through a link.
   const installed = join(here, 'node_modules/dinistiq');
   rmSync(installed, { recursive: true, force: true });

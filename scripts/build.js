@@ -2,9 +2,11 @@
 // An install from a git URL runs this as the script postprepare. npm would warn users of a script named prepare.
 import { execFileSync } from 'node:child_process';
 import { chmodSync, copyFileSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { isAbsolute } from 'node:path';
+import { basename, isAbsolute } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build } from 'rolldown';
+
+const LEAN = ['lean', 'lean-yaml', 'lean-ini'];
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 rmSync('dist', { recursive: true, force: true });
@@ -24,13 +26,21 @@ for (const name of readdirSync('dist/types/web')) {
 }
 writeFileSync('dist/index.d.ts', "export * from './types/src/index.js';\n");
 writeFileSync('dist/web.d.ts', "export * from './types/web/index.js';\n");
+for (const name of LEAN) writeFileSync(`dist/${name}.d.ts`, `export * from './types/src/entries/${name}.js';\n`);
 copyFileSync('dist/types/src/vite/index.d.ts', 'dist/vite.d.ts');
 
 // Node searches the whole text of an imported CommonJS file for its exports, which for this one takes longer than loading
 // all the rest. It does not search a required file, and a bundler follows both.
 const REFLECT = 'reflect-metadata/lite';
-const ON_DEMAND = './packages-on-demand.cjs';
-writeFileSync(`dist/${ON_DEMAND}`, `require('${REFLECT}');\n${readFileSync(`src/on-demand/${ON_DEMAND}`, 'utf8')}`);
+writeFileSync('dist/reflect.cjs', `require('${REFLECT}');\n`);
+const ON_DEMAND = readdirSync('src/on-demand').filter((name) => name.endsWith('.cjs'));
+for (const name of ON_DEMAND) copyFileSync(`src/on-demand/${name}`, `dist/${name}`);
+
+/** Two chunks hold all that `import 'dinistiq'` loads. A bundler can leave the second out whole. */
+const CHUNKS = [
+  { name: 'decorators', test: /src[\\/]entries[\\/]decorators\.ts$/, priority: 1 },
+  { name: 'dinistiq', test: /src[\\/](?:dinistiq|all-parts|discover.+)\.ts$/ },
+];
 
 const BUILT_IN_IMPORT = /^import (\{[^}]*\}) from "(node:(?:fs|util|buffer|os|async_hooks))";$/gm;
 
@@ -54,13 +64,13 @@ const quickLoading = {
 };
 
 /** Node gets the ES modules, also for require(). The CommonJS copy is for hosts that cannot do that, such as Jest. */
-function bundle(input, format) {
+function bundle(input, format, groups = []) {
   const ending = format === 'cjs' ? 'cjs' : 'js';
   return build({
     input,
     platform: 'node',
     plugins: [quickLoading],
-    external: (id) => id === ON_DEMAND || (!id.startsWith('.') && !isAbsolute(id)),
+    external: (id) => id.endsWith('.cjs') || (!id.startsWith('.') && !isAbsolute(id)),
     makeAbsoluteExternalsRelative: false,
     transform: { target: 'node20.19', define: { IS_COMMONJS_BUILD: String(format === 'cjs') } },
     output: {
@@ -69,16 +79,18 @@ function bundle(input, format) {
       exports: 'named',
       entryFileNames: `[name].${ending}`,
       chunkFileNames: `chunk-[name].${ending}`,
-      paths: { [REFLECT]: ON_DEMAND },
+      paths: (id) => (id === REFLECT ? './reflect.cjs' : id.endsWith('.cjs') ? `./${basename(id)}` : id),
+      ...(groups.length > 0 && { codeSplitting: { groups } }),
       minifyInternalExports: false,
       comments: { legal: false, jsdoc: false, annotation: true },
     },
   });
 }
 
-await bundle({ index: 'src/index.ts', cli: 'src/cli/main.ts' }, 'esm');
+const entries = Object.fromEntries(['decorators', ...LEAN].map((name) => [name, `src/entries/${name}.ts`]));
+await bundle({ index: 'src/entries/whole.ts', ...entries, cli: 'src/cli/main.ts' }, 'esm', CHUNKS);
 chmodSync('dist/cli.js', 0o755);
-await bundle({ index: 'src/index.ts' }, 'cjs');
+await bundle({ index: 'src/entries/whole.ts' }, 'cjs');
 // The process of an application requires this, whatever kind of modules it has.
 await bundle({ inspector: 'src/cli/real-start/inspector.ts' }, 'cjs');
 for (const format of ['cjs', 'esm']) {

@@ -5,6 +5,7 @@ import { containerTypes } from './define/define.js';
 import { activeInspector, PLAN_FORMAT } from './discover/host/inspection.js';
 import { refuseNestedContainer } from './discover/host/nested-containers.js';
 import { type Dirs, type ExternalBeans, type Options } from './discover/options.js';
+import { isClassResolver, type ClassResolver } from './discover/scan/class-resolver.js';
 import type { BeanDefinition } from './model/definitions.js';
 import type { Provider } from './model/dependencies.js';
 import { remembered } from './model/maps.js';
@@ -56,7 +57,7 @@ export function inspectedStart(
   };
 }
 
-const sharedContainers = new Map<string, Promise<Dinistiq>>();
+const sharedContainers = new Map<string | ClassResolver, Promise<Dinistiq>>();
 
 /** A dependency-injection container. It discovers classes and files, defines beans, plans their wiring, and runs the plan. */
 export class Dinistiq {
@@ -70,7 +71,7 @@ export class Dinistiq {
   readonly #lookups: Lookups;
   readonly #singletons: Lookups['singletons'];
   readonly #transients: Transients;
-  #sharedAs: string | undefined;
+  #sharedAs: string | ClassResolver | undefined;
   #properties: Reader | undefined;
   #plan: Plan | undefined;
   #reloader: Reloader | undefined;
@@ -115,13 +116,18 @@ export class Dinistiq {
     return { problems, warnings, advice, beans: describeBeans(planner.beans, planner.catalog) };
   }
 
-  /** One container for each set of directories, until it is closed. */
-  static shared(dirs: PathLike | Iterable<PathLike>): Promise<Dinistiq> {
-    const paths = [...new Set(resolvePaths(dirs))].sort(alphabetical);
-    const key = JSON.stringify(paths);
+  /** One container for a compiled wiring, until it is closed. The call that starts it gives the other arguments. */
+  static shared(wiring: ClassResolver, externalBeans?: ExternalBeans | null, options?: Options): Promise<Dinistiq>;
+  /** One container for each set of directories, until it is closed. A start that has failed is tried again by the next call. */
+  static shared(dirs: PathLike | Iterable<PathLike>): Promise<Dinistiq>;
+  static shared(dirs: Dirs, externalBeans?: ExternalBeans | null, options?: Options): Promise<Dinistiq> {
+    const source = isClassResolver(dirs) ? dirs : [...new Set(resolvePaths(dirs))].sort(alphabetical);
+    const key = Array.isArray(source) ? JSON.stringify(source) : source;
     return remembered(sharedContainers, key, async () => {
       try {
-        const container = await Dinistiq.create(paths);
+        const container = await (key === source
+          ? Dinistiq.create(source, externalBeans, options)
+          : Dinistiq.create(source));
         container.#sharedAs = key;
         return container;
       } catch (error) {

@@ -51,7 +51,7 @@ export function* prepare(
   const discovery = yield* discover(dirs, options, findings, parent?.discovery);
   const unread = findings.problems;
   reporter.secrets.addSource(() => discovery.flat.entries());
-  const classes = new Descriptions(discovery.classes, parent?.classes);
+  const classes = new Descriptions(discovery.classes, parent?.classes, discovery.omitted);
   const externals = new Map(externalPairs(beans ?? {}));
   const defined = yield* define(
     { discovery, classes, externals, options, isThorough },

@@ -39,7 +39,8 @@ import { UsageError, type Flags } from './usage.js';
 /** The arguments of a container, as the command line and package.json give them. */
 export type Application = [dirs: Dirs, externalBeans: Map<string, unknown>, options: Options, sources?: Sources];
 
-export async function application(paths: string[], flags: Flags): Promise<Application> {
+/** With `out`, the sources are taken as the wiring there would give them, whatever the application itself does. */
+export async function application(paths: string[], flags: Flags, out?: string): Promise<Application> {
   const defaults = projectKey();
   const scan = paths.length > 0 ? paths : (defaults.scan ?? []);
   if (
@@ -61,6 +62,7 @@ export async function application(paths: string[], flags: Flags): Promise<Applic
     {
       dirs: folders,
       modules,
+      out,
       project: flags.project && resolve(flags.project),
       config: resolvePaths(flags.config ?? config ?? defaultRoot(folders.map(fixedPartOf), () => {})),
       exclude: [...(exclude ?? []), ...(flags.exclude ?? [])],

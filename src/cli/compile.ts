@@ -7,7 +7,7 @@ import { defaultRoot } from '../discover/roots/default-root.js';
 import { fixedPartOf } from '../discover/scan/scan-roots.js';
 import { problemsOf } from '../problems/error.js';
 import { shortPath } from '../problems/places.js';
-import { counted } from '../problems/problem.js';
+import { counted } from '../problems/words.js';
 import { complain, print, printJson } from './output.js';
 import { projectKey, type ProjectKey } from './project-key.js';
 import { UsageError, type Flags } from './usage.js';
@@ -29,6 +29,7 @@ export async function compile(given: string[], flags: Flags): Promise<number> {
       (dir) => resolve(dir),
     ),
     exclude: [...(defaults.exclude ?? []), ...(flags.exclude ?? [])],
+    only: flags.only,
     isCheck: Boolean(flags.check),
   };
   const once = async (): Promise<Compiled> => {

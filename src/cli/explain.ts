@@ -1,7 +1,8 @@
 import { didYouMean } from '../model/names.js';
 import { fail } from '../problems/error.js';
 import { printable } from '../problems/masking.js';
-import { counted, type Problem } from '../problems/problem.js';
+import { type Problem } from '../problems/problem.js';
+import { counted } from '../problems/words.js';
 import type { BeanDescription, InputDescription, Line } from './descriptions.js';
 import { print, printJson, showRemarks, styled } from './output.js';
 import { survey } from './subject.js';

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { self } from './package-files.js';
+import { self } from '../compile/package-files.js';
 
 const STYLES = ['page.css', 'drawing.css'];
 

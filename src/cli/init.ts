@@ -3,9 +3,9 @@ import { basename, dirname, join, resolve, sep } from 'node:path';
 import { isFile } from '../discover/folders.js';
 import { nearestManifest } from '../discover/host/manifests.js';
 import { fail } from '../problems/error.js';
-import { messageOf } from '../problems/problem.js';
+import { messageOf } from '../problems/words.js';
 import { print, printJson } from './output.js';
-import { self } from './package-files.js';
+import { self } from '../compile/package-files.js';
 import { UsageError, type Flags } from './usage.js';
 
 const START = 'node dist/main.js';

@@ -1,4 +1,5 @@
 #!/usr/bin/env node
+import { includeAllParts } from '../all-parts.js';
 import { DinistiqError } from '../problems/error.js';
 import { check } from './check.js';
 import { compile } from './compile.js';
@@ -6,7 +7,8 @@ import { explain } from './explain.js';
 import { graph } from './graph.js';
 import { init } from './init.js';
 import { complain, flushed, print, printJson } from './output.js';
-import { self } from './package-files.js';
+import { self } from '../compile/package-files.js';
+import { cutWorker } from './only/worker.js';
 import { run } from './run.js';
 import { settings } from './settings/command.js';
 import { commandNamed, helpText, parseFlags, UsageError, type CommandName, type Flags } from './usage.js';
@@ -25,6 +27,7 @@ async function main([name, ...args]: string[]): Promise<number> {
   let command: CommandName | undefined;
   try {
     if (name === undefined) return refuse(helpText());
+    if (name === '--worker' && args[0] === 'cut') return await cutWorker(JSON.parse(args[1] ?? ''));
     if (name === '--version' || name === '-v') return answer(self.version);
     if (['help', '--help', '-h'].includes(name))
       return answer(helpText(args[0] === undefined ? undefined : commandNamed(args[0])));
@@ -52,6 +55,7 @@ function refuse(text: string): number {
   return 2;
 }
 
+includeAllParts();
 // The reader of a pipe, such as `head`, may leave early.
 process.stdout.on('error', (error: NodeJS.ErrnoException) => {
   if (error.code !== 'EPIPE') throw error;

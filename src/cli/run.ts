@@ -1,5 +1,6 @@
 import { Dinistiq } from '../dinistiq.js';
-import { counted, type Problem } from '../problems/problem.js';
+import { type Problem } from '../problems/problem.js';
+import { counted } from '../problems/words.js';
 import { application, loadEnvFiles } from './application.js';
 import { complain, print } from './output.js';
 import type { Flags } from './usage.js';

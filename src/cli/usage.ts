@@ -21,6 +21,7 @@ const FLAGS = {
   format: { type: 'string', value: '<format>', help: 'for check: text (default), line, github or json; for graph: mermaid (default), dot, json or html; for settings: text (default), markdown, env or json' },
   values: { type: 'boolean', help: 'also show values from the environment and flat sources, but no secrets' },
   out: { type: 'string', value: '<file>', help: 'the module to write; default: wiring.gen.ts in the first folder' },
+  only: { type: 'string', multiple: true, value: '<bean>', help: 'keep just this bean and what it can need; repeat it for more. It takes * and the name of a class too' },
   project: { type: 'string', value: '<file>', help: 'the tsconfig.json; default: the nearest one' },
   reload: { type: 'boolean', help: 'reload what is live on SIGHUP, and when a file of the configuration changes' },
   check: { type: 'boolean', help: 'write nothing, and fail if the module is stale' },
@@ -51,7 +52,7 @@ const COMMANDS = {
   settings: { args: SUBJECT, flags: [...SURVEY, 'format', 'values'], help: 'List everything that can be set from outside, and the variables that the files refer to.' },
   run: { args: '[dirs...]', flags: [...WIRING, 'reload'], help: 'Start the container, and close it on SIGTERM or SIGINT.' },
   init: { args: '[dir]', flags: ['json'], help: 'Write a small working project. No file is overwritten.' },
-  compile: { args: '[folders...]', flags: ['out', 'project', 'config', 'exclude', 'check', 'watch', 'json'], help: 'Write wiring from the types in TypeScript sources.' },
+  compile: { args: '[folders...]', flags: ['out', 'only', 'project', 'config', 'exclude', 'check', 'watch', 'json'], help: 'Write wiring from the types in TypeScript sources.' },
 } satisfies Record<string, { args: string; flags: Flag[]; help: string }>;
 
 export type CommandName = keyof typeof COMMANDS;

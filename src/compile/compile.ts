@@ -7,6 +7,7 @@ import { publish } from '../problems/masking.js';
 import type { Problem } from '../problems/problem.js';
 import { Secrets } from '../problems/secrets.js';
 import { ownFiles } from './compiler.js';
+import { requestCut } from './cutting.js';
 import { SourceProject, type SourceOptions } from './source-project.js';
 import { HEADER } from './writer.js';
 
@@ -14,6 +15,8 @@ import { HEADER } from './writer.js';
 export interface CompileOptions extends SourceOptions {
   /** Only compare. */
   isCheck: boolean;
+  /** The beans of one entry point. Default: all. */
+  only: readonly string[] | undefined;
 }
 
 export interface Compiled {
@@ -41,7 +44,11 @@ export async function compileWiring(options: CompileOptions): Promise<Compiled> 
   const findings = new Findings();
   const project = await SourceProject.open({ ...options, out }, findings);
   try {
-    const { classes, text } = project.wiring(out, findings);
+    const whole = project.wiring(out, findings);
+    const { only, dirs, exclude, config } = options;
+    const request = only &&
+      findings.problemCount === 0 && { only, dirs, exclude, config, out, project: project.config };
+    const { classes, text } = request ? whole.cut(await requestCut(request, process.cwd())) : whole;
     if (options.isCheck && withoutSpelling(text) !== withoutSpelling(present) && findings.problemCount === 0) {
       const message = `The wiring is ${present === undefined ? 'missing' : 'stale'}. Run dinistiq compile without --check.`;
       findings.report({ code: 'stale-wiring', message, file: out });
@@ -66,6 +73,11 @@ export function presentWiring(file: string): string | undefined {
   return readFileSync(file, 'utf8')
     .replace(/^\ufeff/, '')
     .replaceAll('\r\n', '\n');
+}
+
+/** Whether a generated module was written with `--only`. */
+export function isCut(text = ''): boolean {
+  return /^ {2}omitted: /m.test(text);
 }
 
 /** The text of a generated module, without the endings of its imports. An earlier release has always written those. */

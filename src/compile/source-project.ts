@@ -10,6 +10,7 @@ import { Findings } from '../problems/findings.js';
 import type { Place } from '../problems/positions.js';
 import { classesIn } from '../source/class-heads.js';
 import { nearestConfig, openCompiler, type Compiler } from './compiler.js';
+import type { Cut } from './cutting.js';
 import { declaredCall, type ReadCall } from './declared-calls.js';
 import { declaredModules, readDeclarations } from './declared-modules.js';
 import { ExportIndex } from './exports.js';
@@ -29,6 +30,12 @@ export interface SourceOptions {
   exclude: string[];
   /** Whether what runs has emitted types. Default: what tsconfig.json says. */
   emitsTypes?: boolean | undefined;
+}
+
+/** A wiring module. */
+export interface Written {
+  classes: ReadClass[];
+  text: string;
 }
 
 /** What `check` holds a plan against. Each answer is read when it is asked for, since most beans need none. */
@@ -91,7 +98,7 @@ export class SourceProject {
   }
 
   /** The classes, and the text of the module at `out` that tells it to a container. */
-  wiring(out: string, findings: Findings): { classes: ReadClass[]; text: string } {
+  wiring(out: string, findings: Findings): Written & { cut(cut: Cut): Written } {
     const { compiler, config, options } = this;
     const { classesOfFile, exports, declarations } = this.#read(out, findings);
     const classes = this.files.filter(({ file }) => file !== out).flatMap(classesOfFile);
@@ -105,7 +112,19 @@ export class SourceProject {
         'There is no exported class in these folders, so the wiring would be empty. Name the folders of the TypeScript sources.';
       findings.report({ code: 'no-beans', message, file: options.dirs[0] });
     }
-    return { classes, text };
+    const cut = ({ classes: wanted, omitted }: Cut): Written => {
+      const keys = new Set(wanted.map(({ file, name }) => `${canonical(file)}#${name}`));
+      const kept = classes.filter(({ file, importable }) => keys.has(`${canonical(file)}#${importable.local}`));
+      const dropped = new Set(omitted.beans);
+      const references = declarations.references.filter(({ entry }) => !dropped.has(entry.key));
+      const named = declaredModules({ ...declarations, references }, options.dirs, classNames, compiler, findings);
+      const absent = new Set(classes.filter((it) => !kept.includes(it)).map(({ importable }) => importable));
+      return {
+        classes: kept,
+        text: new Writer(out, root, compiler, exports, linker, absent).write(kept, named, omitted),
+      };
+    };
+    return { classes, text, cut };
   }
 
   #read(out: string, findings: Findings) {

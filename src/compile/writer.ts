@@ -1,6 +1,7 @@
 import { dirname, relative, sep } from 'node:path';
 import { isEsmFile } from '../discover/host/loader.js';
 import { append, remembered } from '../model/maps.js';
+import type { OmittedNames } from '../model/omitted.js';
 import { alphabetical } from '../problems/places.js';
 import { MODULE_KINDS, NODE_MODULES } from './build-options.js';
 import { placeOf, type Compiler, type TsNode } from './compiler.js';
@@ -89,11 +90,17 @@ export class Writer {
     readonly compiler: Compiler,
     readonly exports: ExportIndex,
     readonly linker: Linker,
+    /** The classes that the module must not import. */
+    readonly absent: ReadonlySet<Importable> = new Set(),
   ) {
     this.#omitsEndings = omitsEndings(out, exports);
   }
 
-  write(classes: readonly ReadClass[], modules: ReadonlyMap<string, Importable['from']>): string {
+  write(
+    classes: readonly ReadClass[],
+    modules: ReadonlyMap<string, Importable['from']>,
+    omitted?: OmittedNames,
+  ): string {
     for (const { importable } of classes) this.#import(importable);
     const bases = new Set(
       classes.flatMap(({ supertypes }) =>
@@ -123,6 +130,7 @@ export class Writer {
       files: this.#places.length > 0 ? this.#places : undefined,
       modules:
         namespaces.length > 0 ? new Map(namespaces.map(({ text, local }) => [text, new Code(local)])) : undefined,
+      omitted,
     };
     return [
       HEADER,
@@ -160,7 +168,10 @@ export class Writer {
   }
 
   #implements(supertypes: Identity[], isBean = false): Code[] | undefined {
-    const standins = this.linker.implementedBy(supertypes, isBean).map((it) => this.#standin(it));
+    const standins = this.linker
+      .implementedBy(supertypes, isBean)
+      .filter((it) => this.#isPresent(it))
+      .map((it) => this.#standin(it));
     return standins.length > 0 ? standins : undefined;
   }
 
@@ -170,13 +181,17 @@ export class Writer {
     return {
       name,
       line,
-      type: standin ? this.#standin(standin) : global && new Code(global),
+      type: standin && this.#isPresent(standin) ? this.#standin(standin) : global && new Code(global),
       implements: supertypes && this.#implements(supertypes),
       subtypes: subtypes.length > 0 ? subtypes : undefined,
       ...rest,
       declared: undefined,
       parameters: parameters?.map((it) => this.#type(it)),
     };
+  }
+
+  #isPresent(standin: Standin): boolean {
+    return 'token' in standin || !this.absent.has(standin.imported);
   }
 
   #standin(standin: Standin): Code {

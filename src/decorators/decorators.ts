@@ -4,7 +4,7 @@ import { annotationNeeds, ownMark, type Mark, type Marked, type Role } from '../
 import { shared } from '../model/shared.js';
 import { isClass, type AbstractClass, type LookupType, type Type } from '../model/types.js';
 import type { PropertyOptions } from '../model/values.js';
-import { fail } from '../problems/error.js';
+import { misuse } from '../problems/misuse.js';
 import { classOrDecorator, isBeingApplied } from './class-values.js';
 import { decorate, hasDecoratorArguments } from './records.js';
 
@@ -58,7 +58,7 @@ function flexible<T>(
     }
     if ((mayBeOnClass && takesClass !== true) || hasDecoratorArguments(args)) return decorate(marks, args);
     if (args.length === 0) return applying(...marks);
-    if (!valueOf) fail('bad-decorator', `@${mark.name} takes no arguments.`);
+    if (!valueOf) misuse('bad-decorator', `@${mark.name} takes no arguments.`);
     if (valueOf !== list) refuseUndefined(`@${mark.name}`, args);
     return applying({ ...mark, value: valueOf(args) }, ...rest);
   };
@@ -68,7 +68,7 @@ function flexible<T>(
 /** An explicit `undefined` must not pass for no argument. In a list of types it is refused later, with its point. */
 function refuseUndefined(what: string, args: readonly unknown[]): void {
   if (args.includes(undefined))
-    fail(
+    misuse(
       'bad-decorator',
       `${what} is given undefined. If that is a constant, an import cycle has left it so: move it to a module of its own.`,
     );
@@ -82,7 +82,7 @@ function builtIn(role: Role, name: string, value?: unknown): Mark {
 function taking<A extends unknown[]>(role: Role, name: string, valueOf: (...args: A) => unknown) {
   const decorator = (...args: A): Decorator => {
     if (args.length === 0 || (hasDecoratorArguments(args) && role !== 'condition')) {
-      fail('bad-decorator', `@${name} needs an argument.`);
+      misuse('bad-decorator', `@${name} needs an argument.`);
     }
     return applying(builtIn(role, name, valueOf(...args)));
   };
@@ -105,7 +105,7 @@ export const RequestScoped = flexible<Flag>([builtIn('scope', 'RequestScoped', '
 export function defineScope(name: string): Flag {
   refuseUndefined('defineScope', [name]);
   if (['singleton', 'prototype', 'request'].includes(name)) {
-    fail('bad-argument', `The scope name ${name} is taken by a built-in scope. Choose another.`);
+    misuse('bad-argument', `The scope name ${name} is taken by a built-in scope. Choose another.`);
   }
   scopeNames.add(name);
   return flexible([{ role: 'scope', name, id: `scope ${name}`, value: name }]);
@@ -169,7 +169,7 @@ export const Secondary = flexible<Flag>([builtIn('secondary', 'Secondary')]);
 
 /** A bean's place in lists: low first, default 0. */
 export const Priority = taking('priority', 'Priority', (priority: number) =>
-  Number.isFinite(priority) ? priority : fail('bad-decorator', '@Priority needs a number.'),
+  Number.isFinite(priority) ? priority : misuse('bad-decorator', '@Priority needs a number.'),
 );
 
 /** Built at its first use, not at the start. It is still checked at the start. */
@@ -177,7 +177,7 @@ export const Lazy = flexible<Flag>([builtIn('lazy', 'Lazy')]);
 
 /** A bean only while all these hold: `'prod'` is active, `'!test'` is not. */
 export const Profile = taking('condition', 'Profile', (...profiles: string[]): Condition => {
-  if (profiles.some((name) => typeof name !== 'string')) fail('bad-decorator', '@Profile needs names of profiles.');
+  if (profiles.some((name) => typeof name !== 'string')) misuse('bad-decorator', '@Profile needs names of profiles.');
   return { kind: 'profile', profiles };
 });
 

@@ -6,7 +6,7 @@ import { remembered } from '../model/maps.js';
 import { isHookRole, type Mark, type Marked, type Role } from '../model/marks.js';
 import { shared } from '../model/shared.js';
 import { isClass, wrappedBy, type AbstractClass } from '../model/types.js';
-import { fail } from '../problems/error.js';
+import { misuse } from '../problems/misuse.js';
 
 /** A member while its decorators run. */
 type RecordedMember = Member & { marks: Mark[]; parameters: Mark[][] };
@@ -101,7 +101,7 @@ export function decorate(marks: readonly Mark[], args: unknown[]): void {
   const [target, key] = args;
   const { site, list, member, record, owner } = isContext(key) ? standardSite(target, key) : legacySite(args);
   if (site === 'class' && !isClass(target) && (target as Partial<Marked>).marks?.[0]?.role === 'inject') {
-    fail('bad-decorator', '@Inject on a class needs parentheses: @Inject(First, Second).');
+    misuse('bad-decorator', '@Inject on a class needs parentheses: @Inject(First, Second).');
   }
   for (const mark of marks) {
     const isStaticHook = member?.isStatic && isHookRole(mark.role);
@@ -109,7 +109,7 @@ export function decorate(marks: readonly Mark[], args: unknown[]): void {
       const name = member ? String(member.name) : (target as { name?: string }).name;
       const what = `${isStaticHook ? 'static ' : ''}${site === 'parameter' ? 'parameter of' : site} ${name ?? ''}`;
       const allowed = isStaticHook ? 'method of the instance' : ALLOWED[mark.role].join(' or a ');
-      fail('bad-decorator', `@${mark.name} cannot decorate the ${what}. It goes on a ${allowed}.`);
+      misuse('bad-decorator', `@${mark.name} cannot decorate the ${what}. It goes on a ${allowed}.`);
     }
   }
   // Decorators run from the bottom up; the list reads from the top down.
@@ -158,12 +158,12 @@ function memberOf(
 
 function standardSite(value: unknown, context: DecoratorContext): Found {
   if (!context.metadata) {
-    fail('bad-decorator', 'This compiler gives decorators no metadata object. Use TypeScript 5.2 or later.');
+    misuse('bad-decorator', 'This compiler gives decorators no metadata object. Use TypeScript 5.2 or later.');
   }
   const record = recordFor(context.metadata);
   if (context.kind === 'class') return { site: 'class', list: record.marks, record, owner: value as AbstractClass };
   if (context.kind === 'getter') {
-    fail('bad-decorator', `The getter ${String(context.name)} cannot be decorated. Decorate its setter.`);
+    misuse('bad-decorator', `The getter ${String(context.name)} cannot be decorated. Decorate its setter.`);
   }
   const member = memberOf(record, {
     name: context.name,

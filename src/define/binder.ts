@@ -9,7 +9,8 @@ import { NONE, ownMark, scopeName, type Mark, type Marked } from '../model/marks
 import { capitalised, defaultName } from '../model/names.js';
 import { isClass, isType, withSupertypes, type Class, type LookupType, type Type } from '../model/types.js';
 import { DinistiqError, fail } from '../problems/error.js';
-import { messageOf, type Report } from '../problems/problem.js';
+import { type Report } from '../problems/problem.js';
+import { messageOf } from '../problems/words.js';
 import { classBean, objectBean, resultParts } from './class-beans.js';
 
 type Target = (name: string) => BeanDefinition;

@@ -29,8 +29,9 @@ import { needsOwnName } from '../model/wrapping.js';
 import { amended, problemsOf } from '../problems/error.js';
 import { printable } from '../problems/masking.js';
 import { showPlace, type Entry } from '../problems/places.js';
-import { counted, QUOTE, type Finding, type Report } from '../problems/problem.js';
+import { QUOTE, type Finding, type Report } from '../problems/problem.js';
 import { looksSecret, namesSecret } from '../problems/secrets.js';
+import { counted } from '../problems/words.js';
 import { BadValue } from '../properties/bad-value.js';
 import { complaint } from '../properties/complaints.js';
 import { classOfLiteral } from '../properties/conversion.js';
@@ -235,7 +236,7 @@ function constructed(
 }
 
 /** Explains a declaration that names nothing, which is most often a plain value. */
-function notAClass({ key, value }: Entry, reference: string, { references }: DeclarationContext): Finding {
+function notAClass({ key, value }: Entry, reference: string, { references, classes }: DeclarationContext): Finding {
   const code = 'unknown-class';
   const text = value.trim();
   const keys = [...SCOPE_KEYS.keys()];
@@ -245,6 +246,8 @@ function notAClass({ key, value }: Entry, reference: string, { references }: Dec
       message: `A declarations file has no key ${printable(key)}.${didYouMean(key, keys) || ` Its @ keys are ${keys.join(' and ')}.`}`,
     };
   if (/\s[#!]/.test(text)) return { code, message: 'A comment cannot follow a value. Put it on a line of its own.' };
+  const omitted = whyOmitted(reference, classes);
+  if (omitted) return { code: 'left-out', message: omitted };
   const renamed = whyRenamed(reference, references.classNames);
   if (renamed) return { code, message: `No scanned class, literal or package has this name.${renamed}` };
   const near = references.nearest(reference);
@@ -263,8 +266,16 @@ function notAClass({ key, value }: Entry, reference: string, { references }: Dec
   return { code, message: sentences.join(' '), quotes: [text] };
 }
 
+/** A reference may have a path or folders before a class's name, and a static method after it. */
+function whyOmitted(reference: string, { omitted }: Descriptions): string | undefined {
+  const words = reference.split(/[.#]/).filter((word) => /^\p{Lu}/u.test(word));
+  return words.map((word) => omitted.why(word)).find(Boolean);
+}
+
 function problemsIn(error: unknown, entry: Entry, context: DeclarationContext): Finding[] {
   if (error instanceof BadValue) return [{ code: error.code, message: error.message }];
+  const omitted = whyOmitted(splitDeclaration(entry.value.trim())[0], context.classes);
+  if (omitted) return [{ code: 'left-out', message: omitted }];
   return problemsOf(error).map((problem) => {
     // A secret that was written bare reads as a path or package, which these messages would quote.
     if (problem.code === 'unknown-class' && namesSecret(entry.key)) return notAClass(entry, '', context);

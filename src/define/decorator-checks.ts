@@ -10,7 +10,7 @@ import type { AbstractClass } from '../model/types.js';
 import type { PropertyOptions } from '../model/values.js';
 import { Findings } from '../problems/findings.js';
 import { placeOfClass, type Place, type PlaceInClass } from '../problems/positions.js';
-import { counted } from '../problems/problem.js';
+import { counted } from '../problems/words.js';
 import { whyNoSettingType } from '../properties/conversion.js';
 import { TYPESCRIPT } from '../source/lines.js';
 import { isBeanMethod } from './class-beans.js';

@@ -23,6 +23,7 @@ import { classBean, factoryBeans, isBeanMethod, objectBean } from './class-beans
 import { declaredBeans } from './declarations.js';
 import { DecoratorChecks } from './decorator-checks.js';
 import { applyModuleRules } from './module-rules.js';
+import { withoutOmittedBeans, withoutOmittedLines } from './omitted-beans.js';
 import { PlainClasses } from './plain-classes.js';
 import { settingsByBean, withoutSharedFiles } from './settings.js';
 import { chainBindings, shareBindings } from './shared-bindings.js';
@@ -56,7 +57,7 @@ export interface Defined extends Blueprint {
 /** The third stage: every source of beans becomes definitions. */
 export function* define(sources: BeanSources, findings: Findings, parent: Blueprint | undefined): Task<Defined> {
   const { discovery, classes, options, earlier } = sources;
-  const { modules, configFiles } = discovery;
+  const { modules, configFiles, omitted } = discovery;
   const { report, warn } = findings;
   const bound = earlier?.bound ?? modules.flatMap((module) => boundBeans(module, classes, report));
   const loaded = { exports: earlier?.loaded.exports ?? new Map(), isClosed: earlier !== undefined };
@@ -65,7 +66,7 @@ export function* define(sources: BeanSources, findings: Findings, parent: Bluepr
   const sourced = [
     ...scannedBeans(classes, plainClasses, parent, report),
     ...bound.map(({ bean }) => bean),
-    ...(yield* declaredBeans(configFiles.declarations, {
+    ...(yield* declaredBeans(withoutOmittedLines(configFiles.declarations, omitted), {
       references: new ClassReferences(
         configFiles.declarations.length > 0 ? classes.scanned.map(({ found }) => found) : [],
         discovery.resolvers,
@@ -83,7 +84,8 @@ export function* define(sources: BeanSources, findings: Findings, parent: Bluepr
   ];
   const factories = sourced.filter((bean) => markOf(bean.marks, 'factory'));
   const made = factories.flatMap((bean) => factoryBeans(bean, classes));
-  const named = withResolvedConditions(applyModuleRules(modules, [...sourced, ...made], report), report);
+  const wanted = withoutOmittedBeans([...sourced, ...made], omitted);
+  const named = withResolvedConditions(applyModuleRules(modules, wanted, report), report);
 
   const hidden = new Set(named.filter((bean) => bean.isPrivate).map((bean) => bean.name));
   const beanOf = ({ name, root }: ConfigFile): string =>

@@ -2,7 +2,7 @@ import { Descriptions, type ScannedDescription } from '../describe/descriptions.
 import type { ConfigFile } from '../discover/roots/config-files.js';
 import { fitsClass, scopePatterns, takesClass, type ScopePattern } from '../discover/scan/scope-patterns.js';
 import { NONE } from '../model/marks.js';
-import { didYouMean } from '../model/names.js';
+import { defaultName, didYouMean } from '../model/names.js';
 import type { ScannedClass } from '../model/source-types.js';
 import type { ProblemCode } from '../problems/codes.js';
 import { Findings } from '../problems/findings.js';
@@ -50,8 +50,11 @@ export class PlainClasses {
 
   /** Warns of each pattern and exception that fits no class. */
   warnOfUnusedPatterns(): void {
-    const classes = this.#patterns.length > 0 ? this.classes.scanned.map(({ found }) => found) : [];
+    if (this.#patterns.length === 0) return;
+    const { scanned, omitted } = this.classes;
+    const classes = [...scanned.map(({ found }) => found), ...omitted.classes];
     for (const pattern of this.#patterns) {
+      if (pattern.root.isOutside) this.#refuseOmittedClasses(pattern);
       const idle = pattern.exceptions.filter((exception) => !classes.some((found) => fitsClass(exception, found)));
       const isIdle = !classes.some((found) => fitsClass(pattern.text, found) && reaches(pattern, found));
       for (const text of isIdle ? [pattern.text, ...idle] : idle) {
@@ -65,6 +68,15 @@ export class PlainClasses {
           `No exported class of the scan fits ${text}.${advice || ' Remove it, or check the folders that are scanned.'}`,
         );
       }
+    }
+  }
+
+  /** A pattern that the compiler has not seen may ask for a class that it has left out, and that was no bean then. */
+  #refuseOmittedClasses(pattern: ScopePattern): void {
+    const { omitted } = this.classes;
+    for (const { name } of omitted.classes.filter((it) => takesClass(pattern, it))) {
+      if (!omitted.beans.has(defaultName(name)))
+        this.findings.report(remarkOn(pattern, 'left-out', omitted.why(name)!));
     }
   }
 
@@ -91,7 +103,7 @@ function remarkOn({ entry }: ScopePattern, code: ProblemCode, message: string): 
 }
 
 /** The patterns of a module or a package are for its own classes, and the application's for all but those of packages. */
-function reaches({ root }: ScopePattern, found: ScannedClass): boolean {
+function reaches({ root }: ScopePattern, found: Partial<ScannedClass>): boolean {
   return root.package === found.package && (root.module === undefined || root.module === found.module);
 }
 
@@ -100,7 +112,7 @@ function isExact({ text }: ScopePattern): boolean {
 }
 
 /** Patterns of the same form that would fit a class. */
-function spellingsLike(pattern: string, { name, folders = NONE }: ScannedClass): string[] {
+function spellingsLike(pattern: string, { name, folders = NONE }: Pick<ScannedClass, 'name' | 'folders'>): string[] {
   if (pattern.endsWith('.*')) return folders.map((folder) => `${folder}.*`);
   return pattern.startsWith('*') ? [`*${/\p{Lu}\P{Lu}*$/u.exec(name)?.[0] ?? name}`] : [name];
 }

@@ -9,8 +9,9 @@ import { shortPath } from '../problems/places.js';
 import type { Report } from '../problems/problem.js';
 
 /** The names that settings can be for: those of beans, and of classes that `createBean` may be given. */
-export function settableNames(definitions: readonly BeanDefinition[], { scanned }: Descriptions): Set<string> {
+export function settableNames(definitions: readonly BeanDefinition[], { scanned, omitted }: Descriptions): Set<string> {
   return new Set([
+    ...omitted.settable,
     ...definitions.map((bean) => bean.name),
     ...definitions.flatMap((bean) => bean.factory?.name ?? []),
     ...scanned.map(({ beanName }) => beanName),
@@ -59,18 +60,21 @@ export function warnOfUnusedFiles(
   }
 }
 
-/** Warns of an active profile that nothing knows. */
-export function warnOfUnusedProfiles(
-  { profiles, optionalProfiles, configFiles }: Discovery,
+/** The profiles that have a folder, or that a condition names. */
+export function knownProfiles(
+  { configFiles, omitted }: Discovery,
   definitions: readonly BeanDefinition[],
-  warn: Report,
-): void {
+): Set<string> {
+  const conditions = definitions.flatMap((bean) => bean.conditions);
+  const named = conditions.flatMap((condition) => (condition.kind === 'profile' ? condition.profiles : []));
+  return new Set([...configFiles.profiles, ...omitted.names.profiles, ...named.map((name) => name.replace(/^!/, ''))]);
+}
+
+/** Warns of an active profile that nothing knows. */
+export function warnOfUnusedProfiles(discovery: Discovery, definitions: readonly BeanDefinition[], warn: Report): void {
+  const { profiles, optionalProfiles } = discovery;
   if (profiles.length === 0) return;
-  const known = new Set(configFiles.profiles);
-  for (const condition of definitions.flatMap((bean) => bean.conditions)) {
-    if (condition.kind !== 'profile') continue;
-    for (const name of condition.profiles) known.add(name.replace(/^!/, ''));
-  }
+  const known = knownProfiles(discovery, definitions);
   for (const profile of profiles) {
     if (known.has(profile) || optionalProfiles.has(profile)) continue;
     const advice = didYouMean(profile, known) || ` If that is as meant, write it as ${profile}?.`;

@@ -2,8 +2,8 @@ import type { Valued } from '../decorators/decorators.js';
 import { recordOf } from '../decorators/records.js';
 import { findMark, NONE, ownMark, type Mark, type Marked } from '../model/marks.js';
 import { isClass, lineage, type AbstractClass } from '../model/types.js';
-import { fail } from '../problems/error.js';
-import { showArgument } from '../problems/problem.js';
+import { misuse } from '../problems/misuse.js';
+import { showArgument } from '../problems/words.js';
 
 /** One use of an annotation, as `annotationsOf` gives it. */
 export interface AnnotationOnClass<V = unknown> {
@@ -52,7 +52,7 @@ export function annotationsOf<V>(
 ): AnnotationOnClass<[V] extends [never] ? undefined : V>[];
 export function annotationsOf(type: AbstractClass, annotation: Marked): AnnotationOnClass[];
 export function annotationsOf(type: AbstractClass, annotation: Marked): AnnotationOnClass[] {
-  if (!isClass(type)) fail('bad-argument', `annotationsOf takes a class, and got ${showArgument(type)}.`);
+  if (!isClass(type)) misuse('bad-argument', `annotationsOf takes a class, and got ${showArgument(type)}.`);
   const wanted = ownMark(annotation);
   const uses: MarkedPlace[] = [];
   for (const use of markedPlaces(type).filter(({ marks }) => marks.some(({ id }) => id === wanted.id))) {

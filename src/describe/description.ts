@@ -1,6 +1,6 @@
 import { annotationBehind } from '../decorators/class-values.js';
 import { recordOf } from '../decorators/records.js';
-import { filesOf } from '../model/call-stack.js';
+import { filesOf } from '../model/call-files.js';
 import type { Injection, Member, Point, Shape } from '../model/definitions.js';
 import { givesScope, markOf, NONE, type Mark } from '../model/marks.js';
 import { defaultName } from '../model/names.js';

@@ -2,6 +2,7 @@ import { decoratedClasses } from '../decorators/records.js';
 import type { Point } from '../model/definitions.js';
 import { remembered } from '../model/maps.js';
 import { NONE } from '../model/marks.js';
+import { Omitted } from '../model/omitted.js';
 import type { ScannedClass } from '../model/source-types.js';
 import { ancestry, type AbstractClass } from '../model/types.js';
 import { ClassDescription, type OtherClasses } from './description.js';
@@ -22,7 +23,11 @@ export class Descriptions implements OtherClasses {
   readonly #ofScanned = new Map<AbstractClass, ClassDescription>();
   readonly #ofOthers = new WeakMap<AbstractClass, ClassDescription>();
 
-  constructor(classes: ReadonlyMap<AbstractClass, ScannedClass>, parent?: Descriptions) {
+  constructor(
+    classes: ReadonlyMap<AbstractClass, ScannedClass>,
+    parent?: Descriptions,
+    readonly omitted = new Omitted(),
+  ) {
     const isScanned = (type: AbstractClass): boolean => classes.has(type);
     const byLayer = new Map<AbstractClass, ScannedClass>();
     classes.forEach((given, type) => {

@@ -1,11 +1,7 @@
 // Each guess that released programs may rest on. docs/architecture.md says why it is harmless, or how to state the fact.
-import { sep } from 'node:path';
-import { tokensOf } from '../source/tokens.js';
-import { writtenParameters } from './running-text.js';
-
-/** Whether a method tells by a callback when it is done. `@destroy=close(callback)` and `close()` state it. */
-export function seemsToTakeCallback(method: (...args: never[]) => unknown): boolean {
-  return method.length > 0 && ['cb', 'callback', 'done'].includes(writtenParameters(method)[0]?.name ?? '');
+/** Whether a method with this first parameter tells by a callback when it is done. `@destroy=close(callback)` and `close()` state it. */
+export function seemsToBeCallback(parameter = ''): boolean {
+  return ['cb', 'callback', 'done'].includes(parameter);
 }
 
 /** Whether a caller is esbuild's function that applies decorators. The option `takesClass` of an annotation states it. */
@@ -14,9 +10,8 @@ export function seemsToApplyDecorators(caller: NodeJS.CallSite): boolean {
 }
 
 /** Decorators such as `@autobind` turn a method into a getter that binds it. Calling a getter to find out could do harm. */
-export function seemsToBindMethod(getter: () => unknown): boolean {
-  const text = Function.prototype.toString.call(getter);
-  return text.includes('bind(') && [...tokensOf(text)].some((token) => token.text === 'bind');
+export function seemsToBindMethod(wordsOfGetter: readonly string[]): boolean {
+  return wordsOfGetter.includes('bind');
 }
 
 /** Whether a name is what compilers call a class that has none. */
@@ -30,7 +25,7 @@ export function seemsNameless(beanName: string): boolean {
 }
 
 /** A build's folder stands in the place of `src`, or above it. `depth` folders lie between the scan root and the file. */
-export function likelySources(file: string, depth: number): string[] {
+export function likelySources(file: string, depth: number, sep: string): string[] {
   const segments = file.replace(/js(x?)$/, 'ts$1').split(sep);
   const root = segments.length - depth - 2;
   const positions = [root, root - 1, root - 2].filter((position) => position > 0);

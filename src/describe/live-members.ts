@@ -2,7 +2,9 @@
 import { setterKey } from '../model/names.js';
 import { keyNames, type KeyNames, type Target } from '../model/settings.js';
 import { classOf, isObject } from '../model/types.js';
-import { seemsToBindMethod } from './guesses.js';
+import { tokensOf } from '../source/tokens.js';
+import { seemsToBeCallback, seemsToBindMethod } from './guesses.js';
+import { writtenParameters } from './running-text.js';
 
 /** The language's own prototypes end a search, since no setting may touch them. */
 function isUsersOwn(holder: object | null): holder is object {
@@ -24,7 +26,17 @@ export function descriptorOf(object: object, name: string | symbol): PropertyDes
 /** Whether an object or its class has a method of this name. */
 export function hasMethod(object: object, name: string | symbol): boolean {
   const descriptor = name in object ? descriptorOf(object, name) : undefined;
-  return descriptor?.get ? seemsToBindMethod(descriptor.get) : typeof descriptor?.value === 'function';
+  return descriptor?.get ? bindsMethod(descriptor.get) : typeof descriptor?.value === 'function';
+}
+
+function bindsMethod(getter: () => unknown): boolean {
+  const text = Function.prototype.toString.call(getter);
+  return text.includes('bind(') && seemsToBindMethod(Array.from(tokensOf(text), (token) => token.text));
+}
+
+/** Whether a method seems to tell by a callback when it is done. */
+export function seemsToTakeCallback(method: (...args: never[]) => unknown): boolean {
+  return method.length > 0 && seemsToBeCallback(writtenParameters(method)[0]?.name);
 }
 
 /** Looks for `setKey()`, then for a setter or field. A method is no target, but a field that holds a function is. */

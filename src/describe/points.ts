@@ -7,7 +7,7 @@ import type { SourceType } from '../model/source-types.js';
 import { isType, type Type } from '../model/types.js';
 import { shortPath } from '../problems/places.js';
 import type { MemberPlace, Place } from '../problems/positions.js';
-import { messageOf } from '../problems/problem.js';
+import { messageOf } from '../problems/words.js';
 import { defaultedParameters } from './running-text.js';
 
 export const IMPORT_CYCLE_ADVICE = 'Write the dependency as () => TheClass, and type the member as Ref<TheClass>.';

@@ -1,10 +1,11 @@
 // What only TypeScript says of a class: `abstract`, `private`, a `?`. A deployment may lack these files.
 import { existsSync, readFileSync } from 'node:fs';
+import { sep } from 'node:path';
 import { NONE } from '../model/marks.js';
 import type { FactSource, ScannedClass } from '../model/source-types.js';
 import { classesIn, type ClassHead } from '../source/class-heads.js';
 import { TYPESCRIPT } from '../source/lines.js';
-import { mappedFile } from '../source/source-maps.js';
+import { mappedFile } from '../source/mapped-files.js';
 import { likelySources } from './guesses.js';
 
 /** A class in a TypeScript text. */
@@ -31,7 +32,7 @@ function* textsBehind(script: string, depth: number): Iterable<Omit<ClassInTypeS
   for (const { file, text, isEmbedded } of mappedFile(script)?.sources ?? NONE) {
     if (TYPESCRIPT.test(file)) yield { file, text, source: isEmbedded ? 'build' : 'sources' };
   }
-  for (const file of likelySources(script, depth)) {
+  for (const file of likelySources(script, depth, sep)) {
     if (existsSync(file)) yield { file, text: readFileSync(file, 'utf8'), source: 'sources' };
   }
 }

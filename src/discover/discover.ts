@@ -1,5 +1,6 @@
 import { isPromise } from 'node:util/types';
 import { NONE } from '../model/marks.js';
+import { Omitted } from '../model/omitted.js';
 import { resolvePath, resolvePaths, type PathLike } from '../model/paths.js';
 import type { FoundClass, ScannedClass } from '../model/source-types.js';
 import { perform, type Task } from '../model/task.js';
@@ -7,21 +8,22 @@ import { isClass, type AbstractClass } from '../model/types.js';
 import { DinistiqError, fail } from '../problems/error.js';
 import type { Findings } from '../problems/findings.js';
 import type { Entry } from '../problems/places.js';
-import { messageOf, type Report } from '../problems/problem.js';
+import { type Report } from '../problems/problem.js';
+import { messageOf } from '../problems/words.js';
 import { LayeredEnvironment } from './flat/environment.js';
 import type { PropertySource } from './flat/sources.js';
 import { FlatValues } from './flat/values.js';
 import { Application } from './host/application.js';
-import { applicationFolder } from './host/host.js';
+import { applicationFolder, runner, runnerModules } from './host/host.js';
 import { withRequired, type Module } from './modules/modules.js';
 import { findPackages } from './modules/packages.js';
 import type { Dirs, Options } from './options.js';
 import { readConfigFiles, type ConfigFiles, type Root } from './roots/config-files.js';
 import { defaultRoot } from './roots/default-root.js';
 import {
+  dirsOf,
   filesScannedFor,
-  isClassResolver,
-  SimpleClassResolver,
+  resolverFor,
   type ClassResolver,
   type ScanContext,
   type ScannedFile,
@@ -35,6 +37,7 @@ export type Owner = Omit<Root, 'folder'>;
 export interface Discovery {
   application: Application;
   classes: Map<AbstractClass, ScannedClass>;
+  omitted: Omitted;
 
   scannedFiles: ReadonlyMap<string, ScannedFile>;
   resolvers: ClassResolver[];
@@ -114,9 +117,12 @@ export function* discover(
 
   const scannedFiles = filesScannedFor(context);
   const application = new Application(ownDirs, scannedFiles);
+  const isCutByRunner = runner.omitted && [...scannedFiles.keys()].some((file) => runnerModules.has(file));
+  const omitted = isCutByRunner ? runner.omitted : resolvers.findLast((it) => it.omitted)?.omitted;
   return {
     application,
     classes,
+    omitted: new Omitted(omitted),
 
     scannedFiles,
     resolvers,
@@ -191,14 +197,6 @@ function readProfiles(given: Options['profiles']): Pick<Discovery, 'profiles' | 
     profiles: [...new Set(written.map(nameOf))].filter(Boolean),
     optionalProfiles: new Set(written.filter((text) => text.endsWith('?')).map(nameOf)),
   };
-}
-
-function dirsOf(resolver: ClassResolver): readonly string[] {
-  return resolver instanceof SimpleClassResolver ? resolver.dirs : NONE;
-}
-
-function resolverFor(dirs: Dirs | undefined): ClassResolver {
-  return isClassResolver(dirs) ? dirs : new SimpleClassResolver(dirs ?? []);
 }
 
 function* findClasses(resolver: ClassResolver, context: ScanContext): Task<(AbstractClass | FoundClass)[]> {

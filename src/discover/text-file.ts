@@ -1,7 +1,8 @@
 import { isUtf8 } from 'node:buffer';
 import { readFileSync, statSync } from 'node:fs';
 import { fail } from '../problems/error.js';
-import { messageOf, type Report } from '../problems/problem.js';
+import { type Report } from '../problems/problem.js';
+import { messageOf } from '../problems/words.js';
 import { lineAt } from '../source/lines.js';
 import { MAX_FILE } from '../properties/limits.js';
 import { looksForeign } from './code-pages.js';

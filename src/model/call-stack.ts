@@ -1,5 +1,3 @@
-import { isAbsolute } from 'node:path';
-import { fileURLToPath } from 'node:url';
 import { NONE } from './marks.js';
 
 /** A captured call stack. Capturing is cheap, since its frames are looked at only if someone asks. */
@@ -26,17 +24,4 @@ export function framesOf(captured: CallStack): readonly NodeJS.CallSite[] {
   } finally {
     Error.prepareStackTrace = prepareStackTrace;
   }
-}
-
-/** The paths of the frames' files, the innermost first. */
-export function filesOf(captured: CallStack): string[] {
-  const frames = framesOf(captured);
-  // Some engines have made text of the frames at once.
-  const names =
-    typeof captured.stack === 'string'
-      ? [...captured.stack.matchAll(/^\s*at (?:[^/\\\n]*? \()?(.+):\d+:\d+\)?$/gm)].map(([, name]) => name)
-      : frames.map((frame) => frame.getFileName());
-  return names
-    .flatMap((name) => (name?.startsWith('file:') ? fileURLToPath(name) : name) ?? [])
-    .filter((path) => isAbsolute(path));
 }

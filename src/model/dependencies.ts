@@ -1,4 +1,4 @@
-import { fail } from '../problems/error.js';
+import { misuse } from '../problems/misuse.js';
 import { NONE, ownMark, type Mark, type Marked } from './marks.js';
 import type { Instance, LookupType } from './types.js';
 
@@ -63,7 +63,7 @@ export function named(name: string): Need<Unchecked>;
 export function named<D extends Dependency>(name: string, type: D): Need<Resolved<D>>;
 export function named(name: string, ...type: [Dependency?]): Need {
   if (name === undefined)
-    fail('bad-decorator', 'named() is given undefined. If that is a constant, an import cycle has left it so.');
+    misuse('bad-decorator', 'named() is given undefined. If that is a constant, an import cycle has left it so.');
   return type.length > 0 ? { ...toNeed(type[0]), name } : { kind: 'need', name, qualifiers: NONE, form: 'one' };
 }
 

@@ -1,4 +1,4 @@
-import { fail } from '../problems/error.js';
+import { misuse } from '../problems/misuse.js';
 import { shared } from './shared.js';
 
 /** What a mark means to the container. */
@@ -46,7 +46,7 @@ export function marksOf(marks: readonly Mark[], role: Role): readonly Mark[] {
 export function ownMark(decorator: Marked): Mark {
   return (
     (decorator as Marked | undefined)?.marks?.[0] ??
-    fail('bad-argument', 'Expected a decorator of dinistiq, such as one made by qualifier() or annotation().')
+    misuse('bad-argument', 'Expected a decorator of dinistiq, such as one made by qualifier() or annotation().')
   );
 }
 
@@ -61,7 +61,7 @@ export function showMark(mark: Mark): string {
 
 export function scopeName(scope: Marked): string {
   const mark = ownMark(scope);
-  if (mark.role !== 'scope') fail('bad-argument', `@${mark.name} is not a scope. Make one with defineScope().`);
+  if (mark.role !== 'scope') misuse('bad-argument', `@${mark.name} is not a scope. Make one with defineScope().`);
   return mark.value as string;
 }
 

@@ -1,7 +1,7 @@
 import { resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { fail } from '../problems/error.js';
-import { messageOf } from '../problems/problem.js';
+import { messageOf } from '../problems/words.js';
 
 /** A path, or a `file:` URL as an object or a string. A relative path starts at the working directory. */
 export type PathLike = string | URL;

@@ -1,6 +1,5 @@
-import { fail } from '../problems/error.js';
-import type { Place } from '../problems/positions.js';
-import { captureCalls, filesOf, type CallStack } from './call-stack.js';
+import { misuse } from '../problems/misuse.js';
+import { captureCalls, type CallStack } from './call-stack.js';
 import { append } from './maps.js';
 import { NONE, scopeName, type Marked } from './marks.js';
 import { shared } from './shared.js';
@@ -50,7 +49,7 @@ export type Ref<T> = T;
 export function token<T = unknown>(name: string, options?: { scope?: Marked; extends?: readonly Type[] }): Token<T> {
   const parents = options?.extends;
   if (parents !== undefined && !(Array.isArray(parents) && parents.every(isType))) {
-    fail(
+    misuse(
       'bad-argument',
       `The token ${name} can extend only a list of tokens and classes. If one is undefined, look for an import cycle.`,
     );
@@ -64,23 +63,12 @@ export function token<T = unknown>(name: string, options?: { scope?: Marked; ext
     ...(supertypes && { extends: supertypes }),
   });
   for (const type of supertypes ?? NONE) append(subtokens, type, made);
-  origins.set(made, captureCalls(token, 1));
+  tokenOrigins.set(made, captureCalls(token, 1));
   return made;
 }
 
 /** Where each token was made, or where compiled wiring says that its type is declared. */
-const origins = new WeakMap<object, CallStack | string>();
-
-/** Notes the file of the type that a token stands for. */
-export function noteFileOfToken(type: object, file: string): void {
-  origins.set(type, file);
-}
-
-/** Where a token comes from, which tells it from another of the same name. */
-export function placeOfToken(type: Token): Place {
-  const origin = origins.get(type) ?? {};
-  return { file: typeof origin === 'string' ? origin : filesOf(origin)[0] };
-}
+export const tokenOrigins = new WeakMap<object, CallStack | string>();
 
 const subtokens = shared('subtokens', () => new WeakMap<Type, Token[]>());
 

@@ -1,9 +1,9 @@
 import type { ProblemCode } from './codes.js';
 import { causeOf, isPublished, publish } from './masking.js';
-import { counted, formatProblem, type Finding, type Problem } from './problem.js';
+import { ERROR_BRAND } from './misuse.js';
+import { formatProblem, type Finding, type Problem } from './problem.js';
 import { Secrets } from './secrets.js';
-
-const BRAND = Symbol.for('dinistiq.error');
+import { counted } from './words.js';
 
 /** What dinistiq throws. It holds every problem found, and the first original error as its `cause`. */
 export class DinistiqError extends Error {
@@ -28,13 +28,13 @@ export class DinistiqError extends Error {
 
   /** Also true for the errors of another installed copy. */
   static override [Symbol.hasInstance](value: unknown): boolean {
-    return value instanceof Error && BRAND in value;
+    return value instanceof Error && ERROR_BRAND in value;
   }
 
   static {
     Object.defineProperties(this.prototype, {
       name: { value: 'DinistiqError', writable: true, configurable: true },
-      [BRAND]: { value: true },
+      [ERROR_BRAND]: { value: true },
     });
   }
 }

@@ -1,8 +1,9 @@
 import { inspect } from 'node:util';
 import type { Entry } from './places.js';
 import { inSource } from './positions.js';
-import { messageOf, QUOTE, type Finding, type Problem } from './problem.js';
+import { QUOTE, type Finding, type Problem } from './problem.js';
 import { CREDENTIALS, looksSecret, Secrets, URL_PASSWORD } from './secrets.js';
+import { messageOf } from './words.js';
 
 /** What is printed in place of a secret. */
 export const MASK = '***';

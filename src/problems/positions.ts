@@ -1,8 +1,8 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { classesIn, classNamed } from '../source/class-heads.js';
 import { lineAt, startOfLine, TYPESCRIPT } from '../source/lines.js';
+import { mappedFile, type Source } from '../source/mapped-files.js';
 import { membersAt } from '../source/outline.js';
-import { mappedFile, type Source } from '../source/source-maps.js';
 
 /** A place in a file. */
 export interface Place {

@@ -9,8 +9,9 @@ import type { ValueSource } from '../model/values.js';
 import { nearestInAnySpelling, variableName } from '../model/variables.js';
 import type { ProblemCode } from '../problems/codes.js';
 import { MASK, printable } from '../problems/masking.js';
-import { messageOf, QUOTE, type Finding } from '../problems/problem.js';
+import { QUOTE, type Finding } from '../problems/problem.js';
 import { looksSecret } from '../problems/secrets.js';
+import { messageOf } from '../problems/words.js';
 import { BadValue } from './bad-value.js';
 import { apparentType, COMMENT } from './scalars.js';
 

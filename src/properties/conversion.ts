@@ -11,7 +11,7 @@ import {
   type SettingType,
   type ValueType,
 } from '../model/values.js';
-import { messageOf } from '../problems/problem.js';
+import { messageOf } from '../problems/words.js';
 import { BadValue, refuse, refuseInWords, tooDeep } from './bad-value.js';
 import { LITERALS } from './grammar.js';
 import { isExact, parseJson, type JsonFault } from './json.js';

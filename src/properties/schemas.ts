@@ -1,7 +1,7 @@
 import { isPromise } from 'node:util/types';
 import { isObject } from '../model/types.js';
 import type { Converters, Schema, SchemaIssue, ValueType } from '../model/values.js';
-import { messageOf } from '../problems/problem.js';
+import { messageOf } from '../problems/words.js';
 import { BadValue, refuseInWords } from './bad-value.js';
 import { convert } from './conversion.js';
 import { toBoolean } from './scalars.js';

@@ -1,6 +1,5 @@
 import { isProxy } from 'node:util/types';
-import { seemsToTakeCallback } from '../describe/guesses.js';
-import { hasMethod } from '../describe/live-members.js';
+import { hasMethod, seemsToTakeCallback } from '../describe/live-members.js';
 import type { NamedMethod } from '../model/actions.js';
 import { at, type Member, type Shape } from '../model/definitions.js';
 import { NONE } from '../model/marks.js';

@@ -2,8 +2,9 @@ import { at, type BeanDefinition } from '../model/definitions.js';
 import type { PlannedBean } from '../model/steps.js';
 import { DinistiqError } from '../problems/error.js';
 import type { Place } from '../problems/positions.js';
-import { messageOf, type Finding } from '../problems/problem.js';
+import { type Finding } from '../problems/problem.js';
 import { Reporter } from '../problems/reporter.js';
+import { messageOf } from '../problems/words.js';
 
 /** Words what a bean's or an extension's code threw. One of our own errors says all already. */
 export function startFailure(

@@ -7,7 +7,7 @@ import { didYouMean } from '../model/names.js';
 import type { LatePlanning } from '../model/plan.js';
 import type { PlannedBean } from '../model/steps.js';
 import { classOf, isClass, isObject, type AbstractClass } from '../model/types.js';
-import { showArgument } from '../problems/problem.js';
+import { showArgument } from '../problems/words.js';
 import { Engine } from './engine.js';
 import type { Builder } from './generate/code.js';
 

@@ -2,38 +2,14 @@ import { existsSync, readFileSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { lineAt } from './lines.js';
+import type { MappedFile, Source } from './mapped-files.js';
 import Module from 'node:module';
-
-/** A source of a generated file. */
-export interface Source {
-  file: string;
-  /** Empty if neither the map nor the disk has it. */
-  text: string;
-  /** The map itself holds the text. */
-  isEmbedded: boolean;
-}
-
-/** A generated file and its source map. */
-export interface MappedFile {
-  text: string;
-  sources: readonly Source[];
-  /** Where a position of `text` comes from. */
-  originOf(offset: number): { source: Source; line: number } | undefined;
-}
 
 type Payload = ConstructorParameters<typeof Module.SourceMap>[0];
 
 const MAP_COMMENT = /^\/\/[#@] sourceMappingURL=(\S+)\s*$/gm;
-const known = new Map<string, MappedFile | undefined>();
-
-/** A JavaScript file with its source map, if it has one. It is read at the first call, so call this only to report. */
-export function mappedFile(file: string): MappedFile | undefined {
-  if (!/\.[cm]?js$/.test(file)) return undefined;
-  if (!known.has(file)) known.set(file, readMapped(file));
-  return known.get(file);
-}
-
-function readMapped(file: string): MappedFile | undefined {
+/** A JavaScript file with its source map, if it has one. */
+export function readMapped(file: string): MappedFile | undefined {
   try {
     const text = readFileSync(file, 'utf8');
     const reference = [...text.matchAll(MAP_COMMENT)].at(-1)?.[1];

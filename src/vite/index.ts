@@ -1,10 +1,13 @@
 import { readFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
+import { requestCut } from '../compile/cutting.js';
 import { isFolder, propertiesBelow } from '../discover/folders.js';
 import { isInstalled } from '../discover/host/host.js';
 import { owningManifest } from '../discover/host/manifests.js';
 import { beanPackage } from '../discover/modules/packages.js';
 import { installedManifest } from '../discover/host/resolution.js';
+import { includePackages } from '../on-demand/on-demand.js';
+import { fastGlob, resolveExports } from '../on-demand/optional-packages.cjs';
 import { makesContainer, mockModule, sourcesModule } from './virtual-modules.js';
 
 /** The options of the plugin. Paths start at Vite's root. */
@@ -13,6 +16,8 @@ export interface PluginOptions {
   scan: string | readonly string[];
   /** Globs not to load. */
   exclude?: string | readonly string[];
+  /** Gives those containers just these beans and what they can need, as `dinistiq compile --only` does. Other modules are not loaded. */
+  only?: string | readonly string[];
 }
 
 /** The part of Vite's `Plugin` that is used, so that these types need no Vite. */
@@ -21,7 +26,7 @@ export interface VitePlugin {
   enforce: 'post';
   configResolved(config: { root: string }): void;
   resolveId(id: string): string | undefined;
-  load(id: string): string | undefined;
+  load(id: string): string | Promise<string> | undefined;
   transform(code: string, id: string): { code: string; map: null } | undefined;
 }
 
@@ -36,6 +41,8 @@ interface DevServer {
   environments?: Record<string, { moduleGraph: ModuleGraph }>;
 }
 
+includePackages({ fastGlob, resolveExports });
+
 const SOURCES = 'virtual:dinistiq-sources';
 const PACKAGES = 'virtual:dinistiq-packages';
 const MOCK = 'virtual:dinistiq-mock/';
@@ -45,7 +52,7 @@ const MOCKED_PACKAGE = /\bvi(?:test)?\.mock\(\s*(?:import\(\s*)?["']([^"'./][^"'
  * Lets an installed dinistiq scan TypeScript sources under vitest, and get the very classes that the tests import.
  * A module that makes a container is given an import of those sources, which the scan then finds loaded.
  */
-export default function dinistiq({ scan, exclude = [] }: PluginOptions): VitePlugin {
+export default function dinistiq({ scan, exclude = [], only }: PluginOptions): VitePlugin {
   let root = process.cwd();
   const plugin: VitePlugin & { configureServer(server: DevServer): void } = {
     name: 'dinistiq',
@@ -58,11 +65,12 @@ export default function dinistiq({ scan, exclude = [] }: PluginOptions): VitePlu
     },
     resolveId: (id) => (id.startsWith('virtual:dinistiq-') ? `\0${id}` : undefined),
     load(id) {
-      if (id === `\0${SOURCES}`)
-        return sourcesModule(
-          [scan].flat().map((dir) => resolve(root, dir)),
-          [exclude].flat(),
-        );
+      if (id === `\0${SOURCES}`) {
+        const sources = { dirs: [scan].flat().map((dir) => resolve(root, dir)), exclude: [exclude].flat() };
+        if (only === undefined) return sourcesModule(sources.dirs, sources.exclude);
+        const cutting = requestCut({ ...sources, only: [only].flat() }, root);
+        return cutting.then((cut) => sourcesModule(sources.dirs, sources.exclude, cut));
+      }
       if (id === `\0${PACKAGES}`) return sourcesModule(linkedPackageFolders(root), []);
       return id.startsWith(`\0${MOCK}`) ? mockModule(decodeURIComponent(id.slice(MOCK.length + 1))) : undefined;
     },

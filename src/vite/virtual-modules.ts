@@ -1,5 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { sep } from 'node:path';
+import type { Cut } from '../compile/cutting.js';
 import { moduleFiles } from '../discover/scan/module-files.js';
 import { DinistiqError } from '../problems/error.js';
 import { classesIn } from '../source/class-heads.js';
@@ -20,15 +21,17 @@ export function makesContainer(code: string): boolean {
 }
 
 /** A module that imports the classes under some folders, and hands them to the scan. */
-export function sourcesModule(dirs: string[], exclude: string[]): string {
+export function sourcesModule(dirs: string[], exclude: string[], cut?: Cut): string {
   const files = moduleFiles(dirs, exclude, (problem) => {
     throw new DinistiqError([problem]);
   });
+  const kept = cut && new Set(cut.classes.map(({ file }) => file));
   const lines = files.flatMap(({ file }, index) => {
     const source = readFileSync(file, 'utf8');
     const key = JSON.stringify(file);
     const path = JSON.stringify(file.replaceAll(sep, '/'));
     const load = `load: () => import(${path})`;
+    if (kept && !kept.has(file)) return `modules.set(${key}, { exports: {} });`;
     // A file that exports nothing has no beans, and is most likely the one that starts the application.
     if (![...tokensOf(source)].some(({ text }) => text === 'export' || text === 'exports'))
       return `modules.set(${key}, { exports: {} });`;
@@ -36,7 +39,8 @@ export function sourcesModule(dirs: string[], exclude: string[]): string {
     if (classesIn(source).length === 0 || makesContainer(source)) return `modules.set(${key}, { ${load} });`;
     return [`import * as m${index} from ${path};`, `modules.set(${key}, { exports: m${index}, ${load} });`];
   });
-  return [...PREAMBLE, ...lines].join('\n');
+  const omitted = cut ? [`globalThis[Symbol.for('dinistiq.runner')].omitted = ${JSON.stringify(cut.omitted)};`] : [];
+  return [...PREAMBLE, ...omitted, ...lines].join('\n');
 }
 
 /** A module that hands a mocked package to the declarations that name it. */

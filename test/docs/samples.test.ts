@@ -34,6 +34,7 @@ test.each(samples)('%s, %s', async (_page, _title, blocks) => {
   );
   link(root, 'node_modules/.bin/dinistiq', cli);
   link(root, 'node_modules/.bin/tsc', TSC);
+  link(root, 'node_modules/.bin/esbuild', join(checkout, 'node_modules/esbuild/bin/esbuild'));
   const transcript = transcriptOf(blocks);
   const programs = blocks.filter((it) => it.language !== 'console' && !it.path);
   expect(programs.length > 0 || transcript !== '', 'Nothing in this section runs its files.').toBe(true);

@@ -4,7 +4,7 @@ import { checkout, project } from './project.ts';
 export const TSC = join(checkout, 'node_modules/typescript/bin/tsc');
 
 /** A TypeScript project that has not been built. */
-export function sourceProject(files, { type = 'module', ...options } = {}) {
+export function sourceProject(files, { type = 'module', packages = [], ...options } = {}) {
   const compilerOptions = {
     target: 'es2023',
     module: 'nodenext',
@@ -19,6 +19,6 @@ export function sourceProject(files, { type = 'module', ...options } = {}) {
   };
   return project(
     { 'tsconfig.json': JSON.stringify({ compilerOptions, include: ['src'] }), ...files },
-    { type, packages: ['typescript'] },
+    { type, packages: ['typescript', ...packages] },
   );
 }

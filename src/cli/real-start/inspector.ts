@@ -13,8 +13,11 @@ import { describeBeans, type BeanInfo } from '../../plan/report.js';
 import type { Prepared } from '../../prepare.js';
 import { DinistiqError, fail } from '../../problems/error.js';
 import { byPlace } from '../../problems/places.js';
-import { messageOf, type Problem } from '../../problems/problem.js';
+import { type Problem } from '../../problems/problem.js';
+import { messageOf } from '../../problems/words.js';
 import { startsAsynchronously } from '../../run/failures.js';
+import { mapReader } from '../../source/mapped-files.js';
+import { readMapped } from '../../source/source-maps.js';
 import { placeholders, withFlags } from '../given-options.js';
 import { surveyOf, tryStart, type Survey, type TrialStart } from '../survey.js';
 import {
@@ -34,6 +37,9 @@ interface FurtherChecks {
 const FURTHER_CHECKS = Symbol.for('dinistiq.checks');
 /** The command ends this process as soon as it has the answer. If the command is gone, the process ends itself. */
 const LONGEST_WAIT = 10_000;
+
+// This file has a copy of its own of what words a place.
+mapReader.read = readMapped;
 
 const exchange = process.env[FOLDER_VARIABLE] ?? '';
 const request: InspectionRequest = JSON.parse(readFileSync(join(exchange, REQUEST_FILE), 'utf8'));

@@ -8,7 +8,7 @@ import { INSPECTOR_VARIABLE } from '../../discover/host/inspection.js';
 import { upwards } from '../../discover/host/manifests.js';
 import { DinistiqError, fail } from '../../problems/error.js';
 import { withFlags } from '../given-options.js';
-import { self } from '../package-files.js';
+import { self } from '../../compile/package-files.js';
 import type { Survey, Wanted } from '../survey.js';
 import { UsageError, type Flags } from '../usage.js';
 import {

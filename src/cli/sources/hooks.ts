@@ -6,7 +6,7 @@ import { sourceOf } from '../../compile/declared-modules.js';
 import { spellingsOf, type Script } from '../../compile/scripts.js';
 import { requireFrom, runner, runnerModules } from '../../discover/host/host.js';
 import { isEsmFile } from '../../discover/host/loader.js';
-import { self } from '../package-files.js';
+import { self } from '../../compile/package-files.js';
 
 interface Hooks {
   initialize(data: object): void;

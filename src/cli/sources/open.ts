@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import Module from 'node:module';
 import { basename, dirname, join, relative, resolve, sep } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { presentWiring, withoutSpelling } from '../../compile/compile.js';
+import { isCut, presentWiring, withoutSpelling } from '../../compile/compile.js';
 import { containerCalls, type ContainerCall } from '../../compile/container-calls.js';
 import { scriptsOf, SourceFinder, unbuiltFiles, type Script } from '../../compile/scripts.js';
 import { SourceProject, type SourceFacts, type SourceOptions } from '../../compile/source-project.js';
@@ -43,6 +43,8 @@ export interface Sources {
 /** The folders to scan, and the modules that the command line names. */
 export interface SourcePaths extends Omit<SourceOptions, 'out'> {
   modules: string[];
+  /** The wiring module to use. Default: the one that the application imports, if any. */
+  out?: string | undefined;
 }
 
 const TEST_FILE = /\.(?:test|spec)\.\w+$|[\\/](?:tests?|__tests__)[\\/]/;
@@ -78,7 +80,7 @@ export async function openSources(paths: SourcePaths, key: ProjectKey): Promise<
     const sources = { facts, scripts, build, calls, unchecked, wiring: undefined, stale: undefined, unscanned: [] };
 
     const [first] = dirs.map(fixedPartOf);
-    const out = first && wiringInUse(application, sources, key.wiring ?? join(first, DEFAULT_WIRING));
+    const out = paths.out ?? (first && wiringInUse(application, sources, key.wiring ?? join(first, DEFAULT_WIRING)));
     if (out) return { ...sources, ...(await withFreshWiring(out, project, sources)) };
     await loadFromMemory(scripts, compiler);
     const unbuilt = build.resolvesAliases
@@ -119,10 +121,10 @@ function refuseProblems(findings: Findings): void {
  */
 function wiringInUse(files: readonly string[], { scripts, calls }: Sources, expected: string): string | undefined {
   const imported = new Set(files.flatMap((file) => Object.values(scripts.get(file)?.imports ?? {})));
-  const present = [...imported].find(
+  const present = [...imported].filter(
     (file) => scripts.get(file)?.text.includes('defineWiring') && presentWiring(file)?.startsWith(HEADER),
   );
-  if (present) return present;
+  if (present.length > 0) return present.find((file) => !isCut(presentWiring(file))) ?? present[0];
   const asSource = (specifier: string): string => specifier.replace(/(?:\.([cm]?)[jt]s)?$/, '.$1ts');
   for (const file of files) {
     const { unresolved = NONE, imports = {} } = scripts.get(file) ?? {};
@@ -152,6 +154,11 @@ async function withFreshWiring(
   scripts.set(out, { text: script, format, ...new SourceFinder([...scripts.keys()], compiler).importsIn(script, out) });
   await loadFromMemory(scripts, compiler);
   const wiring = await loadWiring(out, format);
+
+  if (isCut(presentWiring(out))) {
+    const message = `Whether this wiring has all that its entry point needs. The whole application was checked in its place. Run dinistiq compile with --only and --check. ${USE_START}`;
+    return { wiring, unchecked: [...unchecked, { file: out, message }], stale: undefined };
+  }
 
   // A class that has only moved changes nothing for a start.
   const essence = (module: string | undefined): string => withoutSpelling(module).replace(/\bline: \d+|[\s,]/g, '');

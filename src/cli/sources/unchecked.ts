@@ -1,4 +1,5 @@
 import type { ContainerCall } from '../../compile/container-calls.js';
+import { knownProfiles } from '../../define/unused.js';
 import { IMPORT_CYCLE_ADVICE } from '../../describe/points.js';
 import type { Options } from '../../discover/options.js';
 import { at, pointsOf } from '../../model/definitions.js';
@@ -70,7 +71,8 @@ export async function withArgumentsInCode(
         );
   const others: Options[] = [standIns(prepared, new Set([...externals.values()].flat()), isUnknown('extensions'))];
   if (isUnknown('profiles'))
-    others.push(...knownProfiles(prepared).map((profile) => ({ ...others[0], profiles: [profile] })));
+    for (const profile of knownProfiles(prepared.discovery, prepared.defined.definitions))
+      others.push({ ...others[0], profiles: [profile] });
   const plans: Prepared[] = [];
   for (const options of calls.length > 0 ? others : NONE) plans.push(await replan(names, options));
   const codes = Object.entries(MAY_SETTLE).flatMap(([name, settled]) => (isUnknown(name) ? settled : []));
@@ -92,12 +94,6 @@ function isStated(name: string, stated: Options, { discovery: { configFiles } }:
   if (name === 'config')
     return configFiles.declarations.length + configFiles.defaults.length + configFiles.beans.length > 0;
   return name !== 'properties' && name !== 'exclude' && stated[name as keyof Options] !== undefined;
-}
-
-function knownProfiles({ discovery, planner }: Prepared): string[] {
-  const conditions = planner.blueprint.definitions.flatMap((bean) => bean.conditions);
-  const named = conditions.flatMap((condition) => (condition.kind === 'profile' ? condition.profiles : []));
-  return [...new Set([...discovery.configFiles.profiles, ...named.map((name) => name.replace(/^!/, ''))])];
 }
 
 /** Doubles for the types that the external beans have, and an extension that supplies and converts whatever is asked. */

@@ -1,6 +1,7 @@
 import { fail } from '../../problems/error.js';
 import { printable } from '../../problems/masking.js';
-import { messageOf, type Report } from '../../problems/problem.js';
+import { type Report } from '../../problems/problem.js';
+import { messageOf } from '../../problems/words.js';
 import { isExact, parseJson } from '../../properties/json.js';
 import { lineAt } from '../../source/lines.js';
 import { readText } from '../text-file.js';

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { DinistiqError } from '../../problems/error.js';
 import { Findings } from '../../problems/findings.js';
 import type { Place } from '../../problems/positions.js';
-import { messageOf } from '../../problems/problem.js';
+import { messageOf } from '../../problems/words.js';
 import { visibleNames } from '../folders.js';
 import { canonical } from '../host/host.js';
 import { decodeUtf16, readBytes } from '../text-file.js';

@@ -1,5 +1,6 @@
 import { existsSync, realpathSync } from 'node:fs';
 import { basename, dirname, resolve, sep } from 'node:path';
+import type { OmittedNames } from '../../model/omitted.js';
 import Module from 'node:module';
 import { shared } from '../../model/shared.js';
 import { nearestManifest, upwards } from './manifests.js';
@@ -31,6 +32,8 @@ export const runner = shared<{
   import?(file: string): Promise<Exports>;
   /** The source that stands in for a file of the build, while the command runs without one. */
   sourceOf?(file: string): string | undefined;
+  /** What the Vite plugin's option `only` has left out of the files that it hands over. */
+  omitted?: OmittedNames | undefined;
 }>('runner', () => ({}));
 
 /** The host's `require`, as a module at this path has it. A bundler takes a named import of `createRequire` for its own business. */

@@ -3,7 +3,8 @@ import { inspect } from 'node:util';
 import { IMPORT_CYCLE_ADVICE } from '../../describe/points.js';
 import { isObject } from '../../model/types.js';
 import { amended, DinistiqError } from '../../problems/error.js';
-import { messageOf, type Finding } from '../../problems/problem.js';
+import { type Finding } from '../../problems/problem.js';
+import { messageOf } from '../../problems/words.js';
 import { TYPESCRIPT } from '../../source/lines.js';
 import { asHostSpells, isJest } from './host.js';
 

@@ -1,7 +1,7 @@
 import { existsSync, readFileSync, realpathSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { fail } from '../../problems/error.js';
-import { messageOf } from '../../problems/problem.js';
+import { messageOf } from '../../problems/words.js';
 import { isFolder } from '../folders.js';
 
 /** What is read of a package.json. */

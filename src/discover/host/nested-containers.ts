@@ -1,5 +1,6 @@
 import { pathToFileURL } from 'node:url';
-import { captureCalls, filesOf } from '../../model/call-stack.js';
+import { filesOf } from '../../model/call-files.js';
+import { captureCalls } from '../../model/call-stack.js';
 import { shared } from '../../model/shared.js';
 import { DinistiqError } from '../../problems/error.js';
 import { shortPath } from '../../problems/places.js';

@@ -1,7 +1,7 @@
 import { basename, join, sep } from 'node:path';
 import { Findings } from '../../problems/findings.js';
 import type { Entry } from '../../problems/places.js';
-import { messageOf } from '../../problems/problem.js';
+import { messageOf } from '../../problems/words.js';
 import { readEntries } from './entries.js';
 import { isFolder, visibleNames } from '../folders.js';
 

@@ -10,7 +10,7 @@ import { perform, type Job, type Task } from '../../model/task.js';
 import { isClass, isObject } from '../../model/types.js';
 import { fail } from '../../problems/error.js';
 import { shortPath, showPlace } from '../../problems/places.js';
-import { messageOf } from '../../problems/problem.js';
+import { messageOf } from '../../problems/words.js';
 import { LITERALS } from '../../properties/grammar.js';
 import { Application } from '../host/application.js';
 import type { ClassResolver } from './class-resolver.js';

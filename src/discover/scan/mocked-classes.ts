@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { Prototype, RequestScoped, Singleton } from '../../decorators/decorators.js';
 import { decorate, decoratedClasses, recordOf } from '../../decorators/records.js';
 import { layersOf, marksOn } from '../../describe/layers.js';
-import { filesOf } from '../../model/call-stack.js';
+import { filesOf } from '../../model/call-files.js';
 import { givesScope, type Mark, type Marked, type Role } from '../../model/marks.js';
 import { ancestry, isClass, isToken, type AbstractClass } from '../../model/types.js';
 import { classesIn, type ClassHead } from '../../source/class-heads.js';

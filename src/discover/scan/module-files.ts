@@ -2,7 +2,8 @@ import { existsSync, readdirSync, realpathSync, statSync } from 'node:fs';
 import { isAbsolute, relative, resolve, sep } from 'node:path';
 
 import { alphabetical } from '../../problems/places.js';
-import { messageOf, type Report } from '../../problems/problem.js';
+import { type Report } from '../../problems/problem.js';
+import { messageOf } from '../../problems/words.js';
 import { TYPESCRIPT } from '../../source/lines.js';
 import { isFolder } from '../folders.js';
 import { canonical } from '../host/host.js';

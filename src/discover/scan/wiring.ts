@@ -1,6 +1,7 @@
 import { basename, join, resolve, sep } from 'node:path';
+import type { OmittedNames } from '../../model/omitted.js';
 import type { SourceClass } from '../../model/source-types.js';
-import { noteFileOfToken, type AbstractClass } from '../../model/types.js';
+import { tokenOrigins, type AbstractClass } from '../../model/types.js';
 import { fail } from '../../problems/error.js';
 import type { ClassResolver } from './class-resolver.js';
 import { isUnderRoots, stemOf } from './rooted-paths.js';
@@ -22,10 +23,19 @@ export interface Wiring {
   files?: readonly (readonly [object, string])[];
   /** What declarations name by path or package, by the text before the `#`. */
   modules?: Readonly<Record<string, object>>;
+  /** What `--only` has left out. */
+  omitted?: OmittedNames;
 }
 
 /** Turns the data in a generated wiring module into a `ClassResolver`. Only generated code calls this. */
-export function defineWiring({ format, classes, names = [], files = [], modules = {} }: Wiring): ClassResolver {
+export function defineWiring({
+  format,
+  classes,
+  names = [],
+  files = [],
+  modules = {},
+  omitted,
+}: Wiring): ClassResolver {
   if (format !== 1)
     fail('stale-wiring', `This wiring has format ${format}, from a later dinistiq. Upgrade, or compile it again.`);
   // A minifier renames classes, and bean names and messages follow from these names.
@@ -33,12 +43,13 @@ export function defineWiring({ format, classes, names = [], files = [], modules 
     if (type.name !== name) Object.defineProperty(type, 'name', { value: name, configurable: true });
   };
   for (const [type, name] of names) restore(type, name);
-  for (const [type, file] of files) noteFileOfToken(type, resolve(file));
+  for (const [type, file] of files) tokenOrigins.set(type, resolve(file));
   const named = new Set(names.map(([type]) => type));
   for (const found of classes) {
     if (!named.has(found.class)) restore(found.class, found.name);
   }
   return {
+    omitted,
     findClasses() {
       const here = join(process.cwd(), sep);
       // Tidying a path takes longer than all the rest that is done here for a class.

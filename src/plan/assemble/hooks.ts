@@ -1,6 +1,5 @@
-import { seemsToTakeCallback } from '../../describe/guesses.js';
 import { showsAllMembers } from '../../describe/keys.js';
-import { descriptorOf, methodsOf } from '../../describe/live-members.js';
+import { descriptorOf, methodsOf, seemsToTakeCallback } from '../../describe/live-members.js';
 import type { NamedMethod } from '../../model/actions.js';
 import { isAsyncFunction, type Shape } from '../../model/definitions.js';
 import { NONE } from '../../model/marks.js';

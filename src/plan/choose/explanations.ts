@@ -1,9 +1,10 @@
 import { ClassDescription } from '../../describe/description.js';
 import { Descriptions } from '../../describe/descriptions.js';
+import { placeOfToken } from '../../model/call-files.js';
 import { describeOrigin, isLiteral, localName, type BeanDefinition } from '../../model/definitions.js';
 import { markOf, NONE, showMark } from '../../model/marks.js';
 import { defaultName, didYouMean, didYouRename } from '../../model/names.js';
-import { isToken, placeOfToken, type AbstractClass, type Type } from '../../model/types.js';
+import { isToken, type AbstractClass, type Type } from '../../model/types.js';
 import { showPlace } from '../../problems/places.js';
 import type { Finding } from '../../problems/problem.js';
 import { Catalog } from './catalog.js';
@@ -148,6 +149,10 @@ export class Explanations {
       catalog.everyOfType(other).length > 0 || [...catalog.leftOut.keys()].some((bean) => bean.class === other);
     const couldServe = (other: ClassDescription): boolean => other.shape.types.includes(type) && !isDefined(other.type);
 
+    const omitted = classes.omitted.why(type.name) ?? classes.omitted.why(defaultName(type.name));
+    if (omitted) return yield omitted;
+    if (classes.omitted.beans.size > 0)
+      yield 'This wiring has only some of the beans. If another is one, add it with --only.';
     for (const other of classes.scanned) {
       const { found } = other;
       if (other.type !== type && other.type.name === type.name && !isToken(type)) {
@@ -168,6 +173,8 @@ export class Explanations {
   #whyUnknown(name: string, lists: Iterable<string>[]): string {
     const { catalog, classes } = this;
     if (this.countProblems() >= MOST_EXPLAINED) return '';
+    const omitted = classes.omitted.why(name);
+    if (omitted) return `\n${omitted}`;
     for (const [bean, why] of catalog.leftOut) {
       if (localName(bean) === name) return `\n${name}, ${describeOrigin(bean)}, was left out: ${why()}.`;
     }

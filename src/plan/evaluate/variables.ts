@@ -216,6 +216,7 @@ export class Variables {
       return warn(`The variable ${variable} means nothing.${didYouMean(variable, CONTROL_VARIABLES) || advice}`);
     }
     const [head = ''] = path.split('__');
+    if (namesSpelt(head.replace(/_FILE$/, ''), this.classes.omitted.settable).length > 0) return;
     const [gone, why] = [...catalog.leftOut].find(([bean]) => bareSpelling(bean.name) === bareSpelling(head)) ?? [];
     const meant = nearestInAnySpelling(head, subjects.keys());
     let advice =

@@ -1,0 +1,62 @@
+// The exports that need neither a container nor Node. A bundle for a browser has only these.
+export {
+  annotation,
+  Bean,
+  compose,
+  defineScope,
+  Factory,
+  Implements,
+  Inject,
+  Lazy,
+  Live,
+  Named,
+  Optional,
+  Params,
+  PostConstruct,
+  PostStart,
+  PreDestroy,
+  PreStop,
+  Primary,
+  Priority,
+  Profile,
+  Property,
+  Prototype,
+  qualifier,
+  RequestScoped,
+  RequiresBean,
+  RequiresMissingBean,
+  RequiresProperty,
+  Secondary,
+  Singleton,
+  type AnnotationOptions,
+  type Decorator,
+  type Flag,
+  type InjectDecorator,
+  type MemberDecorator,
+  type Valued,
+} from '../decorators/decorators.js';
+export {
+  all,
+  assisted,
+  locator,
+  mapOf,
+  named,
+  optional,
+  provider,
+  qualified,
+  type Dependency,
+  type Locator,
+  type Need,
+  type Provider,
+} from '../model/dependencies.js';
+export {
+  defineExtension,
+  type Extension,
+  type InitInfo,
+  type Invocation,
+  type SuppliedPoint,
+} from '../model/extensions.js';
+export { annotationsOf, type AnnotationOnClass } from '../describe/annotations.js';
+export { double } from '../model/doubles.js';
+export { token, type Ref, type Token, type Type } from '../model/types.js';
+export type { PropertyOptions, SettingType } from '../model/values.js';

@@ -1,0 +1,1 @@
+export { Dinistiq } from '../dinistiq.js';

@@ -1,0 +1,1 @@
+exports.propertiesReader = () => require('properties-reader');

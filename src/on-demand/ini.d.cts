@@ -1,0 +1,1 @@
+export { propertiesReader } from './optional-packages.cjs';

@@ -1,0 +1,2 @@
+export function dotProperties(): typeof import('dot-properties');
+export function jsTokens(): typeof import('js-tokens');

@@ -1,0 +1,1 @@
+exports.yaml = () => require('yaml');
