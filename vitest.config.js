@@ -15,7 +15,7 @@ const legacyDecorators = { decorator: { legacy: true, emitDecoratorMetadata: tru
 
 /** Tests outside test/system that compile whole projects or start many processes. They run with the system tests. */
 const SLOW = [
-  'test/{cli,compile,example}/*.test.ts',
+  'test/{cli,compile,editor,example}/*.test.ts',
   'test/docs/samples.test.ts',
   'test/scan/{resolution,scanning}.test.ts',
   'test/web/{listen,request-scope,shutdown,signals}.test.ts',

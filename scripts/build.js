@@ -36,6 +36,13 @@ writeFileSync('dist/reflect.cjs', `require('${REFLECT}');\n`);
 const ON_DEMAND = readdirSync('src/on-demand').filter((name) => name.endsWith('.cjs'));
 for (const name of ON_DEMAND) copyFileSync(`src/on-demand/${name}`, `dist/${name}`);
 
+// The language server brings these in its own files, so that a service installs none of them.
+const BUILT_IN_PACKAGES = /^vscode-/;
+const licences = readdirSync('node_modules')
+  .filter((name) => BUILT_IN_PACKAGES.test(name))
+  .map((name) => `${name}\n\n${readFileSync(`node_modules/${name}/License.txt`, 'utf8')}`);
+writeFileSync('dist/third-party-licences.txt', licences.join('\n\n'));
+
 /** Two chunks hold all that `import 'dinistiq'` loads. A bundler can leave the second out whole. */
 const CHUNKS = [
   { name: 'decorators', test: /src[\\/]entries[\\/]decorators\.ts$/, priority: 1 },
@@ -53,7 +60,7 @@ const quickLoading = {
     // Under Jest, require() gives a test's mock of the file system.
     if (fileName === 'index.cjs')
       return ascii.replace('require("node:fs")', '(process.getBuiltinModule ?? require)("node:fs")');
-    if (!fileName.startsWith('chunk-')) return ascii;
+    if (fileName !== 'chunk-dinistiq.js') return ascii;
     // Importing one of Node's modules reads all of its exports, and so loads its lazy parts, such as the streams.
     const builtIn = '(process.getBuiltinModule ?? Module.createRequire(process.execPath))';
     return ascii.replace(
@@ -70,7 +77,7 @@ function bundle(input, format, groups = []) {
     input,
     platform: 'node',
     plugins: [quickLoading],
-    external: (id) => id.endsWith('.cjs') || (!id.startsWith('.') && !isAbsolute(id)),
+    external: (id) => !BUILT_IN_PACKAGES.test(id) && (id.endsWith('.cjs') || (!id.startsWith('.') && !isAbsolute(id))),
     makeAbsoluteExternalsRelative: false,
     transform: { target: 'node20.19', define: { IS_COMMONJS_BUILD: String(format === 'cjs') } },
     output: {

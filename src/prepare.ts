@@ -26,19 +26,25 @@ export interface Prepared {
   readonly replaced: WeakMap<BeanDefinition, unknown>;
 }
 
+/** How a plan is made. */
+export interface Manner {
+  parent?: Prepared;
+  /** It also reads files that a start would not, only to find mistakes. */
+  isThorough?: boolean;
+  /** No value from the environment or a flat source is ever printed. */
+  hidesOutside?: boolean;
+  /** An earlier plan of the same application. Its classes are not searched for and described again. */
+  sameClassesAs?: Prepared | undefined;
+}
+
 /**
- * Discovers, describes, defines and plans. The constructor of `Dinistiq` hands the plan to the last stage, which runs it. A
- * thorough plan also reads files that a start would not, only to find mistakes.
+ * Discovers, describes, defines and plans. The constructor of `Dinistiq` hands the plan to the last stage, which runs it.
  */
 export function* prepare(
   dirs: Dirs | undefined,
   beans: ExternalBeans | null | undefined,
   given: Options | undefined,
-  {
-    parent,
-    isThorough = false,
-    hidesOutside = false,
-  }: { parent?: Prepared; isThorough?: boolean; hidesOutside?: boolean } = {},
+  { parent, isThorough = false, hidesOutside = false, sameClassesAs }: Manner = {},
 ): Task<Prepared> {
   const options = checkOptions(given);
   const findings = new Findings();
@@ -48,10 +54,13 @@ export function* prepare(
   const replaced = parent?.replaced ?? new WeakMap();
   const readAt = Date.now();
 
-  const discovery = yield* discover(dirs, options, findings, parent?.discovery);
+  if (sameClassesAs) findings.include(sameClassesAs.discovery.ofClasses);
+  const discovery = sameClassesAs
+    ? rediscover(sameClassesAs.discovery, options, findings, parent?.discovery)
+    : yield* discover(dirs, options, findings, parent?.discovery);
   const unread = findings.problems;
   reporter.secrets.addSource(() => discovery.flat.entries());
-  const classes = new Descriptions(discovery.classes, parent?.classes, discovery.omitted);
+  const classes = sameClassesAs?.classes ?? new Descriptions(discovery.classes, parent?.classes, discovery.omitted);
   const externals = new Map(externalPairs(beans ?? {}));
   const defined = yield* define(
     { discovery, classes, externals, options, isThorough },

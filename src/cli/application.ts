@@ -16,7 +16,7 @@ import { fixedPartOf } from '../discover/scan/scan-roots.js';
 import { resolvePaths } from '../model/paths.js';
 import { runAwaiting } from '../model/task.js';
 import { isObject } from '../model/types.js';
-import type { Prepared } from '../prepare.js';
+import { prepare, type Manner, type Prepared } from '../prepare.js';
 import { DinistiqError, fail } from '../problems/error.js';
 import { Findings } from '../problems/findings.js';
 import { byPlace } from '../problems/places.js';
@@ -24,7 +24,7 @@ import type { Problem } from '../problems/problem.js';
 import { placeholders, withFlags } from './given-options.js';
 import { complain } from './output.js';
 import { projectKey, type ProjectKey } from './project-key.js';
-import { needsCompiler, openSources, type SourcePaths, type Sources } from './sources/open.js';
+import { needsCompiler, openSources, type Opening, type SourcePaths, type Sources } from './sources/open.js';
 import { SourceCheck } from './sources/source-check.js';
 import {
   asUnchecked,
@@ -39,8 +39,8 @@ import { UsageError, type Flags } from './usage.js';
 /** The arguments of a container, as the command line and package.json give them. */
 export type Application = [dirs: Dirs, externalBeans: Map<string, unknown>, options: Options, sources?: Sources];
 
-/** With `out`, the sources are taken as the wiring there would give them, whatever the application itself does. */
-export async function application(paths: string[], flags: Flags, out?: string): Promise<Application> {
+/** What the command line and package.json say of an application, with its sources opened if it has some. */
+export async function application(paths: string[], flags: Flags, opening: Opening = {}): Promise<Application> {
   const defaults = projectKey();
   const scan = paths.length > 0 ? paths : (defaults.scan ?? []);
   if (
@@ -62,7 +62,7 @@ export async function application(paths: string[], flags: Flags, out?: string): 
     {
       dirs: folders,
       modules,
-      out,
+      ...opening,
       project: flags.project && resolve(flags.project),
       config: resolvePaths(flags.config ?? config ?? defaultRoot(folders.map(fixedPartOf), () => {})),
       exclude: [...(exclude ?? []), ...(flags.exclude ?? [])],
@@ -121,31 +121,42 @@ function rootOfFiles(scan: string[]): string[] {
 
 /** Surveys an application that the command loads itself. */
 export async function surveyApplication(paths: string[], flags: Flags, wanted: Wanted): Promise<Survey> {
-  const [dirs, externals, stated, sources] = await application(paths, flags);
-  const options = { ...stated, ...(sources && optionsInCode(sources.calls, stated)), onWarning() {} };
-  const subject = inspectedStart(dirs, externals, options, true);
-  const plan: Replan = (names, changes) =>
-    runAwaiting(
-      subject.prepare(
-        new Map([...placeholders(names), ...externals]),
-        { ...options, ...changes },
-        wanted === 'shared-beans',
-      ),
-    );
-  const first = await plan([], {});
-  let examined: Examined = { ...first, checked: new Set(), unchecked: [] };
+  const given = await application(paths, flags);
+  const [dirs, externals, stated, sources] = given;
+  const planWith = planning(given, { hidesOutside: wanted === 'shared-beans' });
+  const first = await planWith([], {});
+  let examined: Examined;
   try {
     // A start that is tried here has only what the command was told.
-    if (sources)
-      examined = await withSourceCheck(first, flags.start ? { ...sources, calls: [] } : sources, stated, plan);
+    examined = await examine(first, sources && flags.start ? { ...sources, calls: [] } : sources, stated, planWith);
   } finally {
     sources?.facts.exports.compiler.close();
   }
-  const mayStart = flags.start && examined.problems.length === 0;
-  return surveyOf(examined, wanted, mayStart ? await tryStart(subject, first) : undefined);
+  if (!flags.start || examined.problems.length > 0) return surveyOf(examined, wanted);
+  return surveyOf(examined, wanted, await tryStart(inspectedStart(dirs, externals, first.options, true), first));
 }
 
-async function withSourceCheck(first: Prepared, sources: Sources, stated: Options, plan: Replan): Promise<Examined> {
+/** Plans an application as often as is needed, and searches for its classes once. */
+export function planning([dirs, externals, stated, sources]: Application, manner: Manner = {}): Replan {
+  const options = { ...stated, ...(sources && optionsInCode(sources.calls, stated)), onWarning() {} };
+  let sameClassesAs: Prepared | undefined;
+  return async (names, changes) => {
+    const beans = new Map([...placeholders(names), ...externals]);
+    const preparing = prepare(dirs, beans, { ...options, ...changes }, { ...manner, isThorough: true, sameClassesAs });
+    const prepared = await runAwaiting(preparing);
+    sameClassesAs ??= prepared;
+    return prepared;
+  };
+}
+
+/** Adds to a plan what the sources show, and takes back the problems that the application's own arguments may settle. */
+export async function examine(
+  first: Prepared,
+  sources: Sources | undefined,
+  stated: Options,
+  plan: Replan,
+): Promise<Examined> {
+  if (!sources) return { ...first, checked: new Set(), unchecked: [] };
   const { prepared, doubtful } = await withArgumentsInCode(first, sources.calls, stated, plan);
   const stale = sources.stale ? [prepared.reporter.problem(sources.stale)] : [];
   const check = new SourceCheck(prepared, sources.facts);

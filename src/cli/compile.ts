@@ -15,7 +15,10 @@ import { repeatOnChange } from './watch.js';
 
 export async function compile(given: string[], flags: Flags): Promise<number> {
   const defaults = projectKey();
-  const dirs = given.length > 0 ? given : await sourceFolders(defaults, flags);
+  const dirs =
+    given.length > 0
+      ? given
+      : (await sourcePathsOf(defaults, flags)).map((path) => (isFile(path) ? dirname(path) : path));
   if (dirs.length === 0) throw new UsageError('Name the source folders, like: dinistiq compile src');
   const first = fixedPartOf(resolve(dirs[0]!));
   if (flags.check && flags.watch) throw new UsageError('Use either --check or --watch.');
@@ -50,14 +53,12 @@ export async function compile(given: string[], flags: Flags): Promise<number> {
   return (await once()).problems.length > 0 ? 1 : 0;
 }
 
-/** The folders of the key `scan`. One in the build's output stands for the sources that it is built from. */
-async function sourceFolders({ scan = [], folder }: ProjectKey, flags: Flags): Promise<string[]> {
+/** The paths of the key `scan`. One in the build's output stands for the sources that it is built from. */
+export async function sourcePathsOf({ scan = [], folder }: ProjectKey, flags: Flags): Promise<string[]> {
   if (scan.length === 0) return [];
   const compiler = await openCompiler(flags.project ? resolve(flags.project) : nearestConfig(folder), []);
   compiler.close();
-  return scan
-    .map((path) => sourceOf(path, compiler.options) ?? path)
-    .map((path) => (isFile(path) ? dirname(path) : path));
+  return scan.map((path) => sourceOf(path, compiler.options) ?? path);
 }
 
 /** Compiles after each change to a source or a declaration, until a signal comes. */

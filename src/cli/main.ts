@@ -21,6 +21,7 @@ const COMMANDS: Record<CommandName, (args: string[], flags: Flags) => Promise<nu
   run,
   init,
   compile,
+  lsp: async () => (await import('../editor/server.js')).serve(),
 };
 
 async function main([name, ...args]: string[]): Promise<number> {
@@ -28,6 +29,7 @@ async function main([name, ...args]: string[]): Promise<number> {
   try {
     if (name === undefined) return refuse(helpText());
     if (name === '--worker' && args[0] === 'cut') return await cutWorker(JSON.parse(args[1] ?? ''));
+    if (name === '--worker' && args[0] === 'editor') return await (await import('../editor/worker.js')).serveProject();
     if (name === '--version' || name === '-v') return answer(self.version);
     if (['help', '--help', '-h'].includes(name))
       return answer(helpText(args[0] === undefined ? undefined : commandNamed(args[0])));

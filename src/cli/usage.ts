@@ -26,6 +26,8 @@ const FLAGS = {
   reload: { type: 'boolean', help: 'reload what is live on SIGHUP, and when a file of the configuration changes' },
   check: { type: 'boolean', help: 'write nothing, and fail if the module is stale' },
   watch: { type: 'boolean', help: 'do it again at each change' },
+  stdio: { type: 'boolean', help: 'talk to the editor on the standard streams, which is the default' },
+  clientProcessId: { type: 'string', value: '<id>', help: 'end when that process has ended; editors add this' },
   help: { type: 'boolean', short: 'h', help: 'show this text' },
 } as const;
 
@@ -53,6 +55,7 @@ const COMMANDS = {
   run: { args: '[dirs...]', flags: [...WIRING, 'reload'], help: 'Start the container, and close it on SIGTERM or SIGINT.' },
   init: { args: '[dir]', flags: ['json'], help: 'Write a small working project. No file is overwritten.' },
   compile: { args: '[folders...]', flags: ['out', 'only', 'project', 'config', 'exclude', 'check', 'watch', 'json'], help: 'Write wiring from the types in TypeScript sources.' },
+lsp: { args: '', flags: ['stdio', 'clientProcessId'], help: 'Serve an editor: problems, completion, navigation and rename in .properties files.' },
 } satisfies Record<string, { args: string; flags: Flag[]; help: string }>;
 
 export type CommandName = keyof typeof COMMANDS;

@@ -16,36 +16,57 @@ export interface Watched {
 const QUIET_TIME = 100;
 const FILE_THAT_MATTERS = /\.(?:[cm]?[jt]sx?|json|properties|ya?ml|ini|env)$|^\.env/i;
 
+/** Tells of each change to a file that matters. A change may have no path. The set of folders is that of the last `follow`. */
+export class Watcher {
+  #watchers: FSWatcher[] = [];
+
+  constructor(
+    readonly watched: () => Watched,
+    readonly onChange: (path: string | undefined) => void,
+  ) {}
+
+  /** Node's recursive watcher loses a file on Linux when an editor saves it by renaming, so each folder has its own. */
+  follow(): void {
+    const { trees, folders } = this.watched();
+    const earlier = this.#watchers;
+    const all = new Set([...trees.flatMap(foldersIn), ...folders.filter(isFolder)]);
+    const tell = (path: string | undefined): void => {
+      if (path === undefined || matters(path, this.watched())) this.onChange(path);
+    };
+    this.#watchers = [...all].flatMap((folder) =>
+      unlessGone(() => [
+        watch(folder, (_, name) => tell(name === null ? undefined : join(folder, name))).on('error', () =>
+          tell(undefined),
+        ),
+      ]),
+    );
+    for (const watcher of earlier) watcher.close();
+  }
+
+  close(): void {
+    for (const watcher of this.#watchers.splice(0)) watcher.close();
+  }
+}
+
 /** Does a round at once and after each change, until a signal comes. */
 export async function repeatOnChange(watched: () => Watched, round: () => Promise<void>): Promise<void> {
-  let watchers: FSWatcher[] = [];
   let timer: NodeJS.Timeout | undefined;
   let running = Promise.resolve();
   let isQueued = false;
 
-  const onChange = (folder: string, name: string | null): void => {
-    if (isQueued || (name !== null && !matters(join(folder, name), watched()))) return;
+  const watcher = new Watcher(watched, () => {
+    if (isQueued) return;
     clearTimeout(timer);
     timer = setTimeout(() => {
       isQueued = true;
       running = running.then(again);
     }, QUIET_TIME);
-  };
-  // Node's recursive watcher loses a file on Linux when an editor saves it by renaming, so each folder has its own.
-  const follow = (): void => {
-    const { trees, folders } = watched();
-    const earlier = watchers;
-    const all = new Set([...trees.flatMap(foldersIn), ...folders.filter(isFolder)]);
-    watchers = [...all].flatMap((folder) =>
-      unlessGone(() => [watch(folder, (_, name) => onChange(folder, name)).on('error', () => onChange(folder, null))]),
-    );
-    for (const watcher of earlier) watcher.close();
-  };
+  });
   const again = async (): Promise<void> => {
     isQueued = false;
-    follow();
+    watcher.follow();
     await round();
-    follow();
+    watcher.follow();
   };
 
   const signalled = new Promise((done) => process.on('SIGTERM', done).on('SIGINT', done));

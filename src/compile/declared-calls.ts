@@ -23,12 +23,7 @@ export function declaredCall(
   exports: ExportIndex,
 ): ReadCall | undefined {
   const { checker, SignatureKind } = exports.compiler;
-  const [start, members] = startOf(reference, dirs, classNamed, exports);
-  let symbol = start;
-  for (const name of members) {
-    symbol =
-      symbol && checker.getPropertiesOfType(checker.getTypeOfSymbol(symbol)).find((member) => member.name === name);
-  }
+  const symbol = declaredSymbol(reference, dirs, classNamed, exports);
   const [signature, overload] = symbol
     ? checker.getSignaturesOfType(checker.getTypeOfSymbol(symbol), SignatureKind.Call)
     : [];
@@ -39,6 +34,23 @@ export function declaredCall(
     parameters: signature.getParameters().flatMap((parameter) => readParameter(parameter, exports.compiler)),
     result: returned && (checker.getAwaitedType(returned) ?? returned),
   };
+}
+
+/** The class, function or value of the project that a declaration names by its path, or as a member of a scanned class. */
+export function declaredSymbol(
+  reference: Declarations['references'][number],
+  dirs: readonly string[],
+  classNamed: (name: string) => ReadClass | undefined,
+  exports: ExportIndex,
+): TsSymbol | undefined {
+  const { checker } = exports.compiler;
+  const [start, members] = startOf(reference, dirs, classNamed, exports);
+  let symbol = start;
+  for (const name of members) {
+    symbol =
+      symbol && checker.getPropertiesOfType(checker.getTypeOfSymbol(symbol)).find((member) => member.name === name);
+  }
+  return symbol;
 }
 
 /** The export or scanned class that a reference starts with, and the members that follow. */

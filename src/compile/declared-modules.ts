@@ -12,6 +12,7 @@ import {
 } from '../discover/scan/class-references.js';
 import { isUnderRoots, locateUnderRoots } from '../discover/scan/rooted-paths.js';
 import { scopePatterns, type ScopePattern } from '../discover/scan/scope-patterns.js';
+import { didYouMean } from '../model/names.js';
 import { problemsOf } from '../problems/error.js';
 import type { Findings } from '../problems/findings.js';
 import { showPlace, type Entry } from '../problems/places.js';
@@ -83,7 +84,7 @@ export function declaredModules(
       if ('specifier' in from && !specifier.startsWith('#') && locatePackage(specifier, resolveFromAny) === undefined) {
         report({
           code: 'unknown-class',
-          message: `${bean} names no class in the sources, and no installed package.`,
+          message: `${bean} names no class in the sources, and no installed package.${didYouMean(specifier, classNames)}`,
           bean,
           file,
           line,

@@ -21,7 +21,7 @@ import {
 } from '../model/definitions.js';
 import { remembered } from '../model/maps.js';
 import { NONE } from '../model/marks.js';
-import { didYouMean, nearest, whyRenamed } from '../model/names.js';
+import { didYouMean, nearest, suggest, whyRenamed } from '../model/names.js';
 import type { Task } from '../model/task.js';
 import { ancestry, isClass, isRealClass, type Class } from '../model/types.js';
 import type { Expression, Setting, Written } from '../model/values.js';
@@ -89,7 +89,11 @@ function warnOfMisspeltKey(entry: Entry, warn: Report): void {
   const meant = entry.key.startsWith('@') ? nearest(entry.key, SCOPE_KEYS.keys()) : undefined;
   if (meant)
     warn(
-      complaint({ bean: entry.key, place: entry }, 'doubtful-value', `this declares a bean. Did you mean ${meant}?`),
+      complaint(
+        { bean: entry.key, place: entry },
+        'doubtful-value',
+        `this declares a bean.${suggest(entry.key, meant)}`,
+      ),
     );
 }
 
@@ -251,7 +255,8 @@ function notAClass({ key, value }: Entry, reference: string, { references, class
   const renamed = whyRenamed(reference, references.classNames);
   if (renamed) return { code, message: `No scanned class, literal or package has this name.${renamed}` };
   const near = references.nearest(reference);
-  if (near) return { code, message: `No scanned class, literal or package has this name. Did you mean ${near.text}?` };
+  if (near)
+    return { code, message: `No scanned class, literal or package has this name.${suggest(reference, near.text)}` };
 
   const isSecret = looksSecret(key);
   const kind = /^-?\d{1,9}$/.test(text) ? 'Integer' : evidentType(text);

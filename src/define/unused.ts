@@ -3,7 +3,7 @@ import type { Discovery } from '../discover/discover.js';
 import type { ConfigFile } from '../discover/roots/config-files.js';
 import { whereItBelongs } from '../discover/roots/unread-files.js';
 import type { BeanDefinition } from '../model/definitions.js';
-import { didYouMean, didYouRename, nearest, whyRenamed } from '../model/names.js';
+import { didYouMean, didYouRename, nearest, suggest, whyRenamed } from '../model/names.js';
 import type { Details } from '../problems/error.js';
 import { shortPath } from '../problems/places.js';
 import type { Report } from '../problems/problem.js';
@@ -53,7 +53,7 @@ export function warnOfUnusedFiles(
     if (!isOwn || names.has(beanOf(file))) continue;
     const meant = nearest(file.name, names);
     const isSlip = meant !== undefined && file.name.replace(/\d/g, '') !== meant.replace(/\d/g, '');
-    const advice = whyRenamed(file.name, listedNames) || (isSlip ? ` Did you mean ${meant}?` : '');
+    const advice = whyRenamed(file.name, listedNames) || (isSlip ? suggest(file.name, meant) : '');
     if (!advice) continue;
     const message = `No bean or scanned class is named ${file.name}, so these settings are not used.${advice}`;
     warn({ code: 'unused-file', message, ...placeOf(file) });

@@ -6,7 +6,7 @@ import type { FoundClass, ScannedClass } from '../model/source-types.js';
 import { perform, type Task } from '../model/task.js';
 import { isClass, type AbstractClass } from '../model/types.js';
 import { DinistiqError, fail } from '../problems/error.js';
-import type { Findings } from '../problems/findings.js';
+import { Findings } from '../problems/findings.js';
 import type { Entry } from '../problems/places.js';
 import { type Report } from '../problems/problem.js';
 import { messageOf } from '../problems/words.js';
@@ -40,6 +40,8 @@ export interface Discovery {
   omitted: Omitted;
 
   scannedFiles: ReadonlyMap<string, ScannedFile>;
+  /** What there was to say of the modules, the packages and the scan. */
+  ofClasses: Findings;
   resolvers: ClassResolver[];
   /** The directories that are scanned for a module, a package or the application. */
   dirsOf(owner: Owner): readonly string[];
@@ -76,13 +78,15 @@ export function* discover(
   const properties = [options.properties ?? []].flat().map((source) => (isPath(source) ? resolvePath(source) : source));
   const sources = { properties, envFiles: resolvePaths(options.envFiles) };
   const values = readValues(sources, options, findings, parent);
+  const ofClasses = new Findings();
+  const { report, warn } = ofClasses;
   const inherited = new Set(parent?.modules);
-  const modules = withRequired(options.modules ?? [], findings.report).filter((module) => !inherited.has(module));
+  const modules = withRequired(options.modules ?? [], report).filter((module) => !inherited.has(module));
   const own = resolverFor(dirs);
   const ownDirs = dirsOf(own).map(fixedPartOf);
-  const config = options.config ?? (parent ? [] : defaultRoot(ownDirs, findings.warn));
+  const config = options.config ?? (parent ? [] : defaultRoot(ownDirs, warn));
   const packages = options.packages
-    ? findPackages(options.packages, [applicationFolder(ownDirs) ?? [], process.cwd()].flat(), findings.report)
+    ? findPackages(options.packages, [applicationFolder(ownDirs) ?? [], process.cwd()].flat(), report)
     : [];
   const parts = [
     ...packages.map((it) => ({
@@ -97,7 +101,7 @@ export function* discover(
   const classes = new Map<AbstractClass, ScannedClass>();
 
   const resolvers: ClassResolver[] = [];
-  const context: ScanContext = { canWait: false, exclude: [options.exclude ?? []].flat(), report: findings.report };
+  const context: ScanContext = { canWait: false, exclude: [options.exclude ?? []].flat(), report };
   for (const { scan, classes: given, owner } of parts) {
     const resolver = resolverFor(scan);
     resolvers.push(resolver);
@@ -111,6 +115,7 @@ export function* discover(
     }
   }
 
+  findings.include(ofClasses);
   const roots = parts.flatMap((part) => resolvePaths(part.config).map((folder) => ({ folder, ...part.owner })));
   const files = readRoots(roots, values, findings, parent);
   const places = [...resolvers.flatMap(dirsOf), ...files.roots.map((root) => root.folder)];
@@ -125,6 +130,7 @@ export function* discover(
     omitted: new Omitted(omitted),
 
     scannedFiles,
+    ofClasses,
     resolvers,
     dirsOf(wanted) {
       const index = parts.findIndex(

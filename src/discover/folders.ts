@@ -1,9 +1,12 @@
 import { accessSync, constants, existsSync, readdirSync, statSync } from 'node:fs';
-import { join } from 'node:path';
+import { basename, dirname, join } from 'node:path';
 import { alphabetical } from '../problems/places.js';
 
 /** Deep enough for `profiles/dev/dinistiq/beans`. It also ends a loop of links. */
 const DEEPEST = 5;
+
+/** The texts that an editor holds, by path. They stand in place of the files, which need not exist yet. */
+export const unsavedTexts = new Map<string, string>();
 
 /** Whether a path leads to a folder, through links too. */
 export function isFolder(path: string): boolean {
@@ -17,9 +20,8 @@ export function isFile(path: string): boolean {
 
 /** The names in a folder, in order. Hidden names are editors' lock files, and the bookkeeping of mounted volumes. */
 export function visibleNames(folder: string): string[] {
-  return readdirSync(folder)
-    .filter((name) => !name.startsWith('.'))
-    .sort(alphabetical);
+  const unsaved = [...unsavedTexts.keys()].flatMap((path) => (dirname(path) === folder ? basename(path) : []));
+  return [...new Set([...readdirSync(folder), ...unsaved])].filter((name) => !name.startsWith('.')).sort(alphabetical);
 }
 
 /** The `.properties` files in a folder and below it. */
@@ -33,7 +35,7 @@ export function propertiesBelow(folder: string, depth = 0): string[] {
 }
 
 /** A folder that we may not read, such as one of keys, is someone else's. */
-function isReadable(folder: string): boolean {
+export function isReadable(folder: string): boolean {
   try {
     accessSync(folder, constants.R_OK);
     return true;

@@ -6,6 +6,7 @@ import { messageOf } from '../problems/words.js';
 import { lineAt } from '../source/lines.js';
 import { MAX_FILE } from '../properties/limits.js';
 import { looksForeign } from './code-pages.js';
+import { unsavedTexts } from './folders.js';
 
 /** Bytes 0x80 to 0x9F of Windows-1252. Some Node releases decode that name as Latin-1, which has no euro sign. */
 const WINDOWS_1252 = '€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’“”•–—˜™š›œ\x9džŸ';
@@ -14,7 +15,7 @@ const UTF8_SEQUENCE = /[\xc2-\xd1][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}/g;
 
 /** Reads a file as people save it: UTF-8, UTF-16 with a byte-order mark, or else Windows-1252. Lines end in `\n`. */
 export function readText(file: string, warn: Report): string {
-  const text = decode(readBytes(file), file, warn).replace(/\r\n?/g, '\n');
+  const text = (unsavedTexts.get(file) ?? decode(readBytes(file), file, warn)).replace(/\r\n?/g, '\n');
   const zero = text.indexOf('\0');
   if (zero >= 0) {
     const message = 'The file holds zero bytes, as UTF-16 without a byte-order mark and UTF-32 do. Save it as UTF-8.';

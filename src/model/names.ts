@@ -34,10 +34,27 @@ export function nearest(wanted: string, names: Iterable<string>): string | undef
   return best;
 }
 
-/** ` Did you mean x?`, or nothing. */
+/** What was written, what may have been meant, and the sentence of a message that says so. */
+export interface Slip {
+  written: string;
+  meant: string;
+  sentence: string;
+}
+
+/** The editor listens here, and makes a quick fix of each slip. */
+export const slips: { note?: ((slip: Slip) => void) | undefined } = {};
+
+/** ` Did you mean x?`, or nothing if nothing is meant. */
+export function suggest(written: string, meant: string | undefined): string {
+  if (meant === undefined) return '';
+  const sentence = `Did you mean ${meant}?`;
+  slips.note?.({ written, meant, sentence });
+  return ` ${sentence}`;
+}
+
+/** Suggests the nearest of some names. */
 export function didYouMean(wanted: string, names: Iterable<string>): string {
-  const name = nearest(wanted, names);
-  return name === undefined ? '' : ` Did you mean ${name}?`;
+  return suggest(wanted, nearest(wanted, names));
 }
 
 /** Insertions, deletions, substitutions and swaps of neighbours. */
@@ -90,5 +107,5 @@ export function didYouRename(wanted: string, names: Iterable<string>): string {
     .map((name) => ({ name, count: shared(name) }))
     .sort((a, b) => b.count - a.count);
   const standsOut = best && best.count > (next?.count ?? 0) && 2 * best.count >= words.length;
-  return standsOut ? ` Did you mean ${best.name}?` : '';
+  return standsOut ? suggest(wanted, best.name) : '';
 }

@@ -33,6 +33,13 @@ export class Findings {
     return this.#problems.size;
   }
 
+  /** Takes all that others have collected, and leaves it with them too. */
+  include(others: Findings): void {
+    others.#problems.forEach(this.report);
+    others.#warnings.forEach(this.warn);
+    others.#advice.forEach(this.advise);
+  }
+
   /** Hands over all that has been collected, and starts afresh. */
   take(): Record<'problems' | 'warnings' | 'advice', Finding[]> {
     return { problems: emptied(this.#problems), warnings: emptied(this.#warnings), advice: emptied(this.#advice) };

@@ -52,7 +52,7 @@ function declarations() {
 }
 
 test('the public API, the problem codes and the options of the command are as released', async () => {
-  const commands = ['check', 'explain', 'graph', 'settings', 'run', 'init', 'compile'].map(
+  const commands = ['check', 'explain', 'graph', 'settings', 'run', 'init', 'compile', 'lsp'].map(
     (name) =>
       `dinistiq ${name}: ${dinistiq(checkout, name, '--help')
         .stdout.match(/(?<=^ +|, )-[\w-]+/gm)

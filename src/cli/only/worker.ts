@@ -16,7 +16,7 @@ export async function cutWorker(request: CutRequest): Promise<number> {
 }
 
 async function answerTo({ only, dirs, out, ...flags }: CutRequest): Promise<CutAnswer> {
-  const [classes, , options, sources] = await application(dirs, flags as Flags, out);
+  const [classes, , options, sources] = await application(dirs, flags as Flags, { out });
   const compiler = sources?.facts.exports.compiler;
   compiler?.close();
   // The paths in wiring start at the project's folder.

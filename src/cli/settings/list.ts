@@ -68,10 +68,10 @@ export class SettingList {
   }
 
   all(): SettingDescription[] {
-    return this.prepared.planner.beans.flatMap((bean) => this.#ofBean(bean));
+    return this.prepared.planner.beans.flatMap((bean) => this.ofBean(bean));
   }
 
-  #ofBean(bean: PlannedBean): SettingDescription[] {
+  ofBean(bean: PlannedBean): SettingDescription[] {
     const { definition } = bean;
     const { recipe, declaration } = definition;
     const name = publicName(definition);
@@ -257,7 +257,8 @@ function originOfValue(
   return [place ?? [], planned?.sources ?? []].flat().join('; ') || undefined;
 }
 
-function showType(type: ValueType | undefined): string | undefined {
+/** A type as the commands name it. */
+export function showType(type: ValueType | undefined): string | undefined {
   if (!type) return undefined;
   if (type.kind === 'bean') return type.type.name;
   if (type.kind === 'choice') return [...type.choices.keys()].join(' | ');

@@ -3,7 +3,11 @@ import { isOpen } from '../../compile/identities.js';
 import type { SourceFacts } from '../../compile/source-project.js';
 import { collectionOf } from '../../compile/value-types.js';
 import { describeOrigin, type BeanDefinition } from '../../model/definitions.js';
+import { remembered } from '../../model/maps.js';
 import type { Step } from '../../model/steps.js';
+
+/** The types that each type is known to fit. Asking the checker is slow, and an editor asks the same after each edit. */
+const fitting = new WeakMap<TsType, Set<TsType>>();
 
 /** Asks the type checker whether the beans that a plan has chosen fit where they go. It never chooses another. */
 export class FitCheck {
@@ -16,10 +20,11 @@ export class FitCheck {
   /** What is wrong with the beans that an input gives to a member or parameter of a type. */
   misfits(step: Step, declared: TsType | undefined): string[] {
     if (!declared) return [];
+    if (step.kind === 'bean') return this.#misfit(step.definition, declared);
     const { exports } = this.facts;
     const { compiler } = exports;
     const type = compiler.checker.getNonNullableType(declared);
-    if (step.kind === 'bean') return this.#misfit(step.definition, type);
+
     const wrapper = exports.ofDinistiq(type.getSymbol());
     const [inner] = wrapper === 'Provider' || wrapper === 'Locator' ? compiler.typeArguments(type) : [type];
     if (step.kind === 'provider') return this.misfits(step.target, inner);
@@ -31,10 +36,15 @@ export class FitCheck {
     return inputs.flatMap((input) => this.misfits(input, item));
   }
 
-  #misfit(bean: BeanDefinition, type: TsType): string[] {
+  #misfit(bean: BeanDefinition, declared: TsType): string[] {
     const { identities, exports } = this.facts;
     const given = this.typeOfBean(bean);
-    if (!given || isOpen(identities.of(given)) || isOpen(identities.of(type)) || !this.#refuses(given, type)) return [];
+    if (!given || given === declared || fitting.get(given)?.has(declared)) return [];
+    const type = exports.compiler.checker.getNonNullableType(declared);
+    if (isOpen(identities.of(given)) || isOpen(identities.of(type)) || !this.#refuses(given, type)) {
+      remembered(fitting, given, () => new Set()).add(declared);
+      return [];
+    }
     const wanted = identities.of(type);
     const near = identities.withSupertypes(given).find(({ symbol }) => symbol === wanted.symbol);
     const text = exports.compiler.checker.typeToString(type);

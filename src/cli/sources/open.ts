@@ -13,7 +13,7 @@ import type { ClassResolver } from '../../discover/scan/class-resolver.js';
 import { moduleFiles } from '../../discover/scan/module-files.js';
 import { fixedPartOf } from '../../discover/scan/scan-roots.js';
 import { NONE } from '../../model/marks.js';
-import { DinistiqError } from '../../problems/error.js';
+import { DinistiqError, problemsOf } from '../../problems/error.js';
 import { Findings } from '../../problems/findings.js';
 import type { Finding } from '../../problems/problem.js';
 import { classesIn } from '../../source/class-heads.js';
@@ -38,13 +38,30 @@ export interface Sources {
   stale: Finding | undefined;
   /** What the check had to take for granted. */
   unchecked: Unchecked[];
+  /** Looks at the declarations again, which may have been edited since. */
+  review(): Review;
+}
+
+/** What opened sources are worth under the present declarations. */
+export interface Review {
+  facts: SourceFacts;
+  /** What `check` would stop at, before it plans. */
+  refusal: readonly Finding[];
+  /** They need another wiring than the one that is loaded. */
+  isOutdated: boolean;
+}
+
+/** How sources are opened. */
+export interface Opening {
+  /** The wiring module to use. Default: the one that the application imports, if any. */
+  out?: string | undefined;
+  /** They are opened as far as they can be, and `review` gives what would have been thrown. */
+  isLenient?: boolean;
 }
 
 /** The folders to scan, and the modules that the command line names. */
-export interface SourcePaths extends Omit<SourceOptions, 'out'> {
+export interface SourcePaths extends Omit<SourceOptions, 'out'>, Opening {
   modules: string[];
-  /** The wiring module to use. Default: the one that the application imports, if any. */
-  out?: string | undefined;
 }
 
 const TEST_FILE = /\.(?:test|spec)\.\w+$|[\\/](?:tests?|__tests__)[\\/]/;
@@ -70,18 +87,29 @@ export async function openSources(paths: SourcePaths, key: ProjectKey): Promise<
     // One error of a file is enough, since the others often follow from it.
     for (const problem of compiler.syntaxErrors())
       if (wanted.delete(canonical(problem.file ?? ''))) findings.report(problem);
-    refuseProblems(findings);
+    if (!paths.isLenient) refuseProblems(findings);
     const scripts = scriptsOf(compiler);
     const facts = project.facts();
     const build = buildOf(key, compiler);
     const unchecked = build.resolvesAliases ? [] : applyLimitsOfTsc(scripts, build);
     const application = [...scripts.keys()].filter((file) => !TEST_FILE.test(sep + relative(compiler.folder, file)));
     const calls = containerCalls(application, facts.exports, facts.identities);
-    const sources = { facts, scripts, build, calls, unchecked, wiring: undefined, stale: undefined, unscanned: [] };
+    const review = (): Review => ({ facts: project.facts(), refusal: findings.problems, isOutdated: false });
+    const sources = {
+      facts,
+      scripts,
+      build,
+      calls,
+      unchecked,
+      review,
+      wiring: undefined,
+      stale: undefined,
+      unscanned: [],
+    };
 
     const [first] = dirs.map(fixedPartOf);
     const out = paths.out ?? (first && wiringInUse(application, sources, key.wiring ?? join(first, DEFAULT_WIRING)));
-    if (out) return { ...sources, ...(await withFreshWiring(out, project, sources)) };
+    if (out) return { ...sources, ...(await withFreshWiring(out, project, sources, Boolean(paths.isLenient))) };
     await loadFromMemory(scripts, compiler);
     const unbuilt = build.resolvesAliases
       ? []
@@ -142,32 +170,48 @@ function wiringInUse(files: readonly string[], { scripts, calls }: Sources, expe
 async function withFreshWiring(
   out: string,
   project: SourceProject,
-  { scripts: others, build, unchecked }: Sources,
-): Promise<Pick<Sources, 'wiring' | 'stale' | 'unchecked'>> {
+  sources: Sources,
+  isLenient: boolean,
+): Promise<Partial<Sources>> {
   const { compiler } = project;
   const findings = new Findings();
-  const { text } = project.wiring(out, findings);
-  refuseProblems(findings);
-  const scripts = new Map(others);
+  const { text, fitsDeclarations } = project.wiring(out, findings);
+  if (!isLenient) refuseProblems(findings);
+  const scripts = new Map(sources.scripts);
   const format = scripts.get(out)?.format ?? [...scripts.values()][0]?.format ?? 'module';
   const script = compiler.transpile(text, format);
   scripts.set(out, { text: script, format, ...new SourceFinder([...scripts.keys()], compiler).importsIn(script, out) });
   await loadFromMemory(scripts, compiler);
-  const wiring = await loadWiring(out, format);
+  let unloaded: readonly Finding[] = NONE;
+  // Without wiring, a scan still finds the classes of the other modules.
+  const wiring = await loadWiring(out, format).catch((error: unknown) => {
+    if (!isLenient) throw error;
+    unloaded = problemsOf(error);
+    return undefined;
+  });
+  const review = (): Review => {
+    const present = new Findings();
+    const isOutdated = !fitsDeclarations(present);
+    const { facts, refusal } = sources.review();
+    return { facts, isOutdated, refusal: [refusal, present.problems, unloaded].find((it) => it.length > 0) ?? NONE };
+  };
+  return { wiring, review, ...staleness(out, text, sources) };
+}
 
+/** What there is to say of the wiring module on the disk, given its fresh text. */
+function staleness(out: string, text: string, { build, unchecked }: Sources): Partial<Sources> {
   if (isCut(presentWiring(out))) {
     const message = `Whether this wiring has all that its entry point needs. The whole application was checked in its place. Run dinistiq compile with --only and --check. ${USE_START}`;
-    return { wiring, unchecked: [...unchecked, { file: out, message }], stale: undefined };
+    return { unchecked: [...unchecked, { file: out, message }] };
   }
 
   // A class that has only moved changes nothing for a start.
   const essence = (module: string | undefined): string => withoutSpelling(module).replace(/\bline: \d+|[\s,]/g, '');
-  if (build.compilesWiring || essence(presentWiring(out)) === essence(text))
-    return { wiring, unchecked, stale: undefined };
+  if (build.compilesWiring || essence(presentWiring(out)) === essence(text)) return {};
   const message =
     'The application starts from this wiring, which does not match the sources. Run dinistiq compile. If the build does that, name this file as "wiring" in the "dinistiq" key of package.json.';
-  if (build.compilesWiring === false) return { wiring, unchecked, stale: { code: 'stale-wiring', message, file: out } };
-  return { wiring, unchecked: [...unchecked, { file: out, message: `${message} ${USE_START}` }], stale: undefined };
+  if (build.compilesWiring === false) return { stale: { code: 'stale-wiring', message, file: out } };
+  return { unchecked: [...unchecked, { file: out, message: `${message} ${USE_START}` }] };
 }
 
 async function loadWiring(out: string, format: Script['format']): Promise<ClassResolver> {

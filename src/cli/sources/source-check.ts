@@ -1,26 +1,18 @@
-import type { TsType } from '../../compile/compiler.js';
 import type { ReadCall } from '../../compile/declared-calls.js';
 import type { ReadClass, ReadType } from '../../compile/reader.js';
 import type { SourceFacts } from '../../compile/source-project.js';
 import { ClassDescription } from '../../describe/description.js';
-import { canonical } from '../../discover/host/host.js';
-import {
-  at,
-  nameOfMethod,
-  parametersOf,
-  type BeanDefinition,
-  type MethodName,
-  type Point,
-} from '../../model/definitions.js';
+import { at, nameOfMethod, parametersOf, type MethodName, type Point } from '../../model/definitions.js';
 import { NONE } from '../../model/marks.js';
 import { memberReadsIn, type InputReason, type PlannedBean, type Step } from '../../model/steps.js';
-import { isClass, type AbstractClass } from '../../model/types.js';
+import { isClass } from '../../model/types.js';
 import type { Prepared } from '../../prepare.js';
 import type { Problem } from '../../problems/problem.js';
 import { complaint, refusal } from '../../properties/complaints.js';
 import { noSuchMember } from '../../properties/members.js';
 import { FitCheck } from './fit-check.js';
 import { MemberCheck, type Subject } from './member-check.js';
+import { SourceClasses } from './source-classes.js';
 
 /**
  * Does with the source what a start would do with the objects. It only adds problems to a plan that was made without the
@@ -32,13 +24,15 @@ export class SourceCheck {
   readonly #problems: Problem[] = [];
   readonly #members: MemberCheck;
   readonly #fit: FitCheck;
+  readonly #source: SourceClasses;
 
   constructor(
     readonly prepared: Prepared,
     readonly facts: SourceFacts,
   ) {
     this.#members = new MemberCheck(prepared.reporter, this.#problems, this.checked);
-    this.#fit = new FitCheck(facts, (bean) => this.#typeOf(bean));
+    this.#source = new SourceClasses(prepared.classes, facts);
+    this.#fit = new FitCheck(facts, (bean) => this.#source.typeOf(bean));
   }
 
   run(): Problem[] {
@@ -46,7 +40,7 @@ export class SourceCheck {
       for (const { value } of bean.reasons) if (value) this.#checkReferences(value.step);
       if (this.#isSettled(bean)) continue;
       const subject = this.#subjectOf(bean);
-      const call = this.#callOf(bean.definition);
+      const call = this.#source.callOf(bean.definition);
       if (call) this.#checkArguments(bean, `${call.name}()`, call.parameters);
       if (subject && bean.definition.recipe.kind === 'construct')
         this.#checkArguments(bean, `the constructor of ${subject.type.name}`, subject.read.parameters ?? NONE);
@@ -56,8 +50,14 @@ export class SourceCheck {
     return this.#problems;
   }
 
-  /** Whether the types can add nothing: the bean is only constructed, from beans of the very classes that its source names. */
-  #isSettled({ definition, actions, reasons, inputs }: PlannedBean): boolean {
+  /** Whether the types can add nothing: the bean is only constructed, from plain arguments. */
+  #isSettled(bean: PlannedBean): boolean {
+    const hasOnlyArguments = bean.inputs.length === bean.argumentsEnd - bean.argumentsStart;
+    return hasOnlyArguments && bean.actions.every(({ kind }) => kind === 'hook') && this.#hasPlainArguments(bean);
+  }
+
+  /** Whether a constructor gets scanned beans of the very classes that its source names. */
+  #hasPlainArguments({ definition, reasons, inputs, argumentsStart, argumentsEnd }: PlannedBean): boolean {
     const { classes } = this.prepared;
     if (definition.origin.kind !== 'scanned' || !definition.class || classes.of(definition.class).bases.length > 0)
       return false;
@@ -65,40 +65,10 @@ export class SourceCheck {
       typeSource === 'emitted' && name === undefined && isClass(type) && classes.of(type).isGeneric?.value === false;
     const isOfItsType = (step: Step): boolean => step.kind === 'bean' && step.definition.origin.kind === 'scanned';
     return (
-      actions.every(({ kind }) => kind === 'hook') &&
-      reasons.every(({ value }) => !value) &&
-      inputs.every(isOfItsType) &&
+      reasons.slice(argumentsStart, argumentsEnd).every(({ value }) => !value) &&
+      inputs.slice(argumentsStart, argumentsEnd).every(isOfItsType) &&
       parametersOf(definition).every(isByPlainClass)
     );
-  }
-
-  #read(type: AbstractClass | undefined): ReadClass | undefined {
-    const { found, name } = (type && this.prepared.classes.of(type)) ?? {};
-    return found?.file === undefined
-      ? undefined
-      : this.facts.classesIn(canonical(found.file)).find((it) => it.className === name);
-  }
-
-  #callOf({ recipe, origin }: BeanDefinition): ReadCall | undefined {
-    if (recipe.kind !== 'call') return undefined;
-    return this.facts.callAt(origin, (name) => {
-      const [only, other] = this.prepared.classes.scanned.filter(({ found }) => found.name === name);
-      return other ? undefined : this.#read(only?.type);
-    });
-  }
-
-  /** What the source says of the `@Bean` method that makes a bean. */
-  #methodOf({ recipe, factory }: BeanDefinition): ReadType | undefined {
-    if (recipe.kind !== 'call' || typeof recipe.callee !== 'object') return undefined;
-    return this.#read(factory?.class)?.[recipe.callee.isStatic ? 'statics' : 'members'].get(String(recipe.callee.name));
-  }
-
-  #typeOf(bean: BeanDefinition): TsType | undefined {
-    const { recipe } = bean;
-    if (recipe.kind === 'link') return this.#typeOf(recipe.target);
-    if (recipe.kind === 'construct') return this.#read(recipe.class)?.instance;
-    const returned = this.#methodOf(bean)?.declared;
-    return returned ? this.facts.exports.compiler.checker.getAwaitedType(returned) : this.#callOf(bean)?.result;
   }
 
   /** A function's result counts as its stated class only if the project has no subclass of that. */
@@ -106,11 +76,11 @@ export class SourceCheck {
     const { definition } = bean;
     const { kind } = definition.recipe;
     const { classes } = this.prepared;
-    const result = this.#callOf(definition)?.result?.getSymbol();
+    const result = this.#source.callOf(definition)?.result?.getSymbol();
     const isResult = ({ name, type }: ClassDescription): boolean =>
-      (name === result?.name || result?.name === 'default') && this.#read(type)?.symbol === result;
+      (name === result?.name || result?.name === 'default') && this.#source.read(type)?.symbol === result;
     const type = (result && classes.scanned.find(isResult)?.type) ?? definition.class;
-    const read = kind === 'construct' || kind === 'call' ? this.#read(type) : undefined;
+    const read = kind === 'construct' || kind === 'call' ? this.#source.read(type) : undefined;
     if (!type || !read) return undefined;
     if (kind === 'call' && (read.isAbstract || classes.scanned.some((other) => other.type.prototype instanceof type)))
       return undefined;
@@ -136,8 +106,8 @@ export class SourceCheck {
       parameters.slice(0, end - start).forEach((parameter, index) => check(start + index, parameter));
     const memberOf = (name: MethodName): ReadType | undefined => read?.members.get(String(nameOfMethod(name)));
 
-    const maker = definition.recipe.kind === 'construct' ? read : (call ?? this.#methodOf(definition));
-    checkEach(bean.argumentsStart, bean.argumentsEnd, maker?.parameters);
+    const maker = definition.recipe.kind === 'construct' ? read : (call ?? this.#source.methodOf(definition));
+    if (!this.#hasPlainArguments(bean)) checkEach(bean.argumentsStart, bean.argumentsEnd, maker?.parameters);
     for (const action of bean.actions) {
       if (action.kind === 'inject-field') check(action.input, memberOf(action.member));
       if (action.kind === 'watch-field') check(action.input, memberOf(action.name));

@@ -65,7 +65,7 @@ export function readEntries(file: string, { report, warn }: Findings, addsUp?: (
 }
 
 /** A line that holds only a backslash, and continues no other, is nothing to the JDK. The parser would make a key of it. */
-function withoutLoneBackslashes(text: string): string {
+export function withoutLoneBackslashes(text: string): string {
   if (!/^[ \t\f]*\\$/m.test(text)) return text;
   let isContinued = false;
   const lines = text.split('\n').map((line) => {

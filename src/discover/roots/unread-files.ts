@@ -1,5 +1,5 @@
 import { basename, dirname, extname, relative, sep } from 'node:path';
-import { defaultName, nearest } from '../../model/names.js';
+import { defaultName, nearest, suggest } from '../../model/names.js';
 import { Findings } from '../../problems/findings.js';
 import { literalName } from '../../properties/grammar.js';
 import { readEntries } from './entries.js';
@@ -64,7 +64,7 @@ function whereFolderBelongs(folder: string, within: UnreadPath['within']): strin
   if (within !== 'root') return `The folders inside ${within}/ are not looked into. Move its files up.`;
   const name = basename(folder);
   const meant = nearest(name, CONFIG_FOLDERS);
-  if (meant) return `Did you mean ${meant}?`;
+  if (meant) return suggest(name, meant).trim();
   const isLikeRoot = files.some((file) => isConfigFolder(relative(folder, file).split(sep)[0] ?? ''));
   return isLikeRoot ? `If it is a profile, it belongs in profiles/${name}/.` : undefined;
 }

@@ -1,5 +1,5 @@
 import { basename, join } from 'node:path';
-import { nearest } from '../../model/names.js';
+import { nearest, suggest } from '../../model/names.js';
 import { fail } from '../../problems/error.js';
 import { shortPath } from '../../problems/places.js';
 import { isFile } from '../folders.js';
@@ -61,6 +61,6 @@ export function locateUnderRoots(
   const stems = moduleFiles(dirs, [], () => {}).map((it) => stemOf([...it.folders, basename(it.file)].join('/')));
   const meant =
     nearest(stem, stems) ?? stems.find((other) => `/${stem}`.endsWith(`/${other}`) || other.endsWith(`/${stem}`));
-  const advice = meant === undefined ? '' : ` Did you mean ~/${meant}?`;
+  const advice = suggest(`~/${stem}`, meant && `~/${meant}`);
   return fail('unknown-class', `There is no module ${stem} in ${folders.map(shortPath).join(' or ')}.${advice}`);
 }

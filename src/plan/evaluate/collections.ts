@@ -1,7 +1,7 @@
 import { localName, type BeanDefinition } from '../../model/definitions.js';
 import { NONE } from '../../model/marks.js';
 import { fitsPattern } from '../../model/name-patterns.js';
-import { defaultName } from '../../model/names.js';
+import { defaultName, suggest } from '../../model/names.js';
 import type { PlannedValue } from '../../model/steps.js';
 import type { BeanList, CollectionName, Literal, ValueSource } from '../../model/values.js';
 import { looksSecret } from '../../problems/secrets.js';
@@ -70,7 +70,7 @@ export function beanListValue(
     if (matches.length > 0) continue;
     const hasCapital = pattern !== defaultName(pattern) && beansNamed(defaultName(pattern), asker, catalog).length > 0;
     const advice = hasCapital
-      ? `Did you mean ${defaultName(pattern)}?`
+      ? suggest(pattern, defaultName(pattern)).trim()
       : 'It is matched against the names of beans, not of classes.';
     values.findings.warn(complaint(source, 'unused-option', `no bean's name fits ${pattern}. ${advice}`));
   }

@@ -18,6 +18,9 @@ const DIRECTIVES: Record<string, { notFor?: readonly Recipe['kind'][] }> = {
   '@reset': {},
 };
 
+/** The names of the `@` keys. */
+export const DIRECTIVE_KEYS = Object.keys(DIRECTIVES);
+
 /** Whether a key is meant for the container, and not for the bean. */
 export function isDirective(key: string): boolean {
   return key.startsWith('@');
@@ -74,7 +77,7 @@ function scopeDirective(settings: BeanSettings, scopes: ReadonlySet<string>, eva
   if (!setting || written === undefined || settings.bean.recipe.kind === 'value') return undefined;
   const scope = scopes.has(written) ? written : written.toLowerCase().replace(/scoped$/, '');
   if (scopes.has(scope)) return scope;
-  const message = `There is no such scope. The scopes are ${[...scopes].join(', ')}.`;
+  const message = `There is no such scope. The scopes are ${[...scopes].join(', ')}.${didYouMean(written, scopes)}`;
   evaluator.values.refuse(settings.sourceOf(setting.entry), 'bad-value', message);
   return undefined;
 }
