@@ -1,6 +1,7 @@
 // The time of `dinistiq check src`, against that of the compiler on the same project.
 import assert from 'node:assert/strict';
 import { execFileSync } from 'node:child_process';
+import { writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { build, here, interleaved, printRatios } from './harness.js';
 import { graphOf } from './wiring.js';
@@ -31,7 +32,8 @@ export class ${name} {
 }`;
 }
 
-export async function check(rounds) {
+/** Writes and builds the project, and gives its folder and the path of one settings file. */
+export function largeProject(name) {
   const files = {
     'main.ts': "import { Dinistiq } from 'dinistiq';\nawait Dinistiq.create(new URL('.', import.meta.url));",
   };
@@ -39,9 +41,19 @@ export async function check(rounds) {
     files[`${bean.name}.ts`] = moduleOf(bean);
     if (index % 10 === 0) files[`../config/beans/${bean.name.toLowerCase()}.properties`] = 'size=7';
   });
-  const cwd = dirname(
-    build('check', files, true, undefined, { noCheck: false, strict: true, skipLibCheck: true, types: ['node'] }),
-  );
+  const options = { noCheck: false, strict: true, skipLibCheck: true, types: ['node'] };
+  const cwd = dirname(build(name, files, true, undefined, options));
+  writeFileSync(join(cwd, 'package.json'), JSON.stringify({ type: 'module', dinistiq: { scan: ['src'] } }));
+  return {
+    cwd,
+    settingsFile: Object.keys(files)
+      .findLast((path) => path.startsWith('../'))
+      .slice(3),
+  };
+}
+
+export async function check(rounds) {
+  const { cwd } = largeProject('check');
   const cli = join(here, 'node_modules/dinistiq/dist/cli.js');
   const timed =
     (expected, ...args) =>

@@ -1,4 +1,4 @@
-// npm run bench [-- start handler sizes lookup create configured intercepted init scope web beans conditions keys check] [--rounds 5]
+// npm run bench [-- start handler sizes lookup create configured intercepted init scope web beans conditions keys check editor] [--rounds 5]
 import { execSync } from 'node:child_process';
 import { existsSync, readFileSync } from 'node:fs';
 import { cpus } from 'node:os';
@@ -6,6 +6,7 @@ import { join } from 'node:path';
 import { parseArgs } from 'node:util';
 import { check } from './check.js';
 import { configured, init, intercepted } from './configured.js';
+import { editor } from './editor.js';
 import { handler, sizes } from './handler.js';
 import { here, resetWork } from './harness.js';
 import { beans, conditions, keys } from './scale.js';
@@ -29,6 +30,7 @@ const WORKS = {
   conditions,
   keys,
   check,
+  editor,
 };
 const { values, positionals } = parseArgs({
   options: { rounds: { type: 'string', default: '7' } },
