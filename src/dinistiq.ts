@@ -59,7 +59,16 @@ export function inspectedStart(
 
 const sharedContainers = new Map<string | ClassResolver, Promise<Dinistiq>>();
 
-/** A dependency-injection container. It discovers classes and files, defines beans, plans their wiring, and runs the plan. */
+/**
+ * The container. It finds your classes, reads the configuration, checks the whole wiring, and then builds the beans. A
+ * bean can also have it injected.
+ *
+ * ```ts
+ * const container = await Dinistiq.create(new URL('.', import.meta.url));
+ * container.getBean(Signup).register('ada@example.org');
+ * await container.close();
+ * ```
+ */
 export class Dinistiq {
   /** How `#unstarted` gives the constructor a plan that has been awaited, and keeps the start for itself. */
   static #awaited: { prepared: Prepared; parent: Dinistiq | undefined } | undefined;
@@ -370,6 +379,7 @@ export class Dinistiq {
     return this.#lifecycle.close();
   }
 
+  /** Calls `close`, so that `await using` closes the container. */
   [Symbol.asyncDispose](): Promise<void> {
     return this.close();
   }

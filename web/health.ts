@@ -12,6 +12,7 @@ export abstract class HealthCheck {
 
 /** Whether a service should be sent requests. It holds no value of a bean's, and no text of an error. */
 export interface Readiness {
+  /** `up` if every check has passed, `down` if one has failed, and `stopping` from the signal on. */
   status: 'up' | 'down' | 'stopping';
   /** The names of the checks that have failed, when it is down. */
   failing?: string[];
@@ -48,14 +49,17 @@ export class Health {
     return failing.length > 0 ? { status: 'down', failing } : { status: 'up' };
   }
 
+  /** Gives the paths of both probes. */
   getUrlPatterns(): string[] {
     return [...this.livePath, ...this.readyPath];
   }
 
+  /** Gives the setting `order`. */
   getOrder(): number {
     return this.order;
   }
 
+  /** Answers a probe. */
   async doGet(req: IncomingMessage & { path: string }, res: ServerResponse): Promise<void> {
     const asksForReadiness = this.#isReadyPath.some((matches) => matches(req.path));
     const answer: Readiness = asksForReadiness ? await this.readiness() : { status: 'up' };

@@ -8,6 +8,7 @@ export const ERROR_HANDLER = Symbol.for('dinistiq.error-handler');
 export class Middleware extends RegisterableServlet {
   /** Default: 0, and for an error handler after every other servlet. */
   order = 0;
+  /** The paths for which it runs. Default: all. */
   urlPatterns: UrlPattern[] = ['/*'];
   /** In place of patterns: a path that is cut off the URL for the middleware, as `app.use(path, ...)` does. */
   mountPath = '';
@@ -30,6 +31,7 @@ export class Middleware extends RegisterableServlet {
     Object.defineProperty(this, ERROR_HANDLER, { value });
   }
 
+  /** Gives `urlPatterns`, or all that lies under `mountPath`. */
   getUrlPatterns(): UrlPattern[] {
     return this.mountPath ? [`${this.#prefix}/*`] : this.urlPatterns;
   }

@@ -8,6 +8,7 @@ export type UrlPattern = string | RegExp;
  * bean with these methods is a servlet.
  */
 export abstract class RegisterableServlet {
+  /** The paths that it serves, such as `/users/:id`, `/api/*` or `*.json`. */
   abstract getUrlPatterns(): Iterable<UrlPattern>;
 
   /** Servlets run by ascending order, and then by bean name. Give a filter a negative order. */
@@ -19,10 +20,16 @@ export abstract class RegisterableServlet {
   service?(req: Request, res: Response, next: NextFunction): unknown;
   /** Also handles HEAD, unless there is a `doHead`. */
   doGet?(req: Request, res: Response, next: NextFunction): unknown;
+  /** Handles HEAD. */
   doHead?(req: Request, res: Response, next: NextFunction): unknown;
+  /** Handles POST. */
   doPost?(req: Request, res: Response, next: NextFunction): unknown;
+  /** Handles PUT. */
   doPut?(req: Request, res: Response, next: NextFunction): unknown;
+  /** Handles PATCH. */
   doPatch?(req: Request, res: Response, next: NextFunction): unknown;
+  /** Handles DELETE. */
   doDelete?(req: Request, res: Response, next: NextFunction): unknown;
+  /** Handles OPTIONS. */
   doOptions?(req: Request, res: Response, next: NextFunction): unknown;
 }

@@ -11,7 +11,7 @@ const FLAGS = {
   profile: { type: 'string', multiple: true, value: '<name>', help: 'an active profile; default: DINISTIQ_PROFILES' },
   external: { type: 'string', multiple: true, value: '<name>', help: 'a bean that the application itself passes in' },
   exclude: { type: 'string', multiple: true, value: '<glob>', help: 'files not to scan' },
-  define: { type: 'string', multiple: true, short: 'D', value: '<name=value>', help: 'a flat property' },
+  define: { type: 'string', multiple: true, short: 'D', value: '<name=value>', help: 'a flat value' },
   'env-file': { type: 'string', multiple: true, value: '<file>', help: "variables that the environment lacks, as with Node's own option" },
   strict: { type: 'boolean', help: 'make every warning a problem' },
   json: { type: 'boolean', help: 'print JSON' },

@@ -92,13 +92,13 @@ function taking<A extends unknown[]>(role: Role, name: string, valueOf: (...args
 /** The names that `@scope` accepts in a settings file. */
 export const scopeNames = shared('scopes', () => new Set(['singleton', 'prototype', 'request']));
 
-/** One instance for the container, built at its start. */
+/** Makes a class a bean with one instance, which is built when the container starts. */
 export const Singleton = flexible<Flag>([builtIn('scope', 'Singleton', 'singleton')]);
 
-/** A new instance at each use. */
+/** Makes a class a bean of which each holder and each lookup gets a new instance. */
 export const Prototype = flexible<Flag>([builtIn('scope', 'Prototype', 'prototype')]);
 
-/** One instance for each request, or each call of `runInScope(RequestScoped, ...)`. */
+/** Makes a class a bean with one instance for each request, or for each call of `runInScope(RequestScoped, ...)`. */
 export const RequestScoped = flexible<Flag>([builtIn('scope', 'RequestScoped', 'request')]);
 
 /** Makes a scope of your own, to be opened with `runInScope`. Its name identifies it. */
@@ -111,12 +111,22 @@ export function defineScope(name: string): Flag {
   return flexible([{ role: 'scope', name, id: `scope ${name}`, value: name }]);
 }
 
-/** Names a bean, or asks for something by name. Bare, on a member, it asks for the member's own name. */
+/**
+ * On a class, gives the bean a name. On a field or a parameter, asks for the setting, bean, flat value or environment
+ * variable of a name. Without an argument, a field asks for its own name.
+ */
 export const Named = flexible<Valued<string>>([builtIn('named', 'Named')], first);
 
 /**
- * Marks a member for injection, by its emitted type or by the dependencies given. On a class or a method, the
- * dependencies are those of the parameters.
+ * Asks for dependencies. On a field, it asks for the field's type, or for the dependency in its parentheses. On a
+ * class or a method, it lists one dependency for each parameter.
+ *
+ * ```ts
+ * class Report {
+ *   @Inject clock!: Clock;
+ *   @Inject(all(Exporter)) exporters!: Exporter[];
+ * }
+ * ```
  */
 export const Inject = flexible<
   MemberDecorator &
@@ -127,7 +137,7 @@ export const Inject = flexible<
 /** Lists a method's dependencies for `invoke`, without having it called at the start. */
 export const Params = taking('params', 'Params', (...dependencies: Dependency[]) => dependencies);
 
-/** Lets a point stay empty when nothing fits it. */
+/** Lets a field or a parameter stay empty when no bean fits it. */
 export const Optional = flexible<Flag>([builtIn('optional', 'Optional')]);
 
 /**
@@ -136,7 +146,7 @@ export const Optional = flexible<Flag>([builtIn('optional', 'Optional')]);
  */
 export const Live = flexible<Flag>([builtIn('live', 'Live')]);
 
-/** Makes a bean findable by these tokens or classes. Subclasses inherit them. */
+/** Lets a bean be found by these tokens or classes, as in `@Implements(Mailer)`. Subclasses inherit them. */
 export const Implements = taking('implements', 'Implements', (...types: (Type | (() => Type))[]) => types);
 
 /** Runs after injection and settings. Other beans get this one only when it has finished. */
@@ -151,7 +161,7 @@ export const PreStop = flexible<Flag>([builtIn('stop', 'PreStop')]);
 /** Runs when the bean's container or scope closes, before its dependencies are closed. */
 export const PreDestroy = flexible<Flag>([builtIn('destroy', 'PreDestroy')]);
 
-/** Marks a class whose `@Bean` methods make beans. */
+/** Makes a class a singleton whose `@Bean` methods make further beans. */
 export const Factory = flexible<Flag>([builtIn('factory', 'Factory')]);
 
 /** Makes a method's result a bean, with the method's name. `@Bean(Object)` is found by name only. */
@@ -161,27 +171,30 @@ export const Bean = flexible<MemberDecorator & ((type?: LookupType | (() => Type
   true,
 );
 
-/** Preferred among the beans of its type. */
+/** Makes a bean the one that is chosen when several have the type that is asked for. */
 export const Primary = flexible<Flag>([builtIn('primary', 'Primary')]);
 
-/** Chosen only when no other bean of its type is. */
+/** Makes a bean a fallback, which is chosen only when no other bean has the type. */
 export const Secondary = flexible<Flag>([builtIn('secondary', 'Secondary')]);
 
-/** A bean's place in lists: low first, default 0. */
+/** Gives a bean its place in lists such as `all(Type)`. Low numbers come first, and the default is 0. */
 export const Priority = taking('priority', 'Priority', (priority: number) =>
   Number.isFinite(priority) ? priority : misuse('bad-decorator', '@Priority needs a number.'),
 );
 
-/** Built at its first use, not at the start. It is still checked at the start. */
+/** Has a singleton built at its first use. Its wiring is still checked at the start. */
 export const Lazy = flexible<Flag>([builtIn('lazy', 'Lazy')]);
 
-/** A bean only while all these hold: `'prod'` is active, `'!test'` is not. */
+/**
+ * Makes a class a bean only under some profiles. `@Profile('prod', '!test')` needs `prod` to be active, and `test` not
+ * to be.
+ */
 export const Profile = taking('condition', 'Profile', (...profiles: string[]): Condition => {
   if (profiles.some((name) => typeof name !== 'string')) misuse('bad-decorator', '@Profile needs names of profiles.');
   return { kind: 'profile', profiles };
 });
 
-/** A bean only if a flat property or environment variable is set, and has `value` if one is given. */
+/** Makes a class a bean only if a flat value or an environment variable is set, and has `value` if you give one. */
 export const RequiresProperty = taking(
   'condition',
   'RequiresProperty',
@@ -194,13 +207,22 @@ export const RequiresProperty = taking(
 const requiring = (name: string, kind: 'bean' | 'missing-bean') =>
   taking('condition', name, (type: Type | (() => Type) | string): Condition => ({ kind, type }));
 
-/** A bean only if another bean has this type or name. */
+/** Makes a class a bean only if another bean has this type or name. */
 export const RequiresBean = requiring('RequiresBean', 'bean');
 
-/** A bean only if no other bean has this type or name. */
+/** Makes a class a bean only if no other bean has this type or name. */
 export const RequiresMissingBean = requiring('RequiresMissingBean', 'missing-bean');
 
-/** States a setting: its type, whether it is required or secret, and its schema. */
+/**
+ * Says more about a setting: its type, whether it is required or secret, and its schema. A field takes settings
+ * without it too.
+ *
+ * ```ts
+ * class Pool {
+ *   @Property({ required: true, type: 'Duration' }) timeout!: number;
+ * }
+ * ```
+ */
 export const Property = flexible<MemberDecorator & ((options?: PropertyOptions) => MemberDecorator)>(
   [builtIn('property', 'Property')],
   first,

@@ -16,6 +16,7 @@ export type Dirs = PathLike | Iterable<PathLike> | ClassResolver;
 /** Objects and values made elsewhere, by bean name. They are injected and initialised, but never closed. */
 export type ExternalBeans = Readonly<Record<string, unknown>> | ReadonlyMap<string, unknown>;
 
+/** The options of a container. They are the third argument, after the folders and the external beans. */
 export interface Options {
   /** A configuration root, or several of which a later wins. Default: `./config`, or else `config` in the application's package. */
   config?: PathLike | readonly PathLike[] | undefined;
@@ -41,6 +42,7 @@ export interface Options {
   modules?: readonly Module[] | undefined;
   /** npm packages that ship beans, or `'auto'` for every direct dependency that does. */
   packages?: readonly string[] | 'auto' | undefined;
+  /** Extensions, which give meaning to your own annotations and value types. */
   extensions?: readonly Extension[] | undefined;
   /** Default: `process.emitWarning`. */
   onWarning?: ((problem: Problem) => void) | undefined;

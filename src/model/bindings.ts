@@ -16,7 +16,9 @@ export interface ScopedBinding {
 
 /** A binding that waits for its target. */
 export interface Binding<T> extends ScopedBinding {
+  /** Gives the bean this name. Without one, it is named after its qualifiers and its type. */
   named(name: string): Binding<T>;
+  /** Gives the bean these qualifiers. */
   qualified(...qualifiers: Marked[]): Binding<T>;
   /** Follows the binding of this type, and shares its instance. Where there is none, it constructs and injects the class. */
   to(type: Type<T>): ScopedBinding;

@@ -4,6 +4,7 @@ import type { Instance, LookupType } from './types.js';
 
 /** Gives a bean when asked, not when its holder is built. */
 export interface Provider<T> {
+  /** Looks the bean up now. For a prototype, each call gives a new one. */
   get(): T;
   /** Waits for a bean that starts asynchronously. */
   getAsync(): Promise<T>;
@@ -22,12 +23,17 @@ export type Form = 'one' | 'array' | 'set' | 'map' | 'locator' | 'assisted';
 
 /** A dependency made by `named`, `all`, `optional` and the like. `T` is what gets injected. */
 export interface Need<T = unknown> {
+  /** Tells a `Need` from a class or a token. */
   readonly kind: 'need';
   /** A type, or an arrow function that gives one. */
   readonly type?: unknown;
+  /** The name that it asks for. */
   readonly name?: string;
+  /** The qualifiers that the bean must have. */
   readonly qualifiers: readonly Mark[];
+  /** Whether it takes one bean, a collection of them, or an argument of the caller. */
   readonly form: Form;
+  /** True if it may find nothing. */
   readonly optional?: boolean;
   /** `always` when the provider is there even if its bean is not. */
   readonly provider?: 'always' | 'if-found';
@@ -57,7 +63,7 @@ export function toNeed(dependency: unknown): Need<never> {
   return { kind: 'need', type: dependency, qualifiers: NONE, form: 'one' };
 }
 
-/** The setting, bean, flat property or environment variable of this name. */
+/** The setting, bean, flat value or environment variable of this name. */
 export function named(name: string): Need<Unchecked>;
 /** The same, checked against or converted to `type`. */
 export function named<D extends Dependency>(name: string, type: D): Need<Resolved<D>>;

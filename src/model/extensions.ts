@@ -16,8 +16,11 @@ export interface SuppliedPoint {
 
 /** One call of an intercepted method. */
 export interface Invocation {
+  /** The name of the bean. */
   readonly bean: string;
+  /** The object on which the method is called. */
   readonly target: object;
+  /** The name of the method. */
   readonly method: string | symbol;
   /** May be changed before `proceed`. */
   args: unknown[];
@@ -29,8 +32,11 @@ export interface Invocation {
 
 /** The bean that `beforeInit` or `afterInit` is looking at. */
 export interface InitInfo {
+  /** The name of the bean. */
   readonly name: string;
+  /** Its class, if that was known before it was built. */
   readonly class: AbstractClass | undefined;
+  /** `singleton`, `prototype`, `request`, or the name given to `defineScope`. */
   readonly scope: string;
 }
 
@@ -43,6 +49,7 @@ export type ExtensionEntry<Key, First> = readonly [
 
 /** Gives meaning to your own annotations and value types. */
 export interface Extension {
+  /** The name that messages use, and that `needsExtension` of an annotation can ask for. */
   name: string;
   /** Low first, and so outermost; default 0, then by name. */
   order?: number;

@@ -38,13 +38,17 @@ export interface SourceClass<T = Type> {
 
 /** A class with what a `ClassResolver` knows about it. */
 export interface FoundClass {
+  /** The class itself. */
   class: AbstractClass;
   /** The name that declarations use; by default the class's own. */
   name?: string;
+  /** The file that defines it, for messages. */
   file?: string | undefined;
+  /** Its line in that file. */
   line?: number | undefined;
   /** The folders between the scan root and the file, which a dotted path in a declaration is matched against. */
   folders?: readonly string[] | undefined;
+  /** What compiled wiring knows of its types. Leave it out in a resolver of your own. */
   source?: SourceClass | undefined;
 }
 

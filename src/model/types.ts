@@ -12,7 +12,9 @@ export type AbstractClass<T = unknown> = abstract new (...args: never[]) => T;
 
 /** Stands for an interface at run time. Make one with `token`. */
 export interface Token<T = unknown> {
+  /** Tells a token from a class. */
   readonly kind: 'token';
+  /** The name that messages use. A declared or external bean of this name, with a small first letter, has the type. */
   readonly name: string;
   /** The scope whose opener gives the value, if no bean does. */
   readonly scope?: string;
@@ -43,8 +45,12 @@ export type Instance<T> =
 export type Ref<T> = T;
 
 /**
- * Makes a run-time stand-in for an interface: `const Mailer = token<Mailer>('Mailer')`.
- * With `scope`, the value is given by whoever opens that scope. With `extends`, its beans are also found by those types.
+ * Makes a value that stands for an interface, since interfaces do not exist at run time.
+ *
+ * ```ts
+ * export interface Mailer { send(to: string): void }
+ * export const Mailer = token<Mailer>('Mailer');
+ * ```
  */
 export function token<T = unknown>(name: string, options?: { scope?: Marked; extends?: readonly Type[] }): Token<T> {
   const parents = options?.extends;

@@ -52,6 +52,7 @@ export interface SchemaIssue {
 
 /** What `@Property` says about a setting. */
 export interface PropertyOptions {
+  /** The type to convert the value to. The default is the member's own. */
   type?: SettingType;
   /** Planning fails unless a settings file has the key. */
   required?: boolean;

@@ -9,12 +9,15 @@ import { Catalog } from './choose/catalog.js';
 
 /** One bean of a plan. */
 export interface BeanInfo {
+  /** The name by which lookups, references and settings files know it. */
   readonly name: string;
+  /** Its further names, from declarations such as `mailer=${smtpMailer}`. */
   readonly aliases: readonly string[];
   /** Its class, if that is known before it is built. */
   readonly class: AbstractClass | undefined;
   /** `singleton`, `prototype`, `request`, or the name given to `defineScope`. */
   readonly scope: string;
+  /** True if it is built at its first use, and not at the start. */
   readonly lazy: boolean;
   /** True if only its own module sees it. */
   readonly private: boolean;
@@ -22,6 +25,7 @@ export interface BeanInfo {
   readonly wrappedBy?: string;
   /** For a test double: the class of the bean whose place it has. */
   readonly doubleOf?: AbstractClass;
+  /** What made it a bean, such as the scan or a declaration, with the file and the line. */
   readonly origin: Readonly<Origin>;
   /** The names of the beans that it is given, directly or through providers. */
   readonly dependencies: readonly string[];
@@ -31,6 +35,7 @@ export interface BeanInfo {
 export interface Plan {
   /** Empty when the wiring is sound. */
   readonly problems: readonly Problem[];
+  /** What is very likely wrong, but stops the start only under `strict`. */
   readonly warnings: readonly Problem[];
   /** What works, but is fragile. It fails nothing, not even under `strict`. */
   readonly advice: readonly Problem[];

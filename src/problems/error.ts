@@ -7,6 +7,7 @@ import { counted } from './words.js';
 
 /** What dinistiq throws. It holds every problem found, and the first original error as its `cause`. */
 export class DinistiqError extends Error {
+  /** Each problem, with its code and its place. */
   readonly problems: readonly Problem[];
 
   /** The first original error. */

@@ -4,8 +4,11 @@ import type { Place, PlaceInClass } from './positions.js';
 
 /** One mistake or warning: where it is, why, and what to do next. */
 export interface Problem extends Place {
+  /** The kind of problem. Codes do not change between releases. */
   code: ProblemCode;
+  /** What is wrong, and what to do. The words may change between releases. */
   message: string;
+  /** The name of the bean that it concerns. */
   bean?: string | undefined;
   /** The configuration line at fault, with secrets masked. */
   source?: string | undefined;

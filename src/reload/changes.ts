@@ -9,6 +9,7 @@ import { contentOf, contentOfSlot, type Content } from './contents.js';
 
 /** A setting, a point or a declaration whose configuration has changed. It never holds a value. */
 export interface Change extends Place {
+  /** The name of the bean. */
   bean: string;
   /** The key of the setting, or the name that the point asks for. Missing for a declaration or a whole bean. */
   key?: string;

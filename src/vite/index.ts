@@ -22,11 +22,17 @@ export interface PluginOptions {
 
 /** The part of Vite's `Plugin` that is used, so that these types need no Vite. */
 export interface VitePlugin {
+  /** The plugin's name. */
   name: string;
+  /** Makes the plugin run after TypeScript has been compiled. */
   enforce: 'post';
+  /** Learns the project's root. */
   configResolved(config: { root: string }): void;
+  /** Claims the name of that module. */
   resolveId(id: string): string | undefined;
+  /** Gives the module that imports the scanned classes. */
   load(id: string): string | Promise<string> | undefined;
+  /** Adds its import to each module that makes a container. */
   transform(code: string, id: string): { code: string; map: null } | undefined;
 }
 
@@ -52,7 +58,8 @@ const MOCKED_PACKAGE = /\bvi(?:test)?\.mock\(\s*(?:import\(\s*)?["']([^"'./][^"'
  * Lets an installed dinistiq scan TypeScript sources under vitest, and get the very classes that the tests import.
  * A module that makes a container is given an import of those sources, which the scan then finds loaded.
  */
-export default function dinistiq({ scan, exclude = [], only }: PluginOptions): VitePlugin {
+export default function dinistiq(options: PluginOptions): VitePlugin {
+  const { scan, exclude = [], only } = options;
   let root = process.cwd();
   const plugin: VitePlugin & { configureServer(server: DevServer): void } = {
     name: 'dinistiq',

@@ -12,7 +12,7 @@ import { parseOrNothing } from '../../properties/grammar.js';
 import { URL_PARTS } from '../../properties/urls.js';
 import { plainText, plainTextOf, referencesIn, unlessMasked } from './plain-text.js';
 
-/** A variable or flat property that the files or the classes refer to. No member holds a secret. */
+/** A variable or flat value that the files or the classes refer to. No member holds a secret. */
 export interface VariableDescription {
   name: string;
   /** Some reference to it has no fallback. */

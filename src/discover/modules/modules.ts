@@ -14,6 +14,7 @@ import type { ClassResolver } from '../scan/class-resolver.js';
 
 /** A part of an application: its classes, its configuration and its bindings. */
 export interface ModuleOptions {
+  /** A name that no other module has. The names of its private beans begin with it. */
   name: string;
   /** Modules that come along with this one. An arrow function defers one that is not loaded yet. */
   requires?: readonly (Module | (() => Module))[];
@@ -25,11 +26,13 @@ export interface ModuleOptions {
   config?: PathLike | readonly PathLike[];
   /** If given, only beans of these types or names are seen from outside. */
   exports?: readonly (Type | string)[];
+  /** Binds types to classes, values and factories. */
   configure?(binder: Binder): void;
 }
 
 /** Made by `defineModule` or `override`, for the option `modules`. */
 export interface Module extends Readonly<ModuleOptions> {
+  /** Tells a module from other values. */
   readonly kind: 'module';
   /** @internal */
   readonly place: Place;

@@ -24,6 +24,7 @@ type Classes = Iterable<AbstractClass | FoundClass>;
 
 /** A way of finding classes. Pass one in place of the directories. */
 export interface ClassResolver {
+  /** Gives the classes, or a `FoundClass` for each. It may give a promise if `context.canWait` is true. */
   findClasses(context: ScanContext): Classes | Promise<Classes>;
   /** The exports of a path or package that a declaration names, if the resolver holds them itself. */
   findModule?(specifier: string): object | undefined;
