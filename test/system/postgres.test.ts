@@ -191,7 +191,7 @@ test('a rolling restart behind a balancer loses no request, no link and no line 
 });
 
 test("the manual's @Transactional shares, rolls back and keeps apart, in hooks too", () => {
-  const { blocks } = sectionsOf('docs/extensions.md').find(({ title }) => title === 'Transactions');
+  const { blocks } = sectionsOf('docs/how-to.md').find(({ title }) => title === 'Transactions');
   const root = project(
     { 'tsconfig.json': filesOf(FIRST_PROGRAM)['tsconfig.json'], ...filesOf(blocks) },
     { packages: ['@types', 'pg'] },
@@ -232,7 +232,7 @@ test("the manual's pool uses a rotated password for its new connections", async 
   writeFileSync(rules, `host all rotating 127.0.0.1/32 scram-sha-256\n${readFileSync(rules, 'utf8')}`);
   await admin.query('select pg_reload_conf()');
 
-  const { blocks } = sectionsOf('docs/reloading.md').find(({ title }) => title === 'A rotated password');
+  const { blocks } = sectionsOf('docs/how-to.md').find(({ title }) => title === 'A rotated secret');
   const root = project(
     { 'tsconfig.json': filesOf(FIRST_PROGRAM)['tsconfig.json'], ...filesOf(blocks) },
     { packages: ['@types', 'pg'] },
