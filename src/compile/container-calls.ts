@@ -13,6 +13,8 @@ export interface ContainerCall extends Required<Place> {
   externals: Map<string, string[]> | undefined;
   /** The options that it gives, each with its texts if it is written as nothing else. Missing if their type is not known. */
   options: Map<string, string[] | undefined> | undefined;
+  /** False if its extensions are written out in the call, and supply nothing but annotations. */
+  maySupplyTypes: boolean;
 }
 
 /** Where the folders stand among the arguments. The external beans and the options follow. */
@@ -49,6 +51,12 @@ export function containerCalls(
     const [clause] = symbol && symbol.flags & SymbolFlags.Alias ? exports.compiler.declarations(symbol) : [];
     return clause?.kind === SyntaxKind.ImportClause ? (clause.parent as TsNode).moduleSpecifier?.text : undefined;
   };
+  const suppliesNoType = ({ properties }: TsNode): boolean => {
+    const isForAnnotation = ({ elements }: TsNode): boolean => Boolean(membersOf(elements?.[0])?.has('marks'));
+    const isHarmless = ({ name, initializer }: TsNode): boolean =>
+      name?.text === 'supply' ? Boolean(initializer?.elements?.every(isForAnnotation)) : name !== undefined;
+    return properties !== undefined && [...properties].every(isHarmless);
+  };
   const read = (node: TsNode, first: number): ContainerCall => {
     const [classes, externals, options] = [...(node.arguments ?? [])].slice(first);
     const [beans, given] = [membersOf(externals), membersOf(options)];
@@ -61,6 +69,7 @@ export function containerCalls(
       classesFrom: moduleOf(classes),
       externals: beans && new Map([...ofMount, ...[...beans].map(([name, type]) => [name, typeNames(type)] as const)]),
       options: given && new Map([...given.keys()].map((name) => [name, textsOf(written.get(name))])),
+      maySupplyTypes: !written.get('extensions')?.elements?.every(suppliesNoType),
     };
   };
 

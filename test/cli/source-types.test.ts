@@ -302,3 +302,21 @@ test('check --watch goes on while folders come and go, and sees a linked folder'
   await expect.poll(() => watcher.output, { timeout: 30_000 }).toContain('named sise');
   expect(await watcher.stop()).toBe(0);
 });
+
+test.each([
+  ['a type that one supplies', "const Log = token('Log');", '@Inject(Log) log: unknown;'],
+  ['an annotation that needs one', "const Tx = annotation('Tx', { needsExtension: true });", '@Tx save() {}'],
+  ['an annotation that names one', "const Tx = annotation('Tx', { needsExtension: 'tx' });", '@Tx save() {}'],
+])('%s is unchecked where the code gives extensions, and else a problem', (_, declaration, member) => {
+  const verdictWith = (options) =>
+    verdict(
+      sourceProject({
+        'package.json': manifest({ dinistiq: { emitsTypes: true } }),
+        'src/a.ts': `${HEAD}import { annotation, token } from 'dinistiq'; ${declaration} @Singleton export class A { ${member} }`,
+        'src/main.ts': `import { Dinistiq, type Extension } from 'dinistiq'; declare const extensions: Extension[]; await Dinistiq.create('dist', {}, ${options});`,
+      }),
+      'src',
+    );
+  expect(verdictWith('{ extensions }')).toEqual({ ...SOUND, unchecked: containing('may settle that') });
+  expect(verdictWith('{}')).toEqual({ ...SOUND, problems: containing('src/a.ts:2') });
+});

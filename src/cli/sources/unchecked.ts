@@ -6,7 +6,7 @@ import { at, pointsOf } from '../../model/definitions.js';
 import type { Extension } from '../../model/extensions.js';
 import { components, cycleIn, showChain } from '../../model/graph.js';
 import { NONE } from '../../model/marks.js';
-import { isBuiltIn, isClass, isType } from '../../model/types.js';
+import { isBuiltIn, isClass, isType, type Type } from '../../model/types.js';
 import type { Prepared } from '../../prepare.js';
 import type { ProblemCode } from '../../problems/codes.js';
 import { byPlace, shortPath, showPlace } from '../../problems/places.js';
@@ -69,7 +69,15 @@ export async function withArgumentsInCode(
         calls.some(
           ({ options }) => !options || (options.has(name) && (calls.length > 1 || !isSpeltOut(name, options))),
         );
-  const others: Options[] = [standIns(prepared, new Set([...externals.values()].flat()), isUnknown('extensions'))];
+  const externalTypes = new Set([...externals.values()].flat());
+  const lacking = lackingTypes(prepared);
+  const supplied = calls.some((call) => call.maySupplyTypes) ? lacking : NONE;
+  const others: Options[] = [
+    {
+      overrides: lacking.filter(({ name }) => externalTypes.has(name)).map((type) => [type, {}]),
+      ...(isUnknown('extensions') && { extensions: standInExtensions(prepared, supplied, lacking) }),
+    },
+  ];
   if (isUnknown('profiles'))
     for (const profile of knownProfiles(prepared.discovery, prepared.defined.definitions))
       others.push({ ...others[0], profiles: [profile] });
@@ -96,21 +104,32 @@ function isStated(name: string, stated: Options, { discovery: { configFiles } }:
   return name !== 'properties' && name !== 'exclude' && stated[name as keyof Options] !== undefined;
 }
 
-/** Doubles for the types that the external beans have, and an extension that supplies and converts whatever is asked. */
-function standIns({ planner }: Prepared, externalTypes: ReadonlySet<string>, hasExtensions: boolean): Options {
+/** The types that points and settings ask for, and that no bean has. */
+function lackingTypes({ planner }: Prepared): Type[] {
   const points = planner.beans.flatMap(({ definition }) => pointsOf(definition));
   const settings = planner.beans.flatMap((bean) => bean.settings);
   const types = new Set([...points.map(({ type }) => type), ...settings.map(({ type }) => type?.value)].filter(isType));
-  const lacking = [...types].filter((type) => planner.catalog.ofType(type).length === 0 && !isBuiltIn(type));
-  const extension: Extension = {
+  return [...types].filter((type) => planner.catalog.ofType(type).length === 0 && !isBuiltIn(type));
+}
+
+/** Extensions that serve every annotation, supply some types and convert to others. */
+function standInExtensions(
+  { planner, classes }: Prepared,
+  supplied: readonly Type[],
+  converted: readonly Type[],
+): Extension[] {
+  const points = planner.beans.flatMap(({ definition }) => pointsOf(definition));
+  const annotations = planner.beans
+    .flatMap(({ definition }) => [definition, ...(definition.class ? classes.of(definition.class).markedPlaces : NONE)])
+    .flatMap(({ marks }) => marks.filter(({ role }) => role === 'annotation'));
+  const keys = [...annotations, ...points.flatMap((point) => point.annotations)].map((mark) => ({ marks: [mark] }));
+  const wanted = new Set(annotations.flatMap(({ needsExtension: name }) => (typeof name === 'string' ? name : [])));
+  const general: Extension = {
     name: 'any',
-    supply: points.flatMap(({ annotations }) => annotations.map((mark) => [{ marks: [mark] }, () => ({})] as const)),
-    convert: lacking.map((type) => [type, () => ({})]),
+    supply: [...keys, ...supplied].map((key) => [key, () => ({})]),
+    convert: converted.map((type) => [type, () => ({})]),
   };
-  return {
-    overrides: lacking.filter(({ name }) => externalTypes.has(name)).map((type) => [type, {}]),
-    ...(hasExtensions && { extensions: [extension] }),
-  };
+  return [general, ...[...wanted].map((name) => ({ name }))];
 }
 
 /** A problem that the application's own arguments may settle. */
