@@ -86,7 +86,7 @@ test('the wiring has what the bean can need in any profile, and imports nothing 
   const checked = run(root, process.execPath, [join(checkout, 'dist/cli.js'), 'check', 'src'], {
     env: { NOT_SET: 'x' },
   });
-  expect(checked.output).toContain('The whole application was checked in its place');
+  expect(checked.output).toContain('the whole application was checked in its place');
 });
 
 test('what is written for the other beans is quiet under strict, and a slip or a wish for them is reported', () => {

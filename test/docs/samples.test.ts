@@ -25,14 +25,11 @@ const RUN_BY_SYSTEM_TESTS = [
   'docs/guide.md',
   'docs/toolchains.md',
 ];
+const SECTIONS_OF_SYSTEM_TESTS = ['Other servers', 'Transactions', 'A rotated secret', 'Inside a NestJS application'];
 const samples = PAGES.filter((page) => !RUN_BY_SYSTEM_TESTS.includes(page)).flatMap((page) =>
   sectionsOf(page)
     .map(({ title, blocks }) => [page, title, blocks.filter(({ language }) => language !== 'sh')])
-    // test/system/other-servers.test.ts and postgres.test.ts run those sections.
-    .filter(
-      ([, title, blocks]) =>
-        blocks.length > 0 && !['Other servers', 'Transactions', 'A rotated secret'].includes(title),
-    ),
+    .filter(([, title, blocks]) => blocks.length > 0 && !SECTIONS_OF_SYSTEM_TESTS.includes(title)),
 );
 
 test.each(samples)('%s, %s', async (_page, _title, blocks) => {

@@ -74,6 +74,14 @@ test("the README's first program works in an empty folder, and then as CommonJS 
   await replay(root, FIRST_PROGRAM.find(({ language }) => language === 'console').text);
 });
 
+test("the manual's container runs inside a NestJS application", async () => {
+  const root = folder('nest');
+  bash(root, FIRST_PROGRAM[0].text.replace(/path\/to\/\S+/, pack.tarball));
+  const { blocks } = sectionsOf('docs/migrating.md').find(({ title }) => title === 'Inside a NestJS application');
+  write(root, { 'tsconfig.json': filesOf(FIRST_PROGRAM)['tsconfig.json'], ...filesOf(blocks) });
+  await replay(root, transcriptOf(blocks));
+});
+
 test.each([
   ['an empty folder', () => `npx --yes --package ${pack.tarball} dinistiq init`],
   ['a project that has dinistiq', () => `npm init -y && npm install ${pack.tarball} && npx dinistiq init`],

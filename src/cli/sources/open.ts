@@ -201,7 +201,7 @@ async function withFreshWiring(
 /** What there is to say of the wiring module on the disk, given its fresh text. */
 function staleness(out: string, text: string, { build, unchecked }: Sources): Partial<Sources> {
   if (isCut(presentWiring(out))) {
-    const message = `Whether this wiring has all that its entry point needs. The whole application was checked in its place. Run dinistiq compile with --only and --check. ${USE_START}`;
+    const message = `This wiring was written with --only, and the whole application was checked in its place. To see whether it is fresh, add --check to the command that wrote it. ${USE_START}`;
     return { unchecked: [...unchecked, { file: out, message }] };
   }
 

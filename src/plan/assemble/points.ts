@@ -327,7 +327,7 @@ function absent({ label }: Point, reason: string): FilledPoint {
 }
 
 function failed({ label }: Point): FilledPoint {
-  return { step: FAILED.step, reason: { label, reason: 'it cannot be filled' } };
+  return { step: FAILED.step, reason: { label, reason: 'there is a problem, it gets nothing' } };
 }
 
 function explainUnknownType({ type, valueType: stated, key, isMember }: Point, bean: BeanDefinition): string {

@@ -38,7 +38,7 @@ const RULES_OF_THE_BEAN: Rule[] = [
   { reason: 'it is private to the same module', keeps: (bean) => bean.isPrivate },
   { reason: 'it belongs to this container, not to the parent', keeps: isChildsOwn },
   {
-    reason: 'it is named after the type',
+    reason: 'it or its alias is named after the type',
     keeps: (bean, { type, module }, catalog) => catalog.namedAfter(type, module) === bean,
   },
   { reason: 'it is no literal', keeps: (bean) => bean.recipe.kind !== 'expression' },
