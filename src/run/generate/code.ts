@@ -53,7 +53,9 @@ export class Code {
   hold(value: unknown): Source {
     // A map takes -0 for 0.
     if (Object.is(value, -0)) return js`(-0)`;
-    return remembered(this.#held, value, () => js`held${this.#held.size}`);
+    // V8 looks a member up quickly only by its one shared copy of the name, which is what an object's key is.
+    const held = typeof value === 'string' ? Object.keys({ [value]: true })[0] : value;
+    return remembered(this.#held, held, () => js`held${this.#held.size}`);
   }
 
   /** A name that nothing else has, for a label or a class. */
