@@ -30,7 +30,9 @@ export function describeKey(bean: KeyOwner, key: string): KeyDescription {
   // `setPort()` goes before a decorated field `port`.
   const isStated = property && (live?.kind !== 'method' || property.member.kind === 'method');
   return {
-    ...names,
+    key,
+    setter: names.setter,
+    getters: names.getters,
     target: isStated
       ? { kind: property.member.kind, member: property.member, source: 'stated' }
       : (live ?? compiled?.target),

@@ -69,8 +69,18 @@ export function settingRecord(
   settings: BeanSettings,
 ): OpenSetting {
   const { key } = lines.entry;
+  // A spread that is followed by further members takes V8 many times as long.
+  const described = describeKey(settings.bean, key);
   return {
-    ...describeKey(settings.bean, key),
+    key,
+    setter: described.setter,
+    getters: described.getters,
+    target: described.target,
+    type: described.type,
+    schema: described.schema,
+    isRequired: described.isRequired,
+    isSecret: described.isSecret,
+    isLive: described.isLive,
     takenBy,
     lines,
     source: settings.sourceOf(lines.entry),
