@@ -140,8 +140,8 @@ export async function surveyApplication(paths: string[], flags: Flags, wanted: W
 export function planning([dirs, externals, stated, sources]: Application, manner: Manner = {}): Replan {
   const options = { ...stated, ...(sources && optionsInCode(sources.calls, stated)), onWarning() {} };
   let sameClassesAs: Prepared | undefined;
-  return async (names, changes) => {
-    const beans = new Map([...placeholders(names), ...externals]);
+  return async (names, changes, values = []) => {
+    const beans = new Map([...placeholders(names), ...values, ...externals]);
     const preparing = prepare(dirs, beans, { ...options, ...changes }, { ...manner, isThorough: true, sameClassesAs });
     const prepared = await runAwaiting(preparing);
     sameClassesAs ??= prepared;

@@ -11,6 +11,8 @@ export interface ContainerCall extends Required<Place> {
   classesFrom: string | undefined;
   /** The names of the external beans, each with the names of its types. Missing if their type does not list them. */
   externals: Map<string, string[]> | undefined;
+  /** The external beans that are strings, numbers or booleans, each with some value of that type. */
+  plainExternals: [string, unknown][];
   /** The options that it gives, each with its texts if it is written as nothing else. Missing if their type is not known. */
   options: Map<string, string[] | undefined> | undefined;
   /** False if its extensions are written out in the call, and supply nothing but annotations. */
@@ -32,6 +34,12 @@ export function containerCalls(
   identities: Identities,
 ): ContainerCall[] {
   const { checker, program, SyntaxKind, TypeFlags, SymbolFlags } = exports.compiler;
+
+  const plainValues = [
+    [TypeFlags.StringLike, ''],
+    [TypeFlags.NumberLike, 0],
+    [TypeFlags.BooleanLike, false],
+  ] as const;
 
   const membersOf = (node: TsNode | undefined): Map<string, TsType> | undefined => {
     const type = node && checker.getNonNullableType(checker.getTypeAtLocation(node));
@@ -63,10 +71,14 @@ export function containerCalls(
     const written = new Map([...(options?.properties ?? [])].map((it) => [it.name?.text, it.initializer]));
     const typeNames = (type: TsType): string[] =>
       identities.withSupertypes(type).flatMap(({ symbol }) => symbol?.name ?? []);
+    const plainExternals = [...(beans ?? [])].flatMap(([name, { flags }]) =>
+      plainValues.flatMap(([kind, value]): [string, unknown][] => (flags & kind ? [[name, value]] : [])),
+    );
     const ofMount: [string, string[]][] = first > 0 ? [['servletContext', []]] : [];
     return {
       ...placeOf(node),
       classesFrom: moduleOf(classes),
+      plainExternals,
       externals: beans && new Map([...ofMount, ...[...beans].map(([name, type]) => [name, typeNames(type)] as const)]),
       options: given && new Map([...given.keys()].map((name) => [name, textsOf(written.get(name))])),
       maySupplyTypes: !written.get('extensions')?.elements?.every(suppliesNoType),

@@ -320,3 +320,17 @@ test.each([
   expect(verdictWith('{ extensions }')).toEqual({ ...SOUND, unchecked: containing('may settle that') });
   expect(verdictWith('{}')).toEqual({ ...SOUND, problems: containing('src/a.ts:2') });
 });
+
+test.each([
+  ['0.2', containing('tax is a plain value')],
+  ["'a' + Date.now()", containing('tax is a plain value')],
+  ['Date.now() > 0', containing('tax is a plain value')],
+  ['{ rate: 0.2 }', []],
+])('the external bean %s is judged for a token of its name as the start judges it', (value, problems) => {
+  const root = sourceProject({
+    'package.json': manifest({ dinistiq: { emitsTypes: true } }),
+    'src/a.ts': `${HEAD}import { token } from 'dinistiq'; @Singleton export class A { @Inject(token('Tax')) tax: unknown; }`,
+    'src/main.ts': `import { Dinistiq } from 'dinistiq'; await Dinistiq.create('dist', { tax: ${value} });`,
+  });
+  expect(verdict(root, 'src')).toEqual({ ...SOUND, problems });
+});

@@ -6,6 +6,7 @@ import { at, pointsOf } from '../../model/definitions.js';
 import type { Extension } from '../../model/extensions.js';
 import { components, cycleIn, showChain } from '../../model/graph.js';
 import { NONE } from '../../model/marks.js';
+import { defaultName } from '../../model/names.js';
 import { isBuiltIn, isClass, isType, type Type } from '../../model/types.js';
 import type { Prepared } from '../../prepare.js';
 import type { ProblemCode } from '../../problems/codes.js';
@@ -18,8 +19,12 @@ import type { Sources } from './open.js';
 
 // What `check` of sources cannot know about the real start. It says so, and reports nothing that may be false.
 
-/** Plans the application again, with further external beans and other options. */
-export type Replan = (externals: readonly string[], options: Options) => Promise<Prepared>;
+/** Plans the application again, with further external beans and other options. A bean without a value fits any point. */
+export type Replan = (
+  externals: readonly string[],
+  options: Options,
+  values?: readonly [string, unknown][],
+) => Promise<Prepared>;
 
 const CHOOSING: ProblemCode[] = ['missing-bean', 'ambiguous-bean', 'unknown-class'];
 const VALUES: ProblemCode[] = ['missing-bean', 'unresolved-reference', 'missing-setting'];
@@ -59,7 +64,10 @@ export async function withArgumentsInCode(
   const isSound = ({ problems, reporter }: Prepared): boolean => problems.length + reporter.warnings.length === 0;
   const externals = new Map(calls.flatMap((call) => [...(call.externals ?? [])]));
   const names = [...externals.keys()];
-  const prepared = isSound(first) || names.length === 0 ? first : await replan(names, {});
+  // A plain value does not serve the type that it is named after.
+  const wanted = new Set(lackingTypes(first).map(({ name }) => defaultName(name)));
+  const values = calls.flatMap((call) => call.plainExternals).filter(([name]) => wanted.has(name));
+  const prepared = isSound(first) || names.length === 0 ? first : await replan(names, {}, values);
   if (prepared.problems.length === 0) return { prepared, doubtful: [] };
 
   const isUnknown = (name: string): boolean =>
@@ -82,7 +90,7 @@ export async function withArgumentsInCode(
     for (const profile of knownProfiles(prepared.discovery, prepared.defined.definitions))
       others.push({ ...others[0], profiles: [profile] });
   const plans: Prepared[] = [];
-  for (const options of calls.length > 0 ? others : NONE) plans.push(await replan(names, options));
+  for (const options of calls.length > 0 ? others : NONE) plans.push(await replan(names, options, values));
   const codes = Object.entries(MAY_SETTLE).flatMap(([name, settled]) => (isUnknown(name) ? settled : []));
   const isGoneIn =
     (problem: Problem) =>
