@@ -69,7 +69,7 @@ export class Assembler {
     for (const { entry } of this.blankLines.filter((line) => line.bean === publicName(bean) && !line.isDeclaration)) {
       const keys = [...knownKeys(bean), ...(bean.class ? this.classes.of(bean.class).fields.keys() : NONE)];
       const meant = keys.includes(entry.key) || bean.wraps ? undefined : nearest(entry.key, keys);
-      const text = `the bean ${bean.name} shows no key ${entry.key}, which matters once this line counts. ${suggest(entry.key, meant)}`;
+      const text = `the bean ${bean.name} shows no key ${entry.key}, which matters once this line counts.${suggest(entry.key, meant)}`;
       if (meant)
         this.points.evaluator.values.findings.warn(
           complaint({ bean: bean.name, place: entry }, 'unknown-property', text),
