@@ -62,12 +62,13 @@ export async function withArgumentsInCode(
   replan: Replan,
 ): Promise<{ prepared: Prepared; doubtful: Problem[] }> {
   const isSound = ({ problems, reporter }: Prepared): boolean => problems.length + reporter.warnings.length === 0;
+  if (isSound(first)) return { prepared: first, doubtful: [] };
   const externals = new Map(calls.flatMap((call) => [...(call.externals ?? [])]));
   const names = [...externals.keys()];
   // A plain value does not serve the type that it is named after.
   const wanted = new Set(lackingTypes(first).map(({ name }) => defaultName(name)));
   const values = calls.flatMap((call) => call.plainExternals).filter(([name]) => wanted.has(name));
-  const prepared = isSound(first) || names.length === 0 ? first : await replan(names, {}, values);
+  const prepared = names.length === 0 ? first : await replan(names, {}, values);
   if (prepared.problems.length === 0) return { prepared, doubtful: [] };
 
   const isUnknown = (name: string): boolean =>

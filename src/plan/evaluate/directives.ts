@@ -85,8 +85,7 @@ function scopeDirective(settings: BeanSettings, scopes: ReadonlySet<string>, eva
 function whyNotApplicable(key: string, { name, recipe }: BeanDefinition): string | undefined {
   const directive = DIRECTIVES[key];
   if (!directive) {
-    const keys = Object.keys(DIRECTIVES);
-    return `There is no key ${key}.${didYouMean(key, keys) || ` The keys are ${keys.join(', ')}.`}`;
+    return `There is no key ${key}.${didYouMean(key, DIRECTIVE_KEYS) || ` The keys are ${DIRECTIVE_KEYS.join(', ')}.`}`;
   }
   if (!directive.notFor?.includes(recipe.kind)) return undefined;
   const why = recipe.kind === 'expression' ? `${name} is a literal` : `the container neither makes nor closes ${name}`;
