@@ -26,14 +26,14 @@ export function readScalar(raw: string, name: ScalarName): unknown {
   if (name === 'URL') return readUrl(text);
 
   if (text.length > LONGEST_NUMBER) return refuse(raw, `is too long for a ${name}.`);
-  const digits = withoutExponent(text);
+
   switch (name) {
     case 'Boolean':
       return toBoolean(text) ?? notA('boolean', text, 'Write true or false; yes, no, on, off, 1 and 0 work too.');
     case 'Duration':
-      return readDuration(digits);
+      return readDuration(withoutExponent(text));
     case 'BigInt':
-      return WHOLE.test(digits) ? BigInt(digits) : notA('whole number', text);
+      return BigInt(wholeNumber(text));
     case 'Float':
     case 'Double':
     case 'Number':
@@ -42,8 +42,13 @@ export function readScalar(raw: string, name: ScalarName): unknown {
     case 'Short':
     case 'Integer':
     case 'Long':
-      return readWhole(digits, name);
+      return readWhole(wholeNumber(text), name);
   }
+}
+
+function wholeNumber(text: string): string {
+  const digits = WHOLE.test(text) ? text : withoutExponent(text);
+  return WHOLE.test(digits) ? digits : notA('whole number', text);
 }
 
 /** `1048576` for `1.048576e+06`, which is how Helm writes a large number. Other text stays as it is. */
@@ -68,7 +73,6 @@ export function apparentType(raw: string): 'Boolean' | 'Number' | 'String' {
 }
 
 function readWhole(text: string, name: keyof typeof LARGEST): number {
-  if (!WHOLE.test(text)) notA('whole number', text);
   const largest = LARGEST[name];
   const smallest = name === 'Long' ? -largest : -largest - 1;
   // A short number is exact as it is. Adding 0 turns -0 into 0.
