@@ -13,6 +13,7 @@ import { markOf, NONE } from '../model/marks.js';
 import { defaultName } from '../model/names.js';
 import { Revision } from '../model/revisions.js';
 import { shared } from '../model/shared.js';
+import type { ScannedClass } from '../model/source-types.js';
 import type { Task } from '../model/task.js';
 import { isClass, isRealClass, isType, type Type } from '../model/types.js';
 import { Findings } from '../problems/findings.js';
@@ -168,14 +169,7 @@ function scannedBeans(
       report({ code: 'bad-decorator', message: 'This class has no name. Give it one, or add @Named.', file, line });
       continue;
     }
-    const origin: Origin = {
-      kind: 'scanned',
-      file,
-      line,
-      ...(found.module !== undefined && { module: found.module }),
-      ...(found.package !== undefined && { package: found.package }),
-    };
-    const bean = classBean(name, description, origin);
+    const bean = classBean(name, description, scannedOrigin(found));
     beans.push(scope === undefined ? bean : { ...bean, scope });
     if (bean.shape?.members.some(isBeanMethod) && !markOf(bean.marks, 'factory')) {
       const message = `${description.type.name} has @Bean methods, and is no @Factory. Add @Factory to the class.`;
@@ -183,6 +177,12 @@ function scannedBeans(
     }
   }
   return beans;
+}
+
+function scannedOrigin({ file, line, module, package: inPackage }: ScannedClass): Origin {
+  const origin: Origin = { kind: 'scanned', file, line };
+  if (module === undefined && inPackage === undefined) return origin;
+  return { ...origin, ...(module !== undefined && { module }), ...(inPackage !== undefined && { package: inPackage }) };
 }
 
 /** Whether a name is asked for, and only by those who can do without it. */

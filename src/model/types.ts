@@ -138,7 +138,8 @@ export function ancestry(type: AbstractClass): AbstractClass[] {
     at = wrappedBy(at) ?? Object.getPrototypeOf(at)
   )
     chain.push(at);
-  return chain;
+  // A list that has grown by pushing keeps room for more, and one is kept for every class.
+  return chain.slice();
 }
 
 /** A class and its base classes, the base first. */
