@@ -32,7 +32,7 @@ export function describeKey(bean: KeyOwner, key: string): KeyDescription {
   return {
     key,
     setter: names.setter,
-    getters: names.getters,
+
     target: isStated
       ? { kind: property.member.kind, member: property.member, source: 'stated' }
       : (live ?? compiled?.target),

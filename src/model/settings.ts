@@ -4,19 +4,21 @@ import { capitalised } from './names.js';
 import type { Fact, FactSource } from './source-types.js';
 import type { Converters, Schema, Setting, SettingType, UntypedReading, ValueSource, ValueType } from './values.js';
 
-/** The names under which an object may take or give a key. */
+/** The names under which an object may take a key. */
 export interface KeyNames {
   readonly key: string;
   /** `setPort` for `port`. A key like `Port` has none, since that method's key is `port`. */
   readonly setter: string | undefined;
-  /** `getPort` and `isPort`. */
-  readonly getters: readonly [string, string];
 }
 
 export function keyNames(key: string): KeyNames {
-  const word = capitalised(key);
   const hasSetter = key !== '' && !/^\p{Lu}(?!\p{Lu})/u.test(key);
-  return { key, setter: hasSetter ? `set${word}` : undefined, getters: [`get${word}`, `is${word}`] };
+  return { key, setter: hasSetter ? `set${capitalised(key)}` : undefined };
+}
+
+/** `getPort` and `isPort` for `port`. */
+export function gettersOf(key: string): string[] {
+  return [`get${capitalised(key)}`, `is${capitalised(key)}`];
 }
 
 /** The member that takes a setting. */

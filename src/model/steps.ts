@@ -213,7 +213,7 @@ export function addSetting(
 ): PlannedSetting {
   const { key: label, value, source } = setting;
   const input = addInput(bean, step, { label, reason: 'a setting gives it', value, place: source.place, ...reason });
-  const record = { input, ...setting };
+  const record = Object.assign(setting, { input });
   if (bean.settings === NONE) bean.settings = [];
   (bean.settings as PlannedSetting[]).push(record);
   return record;

@@ -36,7 +36,8 @@ const LONGEST_URL = 4096;
 const PLAIN_WORD = /^[a-z]{4,12}$/;
 
 function wordsOf(name: string): string {
-  return name.replace(/([a-z\d])([A-Z])/g, '$1 $2').toLowerCase();
+  const lower = name.toLowerCase();
+  return lower === name ? name : name.replace(/(?<=[a-z\d])(?=[A-Z])/g, ' ').toLowerCase();
 }
 
 /** Whether values under this name are masked. It errs on the side of masking: `keyPrefix` counts. */

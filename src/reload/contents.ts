@@ -15,7 +15,7 @@ const ofLiterals = new WeakMap<PlannedBean, Content>();
 
 export function contentOfSlot(bean: PlannedBean, { step, input, setting }: Slot): Content {
   const known = setting?.value.known ?? bean.reasons[input]?.value?.known;
-  return known && !restsOnReplaceable(step) ? known : contentOf(step);
+  return known && !restsOnReplaceable(step) ? { value: known.value } : contentOf(step);
 }
 
 export function contentOf(step: Step): Content {
@@ -26,7 +26,9 @@ export function contentOf(step: Step): Content {
     if (recipe.kind !== 'expression' || isReplaceable(step.definition)) return { parts: name };
     const [input] = step.inputs;
     const known = step.reasons[0]?.value?.known;
-    return remembered(ofLiterals, step, () => (known && !restsOnReplaceable(step) ? known : contentOf(input!)));
+    return remembered(ofLiterals, step, () =>
+      known && !restsOnReplaceable(step) ? { value: known.value } : contentOf(input!),
+    );
   }
   const inputs = step.inputs.map(contentOf);
   if (step.kind !== 'computed') return { parts: [step.kind, inputs] };

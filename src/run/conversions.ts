@@ -1,6 +1,6 @@
 import { hasMethod } from '../describe/live-members.js';
 import { isAsyncFunction, isPrivateMember } from '../model/definitions.js';
-import type { KeyNames, MemberConversion, Target } from '../model/settings.js';
+import { gettersOf, type KeyNames, type MemberConversion, type Target } from '../model/settings.js';
 import { classOf, isObject } from '../model/types.js';
 import type { ValueType } from '../model/values.js';
 import { Reporter } from '../problems/reporter.js';
@@ -52,7 +52,7 @@ export function presentValue(object: object, names: KeyNames, { kind, member }: 
     const value: unknown = Reflect.get(object, names.key);
     const isField = kind === 'field' && names.key in object;
     if (isField || (value !== undefined && typeof value !== 'function')) return value;
-    const name = names.getters.find((getter) => hasMethod(object, getter));
+    const name = gettersOf(names.key).find((getter) => hasMethod(object, getter));
     if (name === undefined) return undefined;
     const getter = Reflect.get(object, name) as () => unknown;
     // Calling an async getter would start work that nobody waits for.

@@ -5,7 +5,7 @@ import { describeKey } from '../../describe/keys.js';
 import { descriptorOf } from '../../describe/live-members.js';
 import type { InjectField } from '../../model/actions.js';
 import { at, nameOfMethod } from '../../model/definitions.js';
-import type { PlannedSetting } from '../../model/settings.js';
+import { gettersOf, type PlannedSetting } from '../../model/settings.js';
 import type { InputReason, PlannedBean, PlannedValue, Step } from '../../model/steps.js';
 import { isBuiltIn, lineage, type AbstractClass } from '../../model/types.js';
 import type { ValueSource } from '../../model/values.js';
@@ -107,11 +107,11 @@ export class MemberCheck {
       this.checked.add(bean.reasons[setting.input]!);
     });
     if (!found) return;
-    const { key, getters } = found.names;
+    const { key } = found.names;
     const member = read.members.get(String(nameOfMethod(found.target.member)));
     const declared = found.target.kind === 'method' ? member?.parameters?.[0] : member;
     const hasGetter =
-      descriptorOf(type.prototype, key)?.get !== undefined || getters.some((name) => name in type.prototype);
+      descriptorOf(type.prototype, key)?.get !== undefined || gettersOf(key).some((name) => name in type.prototype);
     const initial = hasGetter ? sampleOf(declared) : initialValue(description.fields.get(key), declared);
     this.#convert(setting, { key, source: setting.source, declared, initial }, bean);
   }

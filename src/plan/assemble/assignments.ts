@@ -17,6 +17,17 @@ import { isDirective } from '../evaluate/directives.js';
 import { Evaluator } from '../evaluate/evaluator.js';
 import { Fitting, type Demand } from '../evaluate/fitting.js';
 
+/** An entry of a `Map` or `Object` goes to no member, and nothing is stated of it. */
+const ENTRY: Omit<KeyDescription, 'key'> = {
+  setter: undefined,
+  target: undefined,
+  type: undefined,
+  schema: undefined,
+  isRequired: false,
+  isSecret: undefined,
+  isLive: false,
+};
+
 /** What assigning needs of `Points`. */
 interface Planning {
   readonly evaluator: Evaluator;
@@ -69,12 +80,12 @@ export function settingRecord(
   settings: BeanSettings,
 ): OpenSetting {
   const { key } = lines.entry;
+  const described = takenBy === 'entry' ? ENTRY : describeKey(settings.bean, key);
   // A spread that is followed by further members takes V8 many times as long.
-  const described = describeKey(settings.bean, key);
   return {
     key,
     setter: described.setter,
-    getters: described.getters,
+
     target: described.target,
     type: described.type,
     schema: described.schema,

@@ -8,7 +8,7 @@ import { looksSecret } from '../../problems/secrets.js';
 import { complaint } from '../../properties/complaints.js';
 import { BeanSteps } from '../choose/bean-steps.js';
 import { Catalog, inListOrder } from '../choose/catalog.js';
-import { Values } from './values.js';
+import { plannedValue, Values } from './values.js';
 
 /** Plans `List(...)`, `Set(...)`, `Map(...)` and `Object(...)`, whose arguments have been evaluated. */
 export function collectionValue(
@@ -74,12 +74,6 @@ export function beanListValue(
       : 'It is matched against the names of beans, not of classes.';
     values.findings.warn(complaint(source, 'unused-option', `no bean's name fits ${pattern}. ${advice}`));
   }
-  const items = beans.map((bean): PlannedValue => ({
-    step: steps.of(bean),
-    isSecret: looksSecret(bean.name),
-    size: 1,
-    depth: 0,
-    form: 'other',
-  }));
+  const items = beans.map((bean) => plannedValue(steps.of(bean), { isSecret: looksSecret(bean.name), size: 1 }));
   return values.derive({ kind: 'collect', into: 'List', keys: NONE }, items, source);
 }

@@ -27,7 +27,7 @@ import { beanListValue, collectionValue } from './collections.js';
 import { isBlank, References, writtenIn, type Found } from './references.js';
 import { revealed, secretIf } from './secrecy.js';
 import { isShellFallback, untypedReading, whyMistakenForCode } from './untyped-text.js';
-import { FAILED, hasFailed, knownValue, Values } from './values.js';
+import { FAILED, hasFailed, knownValue, plannedValue, Values } from './values.js';
 
 const MOST_LINES = 24;
 
@@ -87,21 +87,26 @@ export class Evaluator {
 
   #evaluate(root: WrittenValue): PlannedValue {
     if (root.value) return root.value;
-    const { secrets } = this;
-    const needsOf = (written: WrittenValue): readonly WrittenValue[] => this.#needsOf(written);
-    const isReady = needsOf(root).every((need) => need.value);
-    const groups = isReady ? [[root]] : components([root], needsOf);
-    // What a secret is built from is secret too. The groups stand with each after those that it needs.
-    for (const written of groups.flat().reverse()) {
-      if (!secrets.isSecret(written.entry)) continue;
-      for (const need of needsOf(written)) secrets.conceal(need.entry);
+    const needs = this.#needsOf(root);
+    if (needs.every((need) => need.value)) {
+      this.#concealWith(root, needs);
+      return (root.value = this.#computeWhole(root));
     }
+    const needsOf = (written: WrittenValue): readonly WrittenValue[] => this.#needsOf(written);
+    // Each group stands after those that it needs.
+    const groups = components([root], needsOf);
+    for (const written of groups.flat().reverse()) this.#concealWith(written, needsOf(written));
     for (const group of groups) {
       const cycle = cycleIn(group, needsOf);
       if (cycle.length > 0) this.#reportCycle(cycle);
       for (const written of group) written.value ??= cycle.length > 0 ? FAILED : this.#computeWhole(written);
     }
     return root.value ?? FAILED;
+  }
+
+  /** What a secret is built from is secret too. */
+  #concealWith({ entry }: WrittenValue, needs: readonly WrittenValue[]): void {
+    if (this.secrets.isSecret(entry)) for (const need of needs) this.secrets.conceal(need.entry);
   }
 
   #reportCycle(cycle: WrittenValue[]): void {
@@ -179,7 +184,7 @@ export class Evaluator {
     const untypedAs =
       namesSecret(key) || written.entry.isSecret ? 'String' : (untypedReading(model, key) ?? 'doubtful');
     if (written.entry.file === undefined) this.#checkLineEnd(text, 'the variable', source);
-    const value = knownValue(text, { form: 'other', isSecret, isOutside: true, untypedAs });
+    const value = knownValue(text, { isSecret, isOutside: true, untypedAs });
     const type = typeOfExpression(model);
     return type ? { ...values.converted(value, { type }, source), form: 'literal' } : value;
   }
@@ -275,7 +280,7 @@ export class Evaluator {
     const sources = [`${name} is from ${originOf(flat)}`];
     const untypedAs = isSecret || namesSecret(name) ? 'String' : 'doubtful';
     if (flat.from === 'environment' && !flat.place) this.#checkLineEnd(value, `the variable ${name}`, source);
-    const known = knownValue(value, { form: 'other', isSecret: false, isOutside: true, untypedAs, sources });
+    const known = knownValue(value, { isOutside: true, untypedAs, sources });
     return secretIf(isSecret || looksSecret(name) || this.secrets.hidesOutside, known, this.secrets);
   }
 
@@ -289,7 +294,7 @@ export class Evaluator {
   #beanValue(name: string, bean: BeanDefinition): PlannedValue {
     const present = this.values.present(bean);
     const known = isObject(present?.value) ? undefined : present;
-    const value: PlannedValue = { step: this.steps.of(bean), known, isSecret: false, size: 1, depth: 0, form: 'other' };
+    const value = plannedValue(this.steps.of(bean), { known, size: 1 });
     return secretIf(looksSecret(name), value, this.secrets);
   }
 }

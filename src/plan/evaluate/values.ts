@@ -19,13 +19,7 @@ import { MAX_NESTING, MAX_VALUE } from '../../properties/limits.js';
 import { operate } from '../../properties/operations.js';
 
 /** A value that a problem has been reported for. Whatever is built from it is not reported again. */
-export const FAILED: PlannedValue = {
-  step: constantStep(undefined),
-  isSecret: false,
-  size: 0,
-  depth: 0,
-  form: 'literal',
-};
+export const FAILED = plannedValue(constantStep(undefined), { form: 'literal' });
 
 const MOST_SOURCES = 8;
 const NO_NEEDS = new Map<never, never>();
@@ -35,13 +29,17 @@ export function hasFailed(value: PlannedValue): boolean {
   return value.step === FAILED.step;
 }
 
+/** Makes every value, so that all have the same members. V8 then copies and reads them many times faster. */
+export function plannedValue(step: Step, parts: Partial<PlannedValue> = {}): PlannedValue {
+  const { known, isSecret = false, isOutside, size = 0, depth = 0, form = 'other', untypedAs, sources } = parts;
+  return { step, known, isSecret, isOutside, size, depth, form, untypedAs, sources, asList: undefined };
+}
+
 /** A value that is there from the start. */
-export function knownValue(
-  value: unknown,
-  parts: Pick<PlannedValue, 'form' | 'isSecret' | 'untypedAs' | 'sources' | 'isOutside'>,
-): PlannedValue {
-  const size = typeof value === 'string' ? value.length : 1;
-  return { step: constantStep(value), known: { value }, size, depth: 0, ...parts };
+export function knownValue(value: unknown, parts: Partial<PlannedValue>): PlannedValue {
+  // A constant step holds the value already, and so serves as what is known.
+  const step = constantStep(value);
+  return { ...plannedValue(step, parts), known: step, size: typeof value === 'string' ? value.length : 1 };
 }
 
 /** Plans values that are computed from others, and reports what is wrong with them. */
@@ -69,18 +67,13 @@ export class Values {
     const isCollection = operation.kind === 'collect';
     const { size, depth, sources } = measure(inputs, isCollection ? 1 : 0);
     const isSecret = inputs.some((input) => input.isSecret);
-    const knownInputs = inputs.flatMap((input) => input.known ?? []);
+
     let known;
     try {
       if (size > MAX_VALUE) throw tooLong();
       if (depth > MAX_NESTING) throw tooDeep();
-      if (knownInputs.length === inputs.length)
-        known = {
-          value: operate(
-            operation,
-            knownInputs.map(({ value }) => value),
-          ),
-        };
+      const given = inputs.map((input) => input.known?.value);
+      if (inputs.every((input) => input.known)) known = constantStep(operate(operation, given));
     } catch (error) {
       this.findings.report(refusal(source, error, isSecret));
       return FAILED;
@@ -89,10 +82,11 @@ export class Values {
     // An object is made afresh for each bean, so that no two share a list that one of them changes.
     const step =
       known && !isObject(known.value) && steps.every(({ kind }) => kind === 'constant')
-        ? constantStep(known.value)
+        ? known
         : computedStep(operation, steps, source, isSecret);
     const form = isCollection || operation.kind === 'literal' ? 'literal' : 'other';
-    return { step, known, isSecret, isOutside: inputs.some((input) => input.isOutside), size, depth, form, sources };
+    const isOutside = inputs.some((input) => input.isOutside);
+    return plannedValue(step, { known, isSecret, isOutside, size, depth, form, sources });
   }
 
   /** A value converted to a type. `needs` are the dependencies of converters, which put it off until those are built. */
@@ -104,9 +98,7 @@ export class Values {
   ): PlannedValue {
     const { converters } = this;
     const dependent = needs.size > 0 ? [...needs].map(([type, steps]) => ({ type, count: steps.length })) : undefined;
-    const beans = [...needs.values()]
-      .flat()
-      .map((step): PlannedValue => ({ step, isSecret: false, size: 0, depth: 0, form: 'other' }));
+    const beans = [...needs.values()].flat().map((step) => plannedValue(step));
     return this.derive(
       { kind: 'convert', ...to, converters, dependent, isLiteral: value.form === 'literal' },
       [value, ...beans],
@@ -117,14 +109,15 @@ export class Values {
   /** Text with references in it. Beans with only commas between them can also be a list. */
   joined(template: Template, parts: readonly PlannedValue[], source: ValueSource): PlannedValue {
     const text = this.derive({ kind: 'join' }, parts, source);
+    if (hasFailed(text) || !parts.some(({ step, known }) => step.kind === 'bean' && !known)) return text;
     const separators = template.parts.flatMap((part) => (part.kind === 'text' ? part.text : []));
     const references = parts.filter((_, index) => template.parts[index]?.kind !== 'text');
-    const hasBeans = references.some(({ step, known }) => step.kind === 'bean' && !known);
+
     const commas = separators.filter((separator) => separator.trim() === ',');
     const isList =
       commas.length >= references.length - 1 && separators.every((separator) => /^\s*,?\s*$/.test(separator));
     const [separator] = commas;
-    if (hasFailed(text) || !hasBeans || !isList || separator === undefined) return text;
+    if (!isList || separator === undefined) return text;
     return { ...text, asList: { items: this.derive({ kind: 'items' }, references, source), separator } };
   }
 
@@ -149,13 +142,11 @@ export class Values {
 function measure(inputs: readonly PlannedValue[], levels: number): Pick<PlannedValue, 'size' | 'depth' | 'sources'> {
   let size = 0;
   let depth = 0;
-  const sources = new Set<string>();
+  let sources: readonly string[] | undefined;
   for (const input of inputs) {
     size += input.size;
     depth = Math.max(depth, input.depth);
-    for (const source of input.sources ?? NONE) {
-      if (sources.size < MOST_SOURCES) sources.add(source);
-    }
+    if (input.sources) sources = [...new Set([...(sources ?? NONE), ...input.sources])].slice(0, MOST_SOURCES);
   }
-  return { size: size + levels, depth: depth + levels, sources: sources.size > 0 ? [...sources] : undefined };
+  return { size: size + levels, depth: depth + levels, sources };
 }

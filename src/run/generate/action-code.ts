@@ -11,7 +11,13 @@ import {
 } from '../../model/actions.js';
 import { isPrivateMember, nameOfMethod, type MethodName } from '../../model/definitions.js';
 import { NONE } from '../../model/marks.js';
-import type { KeyNames, MemberConversion, PlannedSetting, Target } from '../../model/settings.js';
+import {
+  gettersOf,
+  type KeyNames,
+  type MemberConversion,
+  type PlannedSetting,
+  type Target,
+} from '../../model/settings.js';
 import type { PlannedBean } from '../../model/steps.js';
 import { isObject, type AbstractClass } from '../../model/types.js';
 import { Activator } from '../activation.js';
@@ -182,7 +188,7 @@ export class ActionCode {
 
   #settingValue(setting: PlannedSetting, target: Target): Source {
     const { code } = this;
-    const { conversion, input, key, getters } = setting;
+    const { conversion, input, key } = setting;
     if (!conversion) return this.#input(input);
     if (isPrivateMember(target.member)) {
       return this.#converted(
@@ -192,7 +198,8 @@ export class ActionCode {
       );
     }
     const present = this.#readOnce(key);
-    code.add(js`if (typeof ${present} === 'function' || (${present} === undefined && !(${this.#hasNone(getters)})))`);
+    const hasNoGetter = this.#hasNone(gettersOf(key));
+    code.add(js`if (typeof ${present} === 'function' || (${present} === undefined && !(${hasNoGetter})))`);
     code.add(js`${present} = ${code.hold(presentValue)}(current, ${code.hold(setting)}, ${code.hold(target)});`);
     return this.#converted(conversion, input, present);
   }
