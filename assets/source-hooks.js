@@ -21,9 +21,20 @@ export function sourceFor(specifier, importer) {
 
 const pathOf = (url) => (url?.startsWith('file:') ? fileURLToPath(url) : undefined);
 
+/** What a package's name has led to. It means the same in all files of a folder, and Node would look for it anew in each. */
+const packages = new Map();
+
 export function resolve(specifier, context, next) {
-  const source = sourceFor(specifier, pathOf(context.parentURL));
-  return source ? { url: pathToFileURL(source).href, shortCircuit: true } : next(specifier, context);
+  const importer = pathOf(context.parentURL);
+  const source = sourceFor(specifier, importer);
+  if (source) return { url: pathToFileURL(source).href, shortCircuit: true };
+  if (!scripts.has(importer) || !/^[\w@]/.test(specifier)) return next(specifier, context);
+  const key = JSON.stringify([dirname(importer), specifier, context.conditions, context.importAttributes]);
+  if (packages.has(key)) return { ...packages.get(key), shortCircuit: true };
+  const keep = (found) => packages.set(key, found).get(key);
+  // These hooks run both where Node waits for them, and where it does not.
+  const found = next(specifier, context);
+  return found instanceof Promise ? found.then(keep) : keep(found);
 }
 
 // The `require` that Node gives an imported CommonJS text cannot load an ES module. So the real one takes over, and Node

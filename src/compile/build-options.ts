@@ -6,9 +6,15 @@ export const NODE_MODULES = { first: 100, last: 199 };
 export const MODULE_KINDS = { commonjs: 1, module: ESNEXT };
 
 /** A project's options, changed so that it gives JavaScript that Node can run, whoever else builds it. */
-export function forEmitting(options: { target?: unknown }, emitsTypes: boolean | undefined): object {
+export function forEmitting(
+  options: { target?: unknown },
+  emitsTypes: boolean | undefined,
+  version: string,
+): Record<string, unknown> {
   return {
     ...options,
+    // Otherwise the compiler checks all of a file before it emits that. Releases before 5.6 need that to emit rightly.
+    noCheck: !/^5\.[0-5]\./.test(version),
     ...(options.target === ESNEXT && { target: ES2022 }),
     ...(emitsTypes !== undefined && { emitDecoratorMetadata: emitsTypes }),
     noEmit: false,
@@ -18,6 +24,14 @@ export function forEmitting(options: { target?: unknown }, emitsTypes: boolean |
     sourceMap: false,
     inlineSourceMap: true,
   };
+}
+
+/**
+ * To learn which imports are used, the compiler works out the type of every `x` in an `x.y`, since that may be a member
+ * of a `const enum`. Where no file has one, `isolatedModules` gives the same JavaScript without that work.
+ */
+export function mayEmitInIsolation(files: readonly { text: string }[]): boolean {
+  return !files.some(({ text }) => /\bconst\s+enum\b/.test(text));
 }
 
 /** The options for one file by itself, with the project's kind of decorators. */

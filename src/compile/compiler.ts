@@ -8,7 +8,7 @@ import { alphabetical } from '../problems/places.js';
 import type { Place } from '../problems/positions.js';
 import type { Problem } from '../problems/problem.js';
 import { lineAt } from '../source/lines.js';
-import { forEmitting, forTranspiling } from './build-options.js';
+import { forEmitting, forTranspiling, mayEmitInIsolation } from './build-options.js';
 import { projectFor } from './projects.js';
 import type * as Ast from 'typescript/ast';
 import type * as Api from 'typescript/sync';
@@ -143,7 +143,7 @@ async function openNative(
     });
     const program = api.createProgram(
       [...new Set([...fileNames, ...sources])],
-      forEmitting(options, emitsTypes) as never,
+      forEmitting(options, emitsTypes, '7') as never,
       {
         projectReferences,
       },
@@ -196,6 +196,7 @@ interface Diagnostic {
 
 /** What is used of TypeScript 5 and 6, whose own declarations are not at hand when this is built. */
 interface Classic extends Pick<Compiler, 'TypeFlags' | 'SymbolFlags' | 'SignatureKind' | 'SyntaxKind'> {
+  version: string;
   sys: object;
   JSDocParsingMode?: { ParseForTypeErrors: number };
   getParsedCommandLineOfConfigFile(
@@ -209,7 +210,7 @@ interface Classic extends Pick<Compiler, 'TypeFlags' | 'SymbolFlags' | 'Signatur
   createProgram(options: object): Omit<Api.Program, 'getSyntacticDiagnostics' | 'emit'> & {
     emit(file: unknown, write: (name: string, text: string) => void): void;
     getTypeChecker(): Api.Checker;
-    getSourceFiles(): { fileName: string }[];
+    getSourceFiles(): { fileName: string; text: string }[];
     getSyntacticDiagnostics(file: unknown): Diagnostic[];
   };
 }
@@ -233,12 +234,10 @@ function openClassic(ts: Classic, config: string, sources: string[], emitsTypes:
     // As tsc does: comments in TypeScript hold no types, and parsing them is slow.
     jsDocParsingMode: ts.JSDocParsingMode?.ParseForTypeErrors,
   });
-  const program = ts.createProgram({
-    rootNames: [...fileNames, ...sources],
-    options: forEmitting(options, emitsTypes),
-    projectReferences,
-    host,
-  });
+  const emitting = forEmitting(options, emitsTypes, ts.version);
+  const rootNames = [...fileNames, ...sources];
+  const program = ts.createProgram({ rootNames, options: emitting, projectReferences, host });
+  if (emitting['noCheck'] && mayEmitInIsolation(program.getSourceFiles())) emitting['isolatedModules'] = true;
   const checker = program.getTypeChecker();
   const raw = (type: TsType) =>
     type as unknown as { aliasSymbol?: TsSymbol; aliasTypeArguments?: TsType[]; types?: TsType[]; target?: unknown };

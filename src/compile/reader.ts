@@ -147,12 +147,14 @@ export class SourceReader {
       const hasDecoratedParameter = node.parameters?.some((it) => this.#decorations(it).length > 0) ?? false;
       const isDecorated = decorations.length > 0 || hasDecoratedParameter;
       if (!isDecorated && (isStatic || name.startsWith('#'))) continue;
+      const isMethod = symbol.flags & SymbolFlags.Method;
+      if (isMethod && !isDecorated && !setterKey(name)) continue;
       // A setter may take another type than its getter gives.
       const written = nodes.find((it) => it.kind === this.compiler.SyntaxKind.SetAccessor)?.parameters?.[0];
       const type = written?.type ? checker.getTypeAtLocation(written.type) : checker.getTypeOfSymbol(symbol);
       const line = node.getSourceFile().isDeclarationFile ? {} : { line: placeOf(node).line };
       const need = isStrict && (has('Inject') ?? has('Bean')) ? 'required' : isDecorated ? 'wanted' : 'own';
-      if (symbol.flags & SymbolFlags.Method) {
+      if (isMethod) {
         const signatures = checker.getSignaturesOfType(type, SignatureKind.Call);
         const isCalled = hasDecoratedParameter || Boolean(has('Inject') ?? has('Bean') ?? has('Params'));
         const isHook = Boolean(has('PostConstruct') ?? has('PreDestroy') ?? has('PreStop'));

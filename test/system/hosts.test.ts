@@ -362,3 +362,30 @@ test("in a project from init, a servlet's route goes with its source", async () 
   rmSync(join(root, 'src/hello.ts'));
   expect(await statusOfHello()).toBe(404);
 });
+
+describe.each(['5.2', '5.6', '6', '7'])('check src under TypeScript %s loads what tsc would emit', (version) => {
+  const files = (level) => ({
+    'tsconfig.json': tsconfig({ emitDecoratorMetadata: true, types: [] }),
+    'src/shapes.ts': "export interface Row { id: number } throw new Error('Only types are imported from here.');",
+    'src/limits.ts': "export { Row } from './shapes.js'; export const limits = { most: 3 };",
+    'src/clock.ts': "import { Singleton } from 'dinistiq'; @Singleton export class Clock {}",
+    'src/shop.ts': `import { Singleton } from 'dinistiq'; import { Clock } from './clock.js';
+      import { Row } from './limits.js'; import * as all from './limits.js'; ${level.imports}
+      if (all.limits.most + ${level.value} !== 5) throw new Error('The sum is wrong.');
+      @Singleton export class Shop { rows: Row[] = []; constructor(readonly clock: Clock) {} }`,
+    ...level.files,
+  });
+  const AMBIENT = {
+    files: { 'src/levels.d.ts': 'export const enum Level { High = 2 }' },
+    imports: "import { Level } from './levels.js';",
+    value: 'Level.High',
+  };
+
+  test.each([
+    ['without a const enum', { imports: '', value: '2' }],
+    ['with a const enum that only a declaration has', AMBIENT],
+  ])('%s', (_, level) => {
+    const root = application(files(level), version);
+    expect(shell(root, "dinistiq check src --exclude '**/shapes.ts'")).toContain('2 beans, no problems');
+  });
+});

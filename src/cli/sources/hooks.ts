@@ -43,9 +43,10 @@ export async function loadFromMemory(scripts: ReadonlyMap<string, Script>, compi
   const isBesideSource = (file: string): boolean =>
     options.outDir !== undefined && !file.startsWith(resolve(options.outDir) + sep);
   runner.sourceOf = (file) => (isBesideSource(file) ? undefined : (sources.get(file) ?? sourceOf(file, options)));
+  const folders = new Map<string, boolean>();
   for (const [file, { format }] of scripts) {
     // A project for a bundler has ES modules, whatever its package.json says.
-    if (format === 'module' && !isEsmFile(file))
+    if (format === 'module' && !isEsmFile(file, folders))
       runnerModules.set(file, { load: () => import(pathToFileURL(file).href) });
   }
 }
