@@ -1,7 +1,7 @@
 // The time of `dinistiq check src`, against that of the compiler on the same project.
 import assert from 'node:assert/strict';
 import { execFileSync } from 'node:child_process';
-import { writeFileSync } from 'node:fs';
+import { mkdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { build, here, interleaved, printRatios } from './harness.js';
 import { graphOf } from './wiring.js';
@@ -53,7 +53,16 @@ export function largeProject(name) {
 }
 
 export async function check(rounds) {
-  const { cwd } = largeProject('check');
+  for (const compiler of ['typescript5', '../../node_modules/typescript']) await checkWith(compiler, rounds);
+}
+
+/** `compiler` is the folder of the project's TypeScript, which both tsc and the command use. */
+async function checkWith(compiler, rounds) {
+  const typescript = join(here, 'node_modules', compiler);
+  const { version } = JSON.parse(readFileSync(join(typescript, 'package.json'), 'utf8'));
+  const { cwd } = largeProject(`check ${version}`);
+  mkdirSync(join(cwd, 'node_modules'));
+  symlinkSync(typescript, join(cwd, 'node_modules/typescript'), 'junction');
   const cli = join(here, 'node_modules/dinistiq/dist/cli.js');
   const timed =
     (expected, ...args) =>
@@ -63,7 +72,7 @@ export async function check(rounds) {
       return performance.now() - began;
     };
   const measures = {
-    tsc: timed(/^$/, join(here, '../node_modules/typescript/bin/tsc')),
+    tsc: timed(/^$/, join(typescript, 'bin/tsc')),
     'check src': timed(/1000 beans, no problems/, cli, 'check', 'src'),
     'check -- node dist/main.js': timed(
       /1000 beans, no problems/,
@@ -74,5 +83,6 @@ export async function check(rounds) {
       'dist/main.js',
     ),
   };
-  printRatios(`Check ${SIZE.toLocaleString('en-US')} modules`, 'ms', await interleaved(rounds, measures));
+  const title = `Check ${SIZE.toLocaleString('en-US')} modules, with TypeScript ${version}`;
+  printRatios(title, 'ms', await interleaved(rounds, measures));
 }
