@@ -10,18 +10,24 @@ import type { Finding, Problem } from '../problems/problem.js';
 
 type ClassParts = Pick<BeanDefinition, 'class' | 'shape' | 'types' | 'marks'>;
 
-/** A bean made by constructing a class. */
-export function classBean(name: string, description: ClassDescription, origin: Origin): BeanDefinition {
+/** A bean made by constructing a class. It has `scope` unless the class states one. */
+export function classBean(
+  name: string,
+  description: ClassDescription,
+  origin: Origin,
+  scope = 'singleton',
+): BeanDefinition {
   const { type, marks, shape } = description;
   // A mock takes no arguments, and none of the real bean's settings.
   const isReal = !isMock(type);
   const points = isReal ? description.parameters : NONE;
   const recipe = { kind: 'construct', class: type as Class, points, args: NONE } as const;
-  if (!isReal) return definition(name, origin, recipe, { class: type, types: shape.types, marks });
+  if (!isReal) return definition(name, origin, recipe, { class: type, types: shape.types, marks, scope });
   return definition(name, origin, recipe, {
     class: type,
     shape,
     marks,
+    scope,
     problems: checkMarks(marks, type, name, origin),
   });
 }

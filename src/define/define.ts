@@ -169,8 +169,8 @@ function scannedBeans(
       report({ code: 'bad-decorator', message: 'This class has no name. Give it one, or add @Named.', file, line });
       continue;
     }
-    const bean = classBean(name, description, scannedOrigin(found));
-    beans.push(scope === undefined ? bean : { ...bean, scope });
+    const bean = classBean(name, description, scannedOrigin(found), scope);
+    beans.push(bean);
     if (bean.shape?.members.some(isBeanMethod) && !markOf(bean.marks, 'factory')) {
       const message = `${description.type.name} has @Bean methods, and is no @Factory. Add @Factory to the class.`;
       report({ code: 'bad-decorator', message, file, line });

@@ -4,7 +4,7 @@ import { remembered } from '../model/maps.js';
 import { NONE } from '../model/marks.js';
 import { Omitted } from '../model/omitted.js';
 import type { ScannedClass } from '../model/source-types.js';
-import { ancestry, type AbstractClass } from '../model/types.js';
+import { standsAlone, type AbstractClass } from '../model/types.js';
 import { ClassDescription, type OtherClasses } from './description.js';
 import { followReplacement, layersOf } from './layers.js';
 import { pointFrom } from './points.js';
@@ -31,7 +31,7 @@ export class Descriptions implements OtherClasses {
     const isScanned = (type: AbstractClass): boolean => classes.has(type);
     const byLayer = new Map<AbstractClass, ScannedClass>();
     classes.forEach((given, type) => {
-      if (ancestry(type).length === 1) return;
+      if (standsAlone(type)) return;
       const found = followReplacement(given, isScanned);
       for (const layer of layersOf(type)) if (layer === type || !isScanned(layer)) byLayer.set(layer, found);
     });

@@ -29,9 +29,10 @@ function showImportCycle(file: string | undefined): string {
 
 /** The type that a dependency names, or else why it names none. */
 export function typeFrom(stated: unknown): Type | string {
+  if (isType(stated)) return stated;
   let type = stated;
   try {
-    if (typeof stated === 'function' && !isType(stated)) type = stated();
+    if (typeof stated === 'function') type = stated();
   } catch (error) {
     return `The function that gives its type threw: ${messageOf(error)}`;
   }

@@ -111,7 +111,7 @@ export function* discover(
         fail('bad-argument', 'A ClassResolver must give classes, or objects like { class, name, file }.');
       if (classes.has(found.class)) continue;
       const { class: type, name = type.name, file, line, folders, source } = found;
-      classes.set(type, { class: type, name, file, line, folders, source, ...owner });
+      classes.set(type, Object.assign({ class: type, name, file, line, folders, source }, owner));
     }
   }
 

@@ -180,7 +180,7 @@ export function definition(
   name: string,
   origin: Origin,
   recipe: Recipe,
-  parts: Partial<Pick<BeanDefinition, 'class' | 'shape' | 'types' | 'marks' | 'factory' | 'problems'>> = {},
+  parts: Partial<Pick<BeanDefinition, 'class' | 'shape' | 'types' | 'marks' | 'scope' | 'factory' | 'problems'>> = {},
 ): BeanDefinition {
   const marks = parts.marks ?? NONE;
   const conditions = marksOf(marks, 'condition');
@@ -192,7 +192,7 @@ export function definition(
     shape: parts.shape,
     types: withSupertypes(parts.types ?? parts.shape?.types ?? NONE),
     marks,
-    scope: (markOf(marks, 'scope')?.value as string | undefined) ?? 'singleton',
+    scope: (markOf(marks, 'scope')?.value as string | undefined) ?? parts.scope ?? 'singleton',
     lazy: markOf(marks, 'lazy') !== undefined,
     primary: markOf(marks, 'primary') !== undefined,
     conditions: conditions.length > 0 ? conditions.map((mark) => mark.value as Condition) : NONE,

@@ -129,6 +129,11 @@ export function wrappedBy(type: AbstractClass): AbstractClass | undefined {
   return inner !== type && isClass(inner) && inner.prototype === type.prototype ? inner : undefined;
 }
 
+/** Whether a class neither wraps nor extends another, as most do not. */
+export function standsAlone(type: AbstractClass): boolean {
+  return Object.getPrototypeOf(type) === Function.prototype && !wrappedBy(type);
+}
+
 /** A class, then what it wraps or extends, and so on. */
 export function ancestry(type: AbstractClass): AbstractClass[] {
   const chain = [];

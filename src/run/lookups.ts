@@ -52,7 +52,7 @@ export class Lookups {
 
   /** Checks a bean that was found by name where only its value can tell its type: a string, say, or a function's result. */
   #isOfType(value: unknown, step: PlannedBean, key: Key): boolean {
-    if (!isClass(key) || step.definition.types.includes(key)) return true;
+    if (step.definition.types.includes(key as Type) || !isClass(key)) return true;
     return isInstance(value, key) || this.planning.countsAs(step, key);
   }
 
