@@ -1,4 +1,4 @@
-import { define, type Defined } from './define/define.js';
+import { define, type BeanSources, type Defined } from './define/define.js';
 import { Descriptions } from './describe/descriptions.js';
 import { discover, rediscover, type Discovery } from './discover/discover.js';
 import { checkOptions, externalPairs, type Dirs, type ExternalBeans, type Options } from './discover/options.js';
@@ -58,34 +58,33 @@ export function* prepare(
   const discovery = sameClassesAs
     ? rediscover(sameClassesAs.discovery, options, findings, parent?.discovery)
     : yield* discover(dirs, options, findings, parent?.discovery);
-  const unread = findings.problems;
-  reporter.secrets.addSource(() => discovery.flat.entries());
   const classes = sameClassesAs?.classes ?? new Descriptions(discovery.classes, parent?.classes, discovery.omitted);
   const externals = new Map(externalPairs(beans ?? {}));
-  const defined = yield* define(
-    { discovery, classes, externals, options, isThorough },
-    findings,
-    parent?.planner.blueprint,
-  );
-  const planner = new Planner({ blueprint: defined, classes, replaced }, findings, reporter, parent?.planner);
-
-  const problems = reporter.conclude(findings, unread);
-  return { discovery, classes, defined, planner, reporter, replaced, externals, options, readAt, problems };
+  const described = { discovery, classes, reporter, replaced, externals, options, readAt };
+  return yield* defineAndPlan(described, { isThorough }, findings, parent);
 }
 
 /** The same stages for a reload. They read the configuration again, and keep the classes. `parent` has been reloaded already. */
 export function prepareAgain(start: Prepared, parent: Prepared | undefined): Prepared {
-  const { classes, externals, options, replaced } = start;
   const findings = new Findings();
   const reporter = new Reporter(new Secrets(start.reporter.secrets), () => {}, start.reporter.isStrict);
   const readAt = Date.now();
 
-  const discovery = rediscover(start.discovery, options, findings, parent?.discovery);
+  const discovery = rediscover(start.discovery, start.options, findings, parent?.discovery);
+  const manner = { isThorough: false, earlier: start.defined };
+  return runNow(defineAndPlan({ ...start, discovery, reporter, readAt }, manner, findings, parent));
+}
+
+function* defineAndPlan(
+  described: Omit<Prepared, 'defined' | 'planner' | 'problems'>,
+  manner: Pick<BeanSources, 'isThorough' | 'earlier'>,
+  findings: Findings,
+  parent: Prepared | undefined,
+): Task<Prepared> {
+  const { discovery, classes, reporter, replaced } = described;
   const unread = findings.problems;
   reporter.secrets.addSource(() => discovery.flat.entries());
-  const sources = { discovery, classes, externals, options, isThorough: false, earlier: start.defined };
-  const defined = runNow(define(sources, findings, parent?.planner.blueprint));
+  const defined = yield* define({ ...described, ...manner }, findings, parent?.planner.blueprint);
   const planner = new Planner({ blueprint: defined, classes, replaced }, findings, reporter, parent?.planner);
-
-  return { ...start, discovery, defined, planner, reporter, readAt, problems: reporter.conclude(findings, unread) };
+  return { ...described, defined, planner, problems: reporter.conclude(findings, unread) };
 }
