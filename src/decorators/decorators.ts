@@ -115,7 +115,11 @@ export function defineScope(name: string): Flag {
  * On a class, gives the bean a name. On a field or a parameter, asks for the setting, bean, flat value or environment
  * variable of a name. Without an argument, a field asks for its own name.
  */
-export const Named = flexible<Valued<string>>([builtIn('named', 'Named')], first);
+export const Named = flexible<Valued<string>>([builtIn('named', 'Named')], ([name]) =>
+  name === null || typeof name === 'string'
+    ? name
+    : misuse('bad-decorator', '@Named takes a name as text. To ask by a class or a token, use @Inject(...).'),
+);
 
 /**
  * Asks for dependencies. On a field, it asks for the field's type, or for the dependency in its parentheses. On a
@@ -200,6 +204,7 @@ export const RequiresProperty = taking(
   'RequiresProperty',
   (...args: [name: string, value?: string | number | boolean]): Condition => {
     refuseUndefined('@RequiresProperty', args);
+    if (typeof args[0] !== 'string') misuse('bad-decorator', '@RequiresProperty needs the name of a value, as text.');
     return { kind: 'property', name: args[0], value: args[1]?.toString() };
   },
 );

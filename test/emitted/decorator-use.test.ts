@@ -23,6 +23,7 @@ import {
   qualified,
   qualifier,
   RequiresBean,
+  RequiresProperty,
   Secondary,
   Singleton,
   token,
@@ -341,4 +342,13 @@ describe("beside other libraries' decorators", () => {
     decorated([annotation('Job')]);
     expect([Error.stackTraceLimit, Error.prepareStackTrace]).toEqual(before);
   });
+});
+
+test.each([
+  ['@Named(5)', () => Named(5)],
+  ['@Named of a symbol', () => Named(Symbol('mailer'))],
+  ['@Named of a token', () => Named(token('Mailer'))],
+  ['@RequiresProperty(5)', () => RequiresProperty(5)],
+])('%s is refused, since a name is text', async (_, use) => {
+  expect((await problem(use, 'bad-decorator')).message).toMatch(/as text/);
 });
