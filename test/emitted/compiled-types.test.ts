@@ -224,3 +224,15 @@ describe('what a resolver says of the source', () => {
     expect([container.findNames(Base), Base.name]).toEqual([['job'], 'Base']);
   });
 });
+
+test('a missing bean of an abstract class is not advised to give that class a scope', async () => {
+  class Store {}
+  class Shop {}
+  Singleton(Shop);
+  const classes = [
+    { class: Store, source: { abstract: true } },
+    { class: Shop, source: { parameters: [{ name: 'store', type: Store }] } },
+  ];
+  const { message } = await problem(() => resolved(classes), 'missing-bean');
+  expect(message).toContain('Store is abstract. Give a scope such as @Singleton to a class that extends it.');
+});

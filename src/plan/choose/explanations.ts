@@ -136,7 +136,7 @@ export class Explanations {
     const isLeftOut = (other: AbstractClass): boolean =>
       [...catalog.leftOut.keys()].some((bean) => bean.types.includes(other));
     return this.#idle
-      .filter((it) => it.shape.types.includes(type) && !isLeftOut(it.type))
+      .filter((it) => it.shape.types.includes(type) && !isLeftOut(it.type) && !it.isAbstract?.value)
       .map(({ name, beanName, found }) => {
         const message = `${name} implements ${type.name}, but is no bean, so no list of that type has it. Add @Singleton, or declare ${beanName}=${name}.`;
         return { code: 'unused-decorator', message, file: found?.file, line: found?.line };
@@ -159,7 +159,9 @@ export class Explanations {
         yield `Another class named ${type.name} was scanned (${showPlace(found)})${this.#from(type) && `, and this is the one${this.#from(type)}`}. If it is the same one, its file was loaded twice: scan the very files that the application imports. If Vite or a test runner has reloaded the file since, close this container and create a new one.`;
       } else if (!other.hasScope && couldServe(other)) {
         const place = found.file ? ` (${showPlace(found)})` : '';
-        yield `${found.name}${place} has no scope: add @Singleton, or declare ${defaultName(type.name)}=${found.name}.`;
+        yield other.isAbstract?.value
+          ? `${found.name}${place} is abstract. Give a scope such as @Singleton to a class that extends it.`
+          : `${found.name}${place} has no scope: add @Singleton, or declare ${defaultName(type.name)}=${found.name}.`;
       }
     }
     for (const other of classes.unscanned()) {
