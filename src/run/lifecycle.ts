@@ -141,10 +141,13 @@ export class Lifecycle {
     return this.#closing;
   }
 
-  #adopt(child: Lifecycle): void {
-    if (this.children.add(child).size !== MANY_CHILDREN) return;
-    const message = `${MANY_CHILDREN} children of this container are open, and each is kept until it is closed. Close a child when its work is done, or use a scope.`;
-    this.engine.reporter.warnOnly({ code: 'limit', message });
+  async #adopt(child: Lifecycle): Promise<void> {
+    if (this.children.add(child).size === MANY_CHILDREN) {
+      const message = `${MANY_CHILDREN} children of this container are open, and each is kept until it is closed. Close a child when its work is done, or use a scope.`;
+      this.engine.reporter.warnOnly({ code: 'limit', message });
+    }
+    // Like any bean that starts after stopping has begun, it is told at once.
+    if (this.#stopping) await child.stop().catch((error) => child.engine.reporter.warnOfFailures(problemsOf(error)));
   }
 
   /** Notes a child that is starting, which closing has to wait for. */

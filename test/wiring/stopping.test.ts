@@ -140,6 +140,21 @@ test('a failure that a callback reports is close-failed', async () => {
 });
 
 describe('@PreStop and @stop', () => {
+  test('reach a child that is made after stopping has begun, at once', async () => {
+    const log = [];
+    @Singleton
+    class Consumer {
+      @PreStop end() {
+        log.push('stopped');
+      }
+    }
+    const parent = await create([]);
+    await parent.stop();
+    await parent.createChild([], {}, { classes: [Consumer] });
+    expect(log).toEqual(['stopped']);
+    await parent.close();
+    expect(log).toEqual(['stopped']);
+  });
   function application() {
     const calls = [];
     class Logged {
