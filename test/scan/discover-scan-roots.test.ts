@@ -147,6 +147,16 @@ describe('a glob', () => {
 
 describe('the option exclude', () => {
   test.each([
+    ['src/old', 'Cart'],
+    ['src/o*', 'Cart'],
+    ['**/old', 'Cart'],
+    ['old', 'Fax Cart'],
+  ])('%s, beside a glob that matches the folder old, leaves %s', (glob, classes) => {
+    const root = tree('src/old/fax.js src/shop/cart.js');
+    workIn(root);
+    expect(scan(root, 'src/*', [glob])).toEqual({ classes, problems: [] });
+  });
+  test.each([
     ['mail', 'Main shop.Cart shop.Till'],
     ['./mail/', 'Main shop.Cart shop.Till'],
     ['./m*/', 'shop.Cart shop.Till'],
@@ -217,6 +227,17 @@ describe('a pattern of @singletons', () => {
         { code: 'bad-value', line: 2, source: saying(text), message: saying('@singletons takes class names') },
       ],
     });
+  });
+});
+
+test('an export that throws when it is read is a problem of its module, and the scan goes on', () => {
+  const root = write(tree('shop/cart.js'), {
+    'shop/a.js': `class A {}
+      Object.defineProperty(exports, 'client', { enumerable: true, get() { throw new Error('not connected'); } });`,
+  });
+  expect(scan(root, 'shop')).toMatchObject({
+    classes: 'Cart',
+    problems: [{ code: 'load-failed', file: join(root, 'shop/a.js'), line: 2, message: saying('not connected') }],
   });
 });
 

@@ -38,6 +38,7 @@ export function moduleFiles(
         report({ code: 'load-failed', message: whyNothingToScan(path), file: path });
         continue;
       }
+      if (isGlob(path)) for (const file of excludedMatches(fixedPartOf(path), exclude)) seen.add(file);
       for (const { folder, only } of expanded) {
         for (const file of excluded(folder, exclude)) seen.add(file);
         const isWanted = only && pickedBy(only);
@@ -112,6 +113,12 @@ function excluded(root: string, globs: readonly string[]): string[] {
     .flatMap((glob) => [resolve(root, glob), resolve(glob), ...matching(root, glob)])
     .filter((path) => existsSync(path) && path !== root)
     .map(canonical);
+}
+
+/** The folders that a glob matches below `base` may themselves be left out, by a pattern that does not start in them. */
+function excludedMatches(base: string, globs: readonly string[]): string[] {
+  const startsAbove = (glob: string): boolean => glob.startsWith('**') || resolve(glob).startsWith(base + sep);
+  return excluded(base, globs.filter(startsAbove));
 }
 
 function matching(root: string, glob: string): string[] {

@@ -22,8 +22,8 @@ import { type Problem, type Report } from '../../problems/problem.js';
 import { messageOf } from '../../problems/words.js';
 import { classesIn } from '../../source/class-heads.js';
 import { lineAt } from '../../source/lines.js';
-import { canonical, entryModule } from '../host/host.js';
-import { neverLoads } from '../host/load-errors.js';
+import { canonical, entryModule, type Exports } from '../host/host.js';
+import { loadError, neverLoads } from '../host/load-errors.js';
 import { Loader } from '../host/loader.js';
 import { adoptMocks, isMock } from './mocked-classes.js';
 import { moduleFiles } from './module-files.js';
@@ -105,7 +105,7 @@ function* scan(
   for (const { file, folders, lines } of modules) {
     try {
       const exports = yield* perform((canWait) => loader.load(file, canWait));
-      const functions = Object.entries(exports).filter(([, value]) => typeof value === 'function');
+      const functions = entriesOf(exports, file).filter(([, value]) => typeof value === 'function');
       seen.set(file, {
         lines,
         exports: new Set(functions.map(([name]) => name)),
@@ -121,9 +121,7 @@ function* scan(
           found.set(type, { class: type, name, file, line, folders });
         }
       }
-    } catch (thrown) {
-      // Some Node releases hand over a module that is stuck in such a wait, with its exports not yet initialised.
-      const error = thrown instanceof ReferenceError ? neverLoads(file) : thrown;
+    } catch (error) {
       if (!(error instanceof DinistiqError)) throw error;
       // Every module that imports a broken one fails with its error, and one mistake is one problem.
       const kind = error.cause ?? (error.problems[0]!.code === 'async-required' ? 'async' : error);
@@ -132,6 +130,16 @@ function* scan(
     }
   }
   return [...found.values()];
+}
+
+/** The exports of a CommonJS module may be getters, which may throw. */
+function entriesOf(exports: Exports, file: string): [string, unknown][] {
+  try {
+    return Object.entries(exports);
+  } catch (error) {
+    // Some Node releases hand over a module that is stuck in a wait, with its exports not yet initialised.
+    throw error instanceof ReferenceError ? neverLoads(file) : loadError(file, error);
+  }
 }
 
 function classLines(file: string, report: Report): Map<string, number> {
