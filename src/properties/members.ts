@@ -34,8 +34,7 @@ function follow(start: unknown, path: readonly string[]): { value: unknown; owne
     // The keys of a Map bean keep their dots.
     const entry = owner instanceof Map ? owner.get(path.slice(depth).join('.')) : undefined;
     const value = entry ?? memberOf(owner, name);
-    const isLast = entry !== undefined || depth === path.length - 1;
-    if (isLast || value === undefined) return { value, owner, depth };
+    if (entry !== undefined || value === undefined) return { value, owner, depth };
     owner = value;
   }
   return { value: owner, owner, depth: 0 };

@@ -75,9 +75,9 @@ export function apparentType(raw: string): 'Boolean' | 'Number' | 'String' {
 function readWhole(text: string, name: keyof typeof LARGEST): number {
   const largest = LARGEST[name];
   const smallest = name === 'Long' ? -largest : -largest - 1;
-  // A short number is exact as it is. Adding 0 turns -0 into 0.
-  const value = text.length < 16 ? Number(text) + 0 : BigInt(text);
-  if (value >= smallest && value <= largest) return Number(value);
+  // Adding 0 turns -0 into 0. A number that is rounded here lies outside every range.
+  const value = Number(text) + 0;
+  if (value >= smallest && value <= largest) return value;
   return refuse(
     text,
     `is outside the range of ${name}, ${smallest} to ${largest}. Use ${name === 'Long' ? 'BigInt' : 'Long'}(...).`,

@@ -235,3 +235,13 @@ describe('a refusal', () => {
     expect(unhandled).toEqual([]);
   });
 });
+
+test('a schema also checks a bean of the stated type', async () => {
+  const schema = z.custom(() => false, 'is read-only');
+  const { message } = await problem(() => converted({ type: Store, schema }, '${disk}'), 'bad-value');
+  expect(message).toContain('is read-only');
+});
+
+test('a list of empty lists that nests too deeply is refused, and not taken for text', async () => {
+  await problem(() => converted({ type: Array }, '['.repeat(65) + ']'.repeat(65)), 'limit');
+});

@@ -56,7 +56,7 @@ export function liveKeysOf(
     evaluator.values.refuse(
       source!,
       'bad-value',
-      `${key} goes to a parameter or an injected member, which @live cannot change. Put @Live on a setter.`,
+      `the key ${key} goes to a parameter or an injected member, which @live cannot change. Put @Live on a setter.`,
     );
   const keys = [...new Set([...decorated.map(([key]) => key), ...named])].map((key) => ({
     ...describeKey(definition, key),

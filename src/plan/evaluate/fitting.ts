@@ -50,7 +50,7 @@ export class Fitting {
       };
     const fault = this.#wrongBean(value, demand) ?? this.#textForBean(value, demand) ?? beanForScalar(value, demand);
     if (fault) return { value: values.refuse(source, 'bad-value', fault) };
-    if (isWantedBean(value, demand)) return { value };
+    if (isWantedBean(value, demand) && !schema) return { value };
 
     const type = this.#typeToConvertTo(value, demand) ?? (isJsonObject(value, demand) ? OBJECT : undefined);
     if (waitsForPresentValue(value, type, demand)) {
