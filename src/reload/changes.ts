@@ -5,7 +5,7 @@ import { publicName } from '../model/wrapping.js';
 import type { Entry } from '../problems/places.js';
 import { inSource, type Place } from '../problems/positions.js';
 import type { LiveValues, LiveValue, Overlay } from '../run/live.js';
-import { contentOf, contentOfSlot, type Content } from './contents.js';
+import { contentOf, contentOfSlot, contentOfValue, type Content } from './contents.js';
 
 /** A setting, a point or a declaration whose configuration has changed. It never holds a value. */
 export interface Change extends Place {
@@ -63,14 +63,12 @@ export function compare(
     const content = next ? contentOfSlot(fresh, next) : NOTHING;
     const atStart = old ? contentOfSlot(running, old) : NOTHING;
     const applied = overlay.get(name);
-    const isSame =
-      isDeepStrictEqual(applied ? { value: applied.value } : atStart, content) && isTypedAlike(applied ?? old, next);
-    if (isSame) continue;
+    if (isAlike(applied ?? atStart, content) && isTypedAlike(applied ?? old, next)) continue;
     const key = next?.key ?? old?.key ?? applied?.setting?.key;
     const change = changeOf(fresh, key, next?.entry ?? applied?.setting?.lines.entry ?? old?.entry);
     const isLive = liveKeys.some((it) => slotOfKey(it.key) === name) || (old?.isLive && next !== undefined);
-    if (isLive && 'value' in content && (next || live.canRestore(running, key ?? ''))) {
-      difference.values.set(name, { value: content.value, setting: next?.setting });
+    if (isLive && content.known && (next || live.canRestore(running, key ?? ''))) {
+      difference.values.set(name, { value: content.known.value, likeness: content.likeness, setting: next?.setting });
       difference.changed.push(change);
     } else if (!difference.needsRestart.some((other) => isDeepStrictEqual(other, change))) {
       difference.needsRestart.push(change);
@@ -89,13 +87,14 @@ export function compareLiteral(
   const content = contentOf(fresh);
   const applied = overlay.get(WHOLE);
   const difference: Difference = { changed: [], needsRestart: [], values: new Map() };
-  if (isDeepStrictEqual(applied ? { value: applied.value } : contentOf(running), content)) return difference;
+  if (isAlike(applied ?? contentOf(running), content)) return difference;
   const entries = compare(running, fresh, new Map(), { canRestore: () => false }).needsRestart.filter(
     ({ key }) => key !== undefined,
   );
   const changes = entries.length > 0 ? entries : [changeOf(fresh)];
-  if (!isFollowed || !('value' in content)) return { ...difference, needsRestart: changes };
-  return { ...difference, changed: changes, values: new Map([[WHOLE, { value: content.value, setting: undefined }]]) };
+  if (!isFollowed || !content.known) return { ...difference, needsRestart: changes };
+  const whole = { value: content.known.value, likeness: content.likeness, setting: undefined };
+  return { ...difference, changed: changes, values: new Map([[WHOLE, whole]]) };
 }
 
 /** The literals that the live slots of some beans are made of. */
@@ -114,7 +113,11 @@ export function followedLiterals(beans: Iterable<PlannedBean>): Set<PlannedBean>
   return literals;
 }
 
-const NOTHING: Content = { value: undefined };
+const NOTHING = contentOfValue(undefined);
+
+function isAlike(a: Pick<Content, 'likeness'>, b: Content): boolean {
+  return isDeepStrictEqual(a.likeness, b.likeness);
+}
 
 /** Text may be the same, and be read as another type. */
 function isTypedAlike(old: Pick<Slot, 'setting'> | undefined, next: Slot | undefined): boolean {

@@ -77,18 +77,15 @@ export class Reloader {
     if (this.#isWatching || this.lifecycle.isStopping) return;
     this.#isWatching = true;
     const { reporter } = this.start;
+    const warnOf = (outcome: string) => (error: unknown) => {
+      const problems =
+        error instanceof DinistiqError ? error.problems : [{ code: 'init-failed', message: messageOf(error) } as const];
+      reporter.warnOfFailures(problems.map((problem) => ({ ...problem, message: `${problem.message}\n${outcome}` })));
+    };
     const reload = (): void =>
       void this.reload()
-        .then((result) => this.#tell(result, onReload))
-        .catch((error: unknown) => {
-          const problems =
-            error instanceof DinistiqError
-              ? error.problems
-              : [{ code: 'init-failed', message: messageOf(error) } as const];
-          reporter.warnOfFailures(
-            problems.map((problem) => ({ ...problem, message: `${problem.message}\nThe reload has changed nothing.` })),
-          );
-        });
+        .then((result) => this.#tell(result, onReload), warnOf('The reload has changed nothing.'))
+        .catch(warnOf('That came from the function given to reloadOnChange. The reload itself has been applied.'));
     const stateNow = (): { text: string; newest: number } => {
       const states = this.lifecycle
         .family()
@@ -197,13 +194,13 @@ export class Reloader {
     const object = engine.finishedSingleton(running);
     const values = fresh.inputs.map(contentOf);
     const settings = fresh.actions.flatMap((action) => (action.kind === 'settings' ? action.settings : NONE));
-    const known = settings.filter(({ input }) => 'value' in values[input]!);
+    const known = settings.filter(({ input }) => values[input]!.known);
     if (isObject(object))
       engine.activator.actions.settings.check(
         fresh.definition,
         known,
         object,
-        values.map((it) => ('value' in it ? it.value : undefined)),
+        values.map((it) => it.known?.value),
       );
   }
 

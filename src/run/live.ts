@@ -3,15 +3,8 @@ import type { LiveCall, LiveSettings } from '../model/actions.js';
 import { remembered } from '../model/maps.js';
 import type { KeyDescription, PlannedSetting, Target } from '../model/settings.js';
 import { slotOfKey, slotsOf } from '../model/slots.js';
-import {
-  beansIn,
-  constantStep,
-  restsOnReplaceable,
-  type PlannedBean,
-  type ProviderStep,
-  type Step,
-} from '../model/steps.js';
-import { classOf, isObject } from '../model/types.js';
+import { beansIn, constantStep, type PlannedBean, type ProviderStep, type Step } from '../model/steps.js';
+import { classOf, isObject, isPlainData } from '../model/types.js';
 import { problemsOf } from '../problems/error.js';
 import type { Reporter } from '../problems/reporter.js';
 import { unknownKey } from '../properties/complaints.js';
@@ -25,6 +18,8 @@ import type { Store } from './store.js';
 /** What a reload has made of a live slot. Without a value, a setting is not there. */
 export interface LiveValue {
   readonly value: unknown;
+  /** What the next reload compares. */
+  readonly likeness: unknown;
   readonly setting: PlannedSetting | undefined;
 }
 
@@ -150,8 +145,7 @@ export class LiveValues {
 
   /** The calls that have to be made again, now that an external bean has another value. */
   writesAfterReplacing(replaced: PlannedBean): LiveWrite[] {
-    const follows = (step: Step): boolean =>
-      beansIn(step).get(replaced) === false || (step.kind !== 'provider' && restsOnReplaceable(step));
+    const follows = (step: Step): boolean => beansIn(step).get(replaced) === false;
     return [...this.#holders].flatMap(([bean, holders]) =>
       holders.flatMap((holder) =>
         [...holder.calls].flatMap(([action, args]) => {
@@ -204,7 +198,7 @@ export class LiveValues {
     const { key, target, own } = kept;
     const value = change.setting ? this.#converted({ ...change, value: copyOf(change.value) }, kept) : own?.value;
     const earlier = written.has(key.key) ? { value: written.get(key.key) } : own;
-    if (earlier && isDeepStrictEqual(earlier.value, value)) return [];
+    if (earlier && (isPlainData(value) ? isDeepStrictEqual(earlier.value, value) : earlier.value === value)) return [];
     const setting = change.setting ?? {
       key: key.key,
       source: { bean: bean.definition.name, place: bean.definition.origin },
@@ -217,7 +211,7 @@ export class LiveValues {
     return [{ apply: () => give(value), undo: () => earlier && give(earlier.value) }];
   }
 
-  #converted({ value, setting }: LiveValue, { own }: KeptKey): unknown {
+  #converted({ value, setting }: Omit<LiveValue, 'likeness'>, { own }: KeptKey): unknown {
     return setting?.conversion ? convertForMember(setting.conversion, value, own?.value, this.reporter) : value;
   }
 

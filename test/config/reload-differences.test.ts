@@ -277,3 +277,62 @@ describe('a reload of settings', () => {
     expect(warnings).toEqual(['Refused ***.']);
   });
 });
+
+describe('a reload of a value that a converter makes', () => {
+  class Hidden {
+    #text;
+    constructor(text) {
+      this.#text = text;
+    }
+    read = () => this.#text;
+  }
+  class Sealed {
+    #text;
+    constructor(text) {
+      this.#text = text;
+    }
+    read() {
+      return this.#text;
+    }
+  }
+
+  describe.each([Hidden, Sealed])('of the class $name', (Money) => {
+    const extensions = [{ name: 'money', convert: [[Money, (text) => new Money(text)]] }];
+    @Singleton
+    class Till {
+      @Live @Property({ type: Money }) fee: unknown;
+      @Live @Property({ type: [Money] }) steps: unknown;
+      @Property({ type: Money }) float: unknown;
+    }
+    const files = (amount) => ({ 'beans/till.properties': `fee=${amount}\nsteps=1, ${amount}\nfloat=${amount}` });
+
+    test('finds no change while the text is the same', async () => {
+      const { container } = editable([Till], files('2 EUR'), { extensions });
+      expect(await container.reload()).toEqual(NOTHING);
+    });
+
+    test('finds each change of the text, once', async () => {
+      const { container, edit } = editable([Till], files('2 EUR'), { extensions });
+      const till = container.getBean(Till);
+      const needsRestart = ['till.float'];
+      expect(summary(await edit(files('3 EUR')))).toEqual({ changed: ['till.fee', 'till.steps'], needsRestart });
+      expect([till.fee, till.steps[1], till.float].map((it) => it.read())).toEqual(['3 EUR', '3 EUR', '2 EUR']);
+      expect(summary(await container.reload())).toEqual({ changed: [], needsRestart });
+    });
+  });
+});
+
+test('replacing a bean calls only the live methods whose values are made of it', () => {
+  const calls = [];
+  @Singleton
+  class Client {
+    @Live @Inject(named('hosts')) use(hosts: unknown) {
+      calls.push(hosts);
+    }
+  }
+  const files = { 'beans/client.properties': 'hosts=List(${host})' };
+  const container = wire([Client], { files, externals: { host: 'a', other: 1 } });
+  container.replaceBean('other', 2);
+  container.replaceBean('host', 'b');
+  expect(calls).toEqual([['a'], ['b']]);
+});

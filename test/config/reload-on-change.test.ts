@@ -201,3 +201,13 @@ describe('the warnings of reloadOnChange', () => {
     expect(warnings).toMatchObject([{ message: expect.stringContaining('The audit log is full.') }]);
   });
 });
+
+test('a failure of the function given to reloadOnChange is a warning, which says that the reload holds', async () => {
+  const { container, config, api, warnings } = started();
+  container.reloadOnChange(() => {
+    throw new Error('The log is full.');
+  });
+  write(config, { [FILE]: 'rate=22' });
+  await look(3);
+  expect([api.rate, warnings]).toMatchObject([22, [{ message: expect.stringMatching(/log is full.*been applied/s) }]]);
+});
