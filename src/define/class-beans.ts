@@ -48,9 +48,9 @@ export function instanceParts({ type, shape, marks }: ClassDescription): ClassPa
   };
 }
 
-/** The beans that a factory's `@Bean` methods make; none for any other bean. */
+/** The beans that a factory's `@Bean` methods make. */
 export function factoryBeans(factory: BeanDefinition, classes: Descriptions): readonly BeanDefinition[] {
-  if (!factory.class || !markOf(factory.marks, 'factory')) return NONE;
+  if (!factory.class) return NONE;
   const methods = classes.of(factory.class).methods(isBeanMethod);
   return methods.map((method) => methodBean(factory, method, classes));
 }

@@ -50,6 +50,11 @@ export function ownMark(decorator: Marked): Mark {
   );
 }
 
+/** Whether a value is a decorator of ours. A class may have a static `marks` of its own. */
+export function isMarked(value: object): boolean {
+  return (value as Partial<Marked>).marks?.[0]?.role !== undefined;
+}
+
 /** Finds `wanted`; one without a value, such as a bare `Genre`, matches any value. */
 export function findMark(marks: readonly Mark[], wanted: Mark): Mark | undefined {
   return marks.find((mark) => mark.id === wanted.id && (wanted.value === undefined || mark.value === wanted.value));

@@ -104,7 +104,10 @@ export function nest(keys: readonly string[], values: readonly unknown[]): objec
       if (!Object.hasOwn(group, name)) group[name] = isLast ? values[index] : {};
       else if (isLast || !groups.has(group[name])) {
         const prefix = path.slice(0, depth + 1).join('.');
-        refuseKey(key, new BadValue(`${prefix} is set both as a value and as a group of keys. Keep one of them.`));
+        refuseKey(
+          key,
+          new BadValue(`the key ${prefix} is set both as a value and as a group of keys. Keep one of them.`),
+        );
       }
       if (isLast) break;
       group = group[name] as Record<string, unknown>;

@@ -128,3 +128,15 @@ describe('an interceptor', () => {
     expect(problems).toContainEqual(expect.objectContaining({ code: 'bad-decorator', bean: 'metrics' }));
   });
 });
+
+test('an extension supplies a class that has a static member named marks', () => {
+  class Grades {
+    static marks = [1, 2];
+  }
+  @Singleton
+  class Report {
+    @Inject(Grades) grades: unknown;
+  }
+  const extensions = [{ name: 'school', supply: [[Grades, () => 'supplied']] }];
+  expect(wire([Report], { extensions }).getBean(Report).grades).toBe('supplied');
+});

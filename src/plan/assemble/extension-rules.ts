@@ -4,7 +4,7 @@ import type { Intercept, RunExtension } from '../../model/actions.js';
 import { at, type BeanDefinition, type Member, type Point } from '../../model/definitions.js';
 import type { Extension, ExtensionEntry, Invocation, SuppliedPoint } from '../../model/extensions.js';
 import { remembered } from '../../model/maps.js';
-import { annotationNeeds, findMark, NONE, ownMark, type Mark, type Marked } from '../../model/marks.js';
+import { annotationNeeds, findMark, isMarked, NONE, ownMark, type Mark, type Marked } from '../../model/marks.js';
 import { addAction, type OpenBean } from '../../model/steps.js';
 import { isType, type AbstractClass, type Type } from '../../model/types.js';
 import type { Converter, ValueType } from '../../model/values.js';
@@ -51,7 +51,7 @@ export class ExtensionRules {
     this.#suppliers = rulesOf(
       this,
       (it) => it.supply,
-      (key) => (isType(key) && !('marks' in key) ? key : ownMark(key as Marked)),
+      (key) => (isType(key) && !isMarked(key) ? key : ownMark(key as Marked)),
     );
     this.#interceptors = rulesOf(this, (it) => it.intercept, ownMark);
     for (const rule of rulesOf(
