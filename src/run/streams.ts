@@ -131,6 +131,11 @@ class WriterEnding {
   }
 }
 
+/** The streams that a transform is piped to, and that have not finished. */
+function destinationsOf(stream: NodeStream): readonly NodeStream[] {
+  return hasMethod(stream, '_transform') ? [stream._readableState?.pipes].flat().filter(isNodeStream) : NONE;
+}
+
 class StreamEnding {
   #error: unknown;
   #wasClosed = false;
@@ -159,7 +164,9 @@ class StreamEnding {
     const socket = 'remoteAddress' in stream ? (stream as unknown as Socket) : undefined;
     if (socket?.pending && (!socket.connecting || socket.writableLength === 0)) return void socket.destroy();
     const isTransform = readable !== undefined && hasMethod(stream, '_transform');
-    const destinations = isTransform ? [readable.pipes].flat().filter(isNodeStream) : NONE;
+    const destinations = destinationsOf(stream);
+    const downstream = new Set(destinations);
+    for (const one of downstream) for (const next of destinationsOf(one)) downstream.add(next);
     // One that nobody reads would never take the rest.
     if ((isTransform && readable.flowing === null) || socket) (stream as unknown as Duplex).resume();
     if (destinations.length > 0 && readable?.objectMode) await this.#passOn(readable);
@@ -171,7 +178,9 @@ class StreamEnding {
     else if (readable && !isTransform) stream.destroy();
     if (this.#error && !(socket && socket.bytesWritten === 0)) throw this.#error;
     // The end of a pipe ends its destinations, which have what was written only when they have flushed.
-    for (const destination of destinations.filter((it) => it._writableState.ending && !it._writableState.finished)) {
+    for (const destination of downstream) {
+      const { ending: isEnding, finished } = destination._writableState;
+      if (!isEnding || (finished && destinationsOf(destination).length === 0)) continue;
       const ending = new StreamEnding(destination, this.warn);
       ending.watch();
       await ending.end();

@@ -35,6 +35,16 @@ function fakeClock() {
 const accept = (_chunk, _encoding, done) => done();
 
 describe('a writable stream', () => {
+  test.each([0, 1, 3])('is flushed to the end of its pipe, through %i further transforms', async (count) => {
+    const [first, last] = [new PassThrough(), slow()];
+    Array.from({ length: count })
+      .reduce((from) => from.pipe(new PassThrough()), first)
+      .pipe(last);
+    const { close } = holding(first);
+    for (const chunk of 'abcdef') first.write(chunk);
+    await close();
+    expect([last.taken.join(''), last.writableFinished]).toEqual(['abcdef', true]);
+  });
   test.each([true, false])('is flushed, and destroyed as its autoDestroy of %s says', async (autoDestroy) => {
     const stream = slow({ autoDestroy });
     const { close, warnings } = holding(stream);
