@@ -10,6 +10,10 @@ const planned = (text) => plan([], { files: { 'dinistiq/app.properties': 'it=Map
 const SOUND = { problems: [], warnings: [] };
 
 describe('a YAML file', () => {
+  test.each(['omap', 'pairs'])('is refused at the line of an alias without an anchor in !!%s', async (tag) => {
+    const { problems } = await planned(`a: 1\nb: !!${tag} [k: *nowhere]`);
+    expect(problems).toMatchObject([{ code: 'bad-file', line: 2, message: saying('no anchor') }]);
+  });
   test.each(['', '# nothing yet\n', '---\n', '---\n---\n', '~'])('may be as empty as %j', async (text) => {
     expect(await planned(text)).toMatchObject(SOUND);
   });
@@ -22,6 +26,8 @@ describe('a YAML file', () => {
     ['a key without a value', 'a: [{ b, c: 1 }]', [{ b: null, c: 1 }]],
     ['a set', 'a: !!set { x, y }', new Set(['x', 'y'])],
     ['an ordered map', 'a: !!omap [x: 1, y: 2]', new Map(Object.entries({ x: 1, y: 2 }))],
+    ['an alias inside an ordered map', 'x: &n 1\na: !!omap [k: *n]', new Map([['k', 1]])],
+    ['an anchor that stands in an ordered map', 'x: !!omap [k: &n 1]\na: *n', 1],
     ['pairs', 'a: !!pairs [x: 1, x: 2]', [{ x: 1 }, { x: 2 }]],
     ['keys as they are written', 'a: { 007: x, 1.10: y, null: z }', { '007': 'x', '1.10': 'y', null: 'z' }],
     ['a << in quotes as a plain key', "a: { '<<': { b: 1 } }", { '<<': { b: 1 } }],

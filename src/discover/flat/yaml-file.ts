@@ -16,7 +16,7 @@ export function readYaml(file: string, warn: Report): NamedValue[] {
   checkSize(text, file);
   const document = onlyDocument(text, lines, file);
   if (!document) return [];
-  const reader = new YamlReader(document, lines, file);
+  const reader = new YamlReader(lines, file);
   const { value } = reader.read(document.contents, 0);
   for (const warning of reader.doubts.values()) warn(warning);
   return leavesOf(value, file, (mapping, key) => reader.lineOf(mapping, key));
@@ -78,7 +78,6 @@ class YamlReader {
   #repeated = 0;
 
   constructor(
-    readonly document: Document.Parsed,
     readonly lines: LineCounter,
     readonly file: string,
   ) {}
@@ -95,9 +94,10 @@ class YamlReader {
     if (isAlias(node)) return this.#alias(node, level);
     // An alias inside the node itself must not find an earlier anchor of that name.
     if (node.anchor) this.#anchors.set(node.anchor, undefined);
+    const kind = /:(set|omap|pairs)$/.exec(node.tag ?? '')?.[1];
     let read: Read;
     if (isScalar(node)) read = { value: scalarValue(node), size: 1, depth: 0 };
-    else if (/:(?:set|omap|pairs)$/.test(node.tag ?? '')) read = { value: node.toJS(this.document), size: 1, depth: 1 };
+    else if (kind) read = this.#pairs(kind, node.items as YAMLMap.Parsed['items'], level);
     else if (isMap(node)) read = this.#mapping(node, level);
     else
       read = holding(
@@ -142,6 +142,16 @@ class YamlReader {
     const value = Object.fromEntries(entries);
     this.#offsets.set(value, offsets);
     return holding(parts, () => value);
+  }
+
+  /** What is tagged `!!set`, `!!omap` or `!!pairs`. */
+  #pairs(kind: string, items: YAMLMap.Parsed['items'], level: number): Read {
+    const pairs = items.map(({ key, value }) => [this.read(key, level + 1), this.read(value, level + 1)] as const);
+    const entries = pairs.map(([key, value]) => [key.value, value.value] as const);
+    return holding(pairs.flat(), () => {
+      if (kind === 'set') return new Set(entries.map(([key]) => key));
+      return kind === 'omap' ? new Map(entries) : entries.map((entry) => Object.fromEntries([entry]));
+    });
   }
 
   #merged({ value }: Read, { key }: Pair<ParsedNode>): [string, unknown][] {
