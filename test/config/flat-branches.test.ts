@@ -152,3 +152,9 @@ test('a file that is given as a relative path is the same file at a reload, wher
   process.chdir(second);
   expect(await container.reload()).toMatchObject({ changed: [], needsRestart: [] });
 });
+
+test('a list of objects that hold each other is given as it is', () => {
+  const hub = { peers: [] };
+  hub.peers.push({ hub }, { hub });
+  expect(valueOf('nodes', { nodes: [hub] })[0]).toBe(hub);
+});
