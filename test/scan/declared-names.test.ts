@@ -18,6 +18,11 @@ describe('a declaration', () => {
     expect(start().getBean('it')).toEqual({ old: true });
   });
 
+  test("may name an import of package.json that leads to one of Node's own modules", () => {
+    const manifest = JSON.stringify({ type: 'module', imports: { '#paths': 'path/posix' } });
+    expect(declared('it=#paths#sep', { 'package.json': manifest })().getBean('it')).toBe('/');
+  });
+
   test('may name an import of package.json that differs for import and require', () => {
     const imports = { '#half': { import: './a.mjs', require: './a.cjs' } };
     const start = declared('it=#half#half', {

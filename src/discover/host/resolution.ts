@@ -33,7 +33,7 @@ export function resolveModule(specifier: string, folder: string, style: LoadingS
   for (const resolveFrom of style === 'import' ? [forImport, forRequire] : [forRequire, forImport]) {
     try {
       const file = resolveFrom(specifier, folder);
-      if (file !== undefined && isFile(file)) return file;
+      if (file !== undefined && (isBuiltin(file) || isFile(file))) return file;
     } catch (error) {
       errors.push(error);
     }
