@@ -86,7 +86,7 @@ export class Engine implements EngineServices {
   constructor(
     readonly plan: WiringPlan,
     readonly reporter: Reporter,
-    readonly parent: Engine | undefined,
+    parent: Engine | undefined,
   ) {
     const known = parent?.activator.known ?? new KnownObjects();
     this.#engines = parent ? [...parent.#engines, this] : [this];

@@ -134,7 +134,6 @@ export class Store {
       left.pop();
       // Only the container's own beans are stopped, and one that is built this late has not been yet.
       const stoppers = this.serial === 0 ? next.stoppers : NONE;
-      next.stoppers = NONE;
       for (const hook of [...stoppers, ...next.closers]) {
         const closing = this.#attempt(next.bean, hook, stoppers.includes(hook) ? 'stop' : 'close', failures);
         if (closing) await closing;
