@@ -25,17 +25,22 @@ function changesOf(node, textOf) {
   return type === 'ExpressionStatement' && expression.callee?.type !== 'Super' ? [change(expression, 'undefined')] : [];
 }
 
-/** Draws mutants that do not overlap, from the code inside the functions of a bundle. */
-export function drawMutants(code, count, seed) {
-  const textOf = ({ start, end }) => code.slice(start, end);
-  const all = [...nodesIn(parseAst(code))].flatMap((node) => changesOf(node, textOf));
+/** Draws mutants that do not overlap, from the code inside the functions of some files. `texts` has those by path. */
+export function drawMutants(texts, count, seed) {
+  const all = [...texts].flatMap(([file, code]) => {
+    const textOf = ({ start, end }) => code.slice(start, end);
+    const changes = [...nodesIn(parseAst(code))].flatMap((node) => changesOf(node, textOf));
+    return changes.map((change) => ({ ...change, file }));
+  });
   const drawn = [];
   for (let state = seed; drawn.length < count;) {
     state = (state * 48_271) % 2_147_483_647;
     const mutant = all[state % all.length];
-    if (drawn.some(({ start, end }) => start < mutant.end && mutant.start < end)) continue;
+    if (drawn.some(({ file, start, end }) => file === mutant.file && start < mutant.end && mutant.start < end))
+      continue;
+    const code = texts.get(mutant.file);
     const source = [...code.slice(0, mutant.start).matchAll(/^\/\/ (src\S+)/gm)].at(-1)?.[1];
-    drawn.push({ ...mutant, id: drawn.length, source, from: textOf(mutant) });
+    drawn.push({ ...mutant, id: drawn.length, source, from: code.slice(mutant.start, mutant.end) });
   }
   return { mutants: drawn, population: all.length };
 }

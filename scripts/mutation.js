@@ -10,7 +10,9 @@ import { drawMutants, withMutants } from './mutants.js';
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 
-const CORE = 'dist/chunk-dinistiq.js';
+const CORE = ['dist/chunk-dinistiq.js', 'dist/chunk-decorators.js'];
+/** It weighs bundles and builds one for a browser. The switches make the core larger, and need Node. */
+const OF_BUNDLES = 'test/compile/bundles.test.ts';
 const option = (value) => ({ type: 'string', default: value });
 const { values } = parseArgs({ options: { count: option('200'), seed: option('1'), budget: option('40') } });
 const [count, seed, budget] = [values.count, values.seed, values.budget].map(Number);
@@ -28,8 +30,10 @@ async function passes(args, env, seconds, stdio = 'ignore') {
 
 /** For each mutant, the tests outside test/system that reach it. */
 async function testsByMutant() {
-  const folders = readdirSync('test').flatMap((name) => (name === 'system' ? [] : `test/${name}/`));
-  if (!(await passes(folders, {}, 3600, ['ignore', 'ignore', 'inherit'])))
+  const files = readdirSync('test', { recursive: true })
+    .map((path) => `test/${path}`)
+    .filter((file) => file.endsWith('.test.ts') && !file.startsWith('test/system/') && file !== OF_BUNDLES);
+  if (!(await passes(files, {}, 3600, ['ignore', 'ignore', 'inherit'])))
     throw new Error('The tests fail without a mutant.');
   const lines = readFileSync(join(work, 'log'), 'utf8').trim().split('\n');
   const pairs = [...new Set(lines)].map((line) => /(\S+) (.*)/.exec(line).slice(1));
@@ -61,15 +65,18 @@ async function isKilled({ id }, tests) {
   return false;
 }
 
-const original = readFileSync(CORE, 'utf8');
-const { mutants, population } = drawMutants(original, count, seed);
+const originals = new Map(CORE.map((file) => [file, readFileSync(file, 'utf8')]));
+const { mutants, population } = drawMutants(originals, count, seed);
 process
   .on('SIGINT', () => process.exit(1))
   .on('exit', () => {
-    writeFileSync(CORE, original);
+    for (const [file, text] of originals) writeFileSync(file, text);
     rmSync(work, { recursive: true, force: true });
   });
-writeFileSync(CORE, withMutants(original, mutants));
+for (const [file, text] of originals) {
+  const own = mutants.filter((mutant) => mutant.file === file);
+  writeFileSync(file, withMutants(text, own));
+}
 const testsOf = await testsByMutant();
 const waiting = [...mutants];
 let killed = 0;
