@@ -3,10 +3,9 @@ import { delimiter, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { runInNewContext } from 'node:vm';
 import { describe, expect, test } from 'vitest';
-import { declare, failure, plan, problem } from '../support/containers.ts';
+import { declare, failure, plan, problem, saying } from '../support/containers.ts';
 import { folder, write } from '../support/project.ts';
 
-const saying = (words) => expect.stringContaining(words);
 const valueOf = (name, properties, options) =>
   declare(`it=\${${name}:absent}`, { properties, ...options }).getBean('it');
 const planned = (text, options) => plan([], { files: { 'dinistiq/app.properties': text }, ...options });

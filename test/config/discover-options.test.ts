@@ -2,15 +2,13 @@ import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { defineModule, Dinistiq, Inject, override, Profile, Singleton, token } from 'dinistiq';
 import { describe, expect, onTestFinished, test } from 'vitest';
-import { plan, problem, wire } from '../support/containers.ts';
+import { plan, problem, saying, wire } from '../support/containers.ts';
 import { folder, node, project, write } from '../support/project.ts';
 
 @Singleton
 class Db {
   port = 0;
 }
-
-const saying = (words) => expect.stringContaining(words);
 
 describe('the options', () => {
   test.each([

@@ -1,15 +1,13 @@
 import { join, relative } from 'node:path';
 import { Dinistiq, Singleton } from 'dinistiq';
 import { describe, expect, onTestFinished, test } from 'vitest';
-import { plan, wire } from '../support/containers.ts';
+import { plan, saying, wire } from '../support/containers.ts';
 import { folder, link, write } from '../support/project.ts';
 
 @Singleton
 class Db {
   port = 0;
 }
-
-const saying = (words) => expect.stringContaining(words);
 
 describe('a configuration root', () => {
   test.each([

@@ -1,9 +1,8 @@
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { declare, failure, plan } from '../support/containers.ts';
+import { declare, failure, plan, saying } from '../support/containers.ts';
 import { folder, link, write } from '../support/project.ts';
 
-const saying = (words) => expect.stringContaining(words);
 const bytes = (text) => Buffer.from(text, 'latin1');
 const utf16 = (text) => Buffer.from(`\ufeff${text}`, 'utf16le');
 const TEN_MB = 10 * 1024 * 1024;

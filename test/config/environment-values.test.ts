@@ -1,9 +1,8 @@
 import { join } from 'node:path';
 import { describe, expect, onTestFinished, test } from 'vitest';
-import { declare, plan } from '../support/containers.ts';
+import { declare, plan, saying } from '../support/containers.ts';
 import { folder, write } from '../support/project.ts';
 
-const saying = (words) => expect.stringContaining(words);
 const saved = (text) => join(write(folder(), { '.env': text }), '.env');
 const planned = (text, options) => plan([], { files: { 'dinistiq/app.properties': text }, ...options });
 

@@ -1,9 +1,8 @@
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { plan } from '../support/containers.ts';
+import { plan, saying } from '../support/containers.ts';
 import { folder, link, write } from '../support/project.ts';
 
-const saying = (words) => expect.stringContaining(words);
 const APP = { 'dinistiq/app.properties': 'it=Map' };
 
 async function remarksOn(content) {

@@ -1,9 +1,8 @@
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { declare, plan } from '../support/containers.ts';
+import { declare, plan, saying } from '../support/containers.ts';
 import { folder, write } from '../support/project.ts';
 
-const saying = (words) => expect.stringContaining(words);
 const saved = (name, text) => join(write(folder(), { [name]: text }), name);
 const json = (tree) => saved('a.json', JSON.stringify(tree));
 const valueOf = (reference, properties) => declare(`it=\${${reference}}`, { properties }).getBean('it');

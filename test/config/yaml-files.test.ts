@@ -1,9 +1,8 @@
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { declare, plan } from '../support/containers.ts';
+import { declare, plan, saying } from '../support/containers.ts';
 import { folder, write } from '../support/project.ts';
 
-const saying = (words) => expect.stringContaining(words);
 const saved = (text) => join(write(folder(), { 'a.yaml': text }), 'a.yaml');
 const valueOf = (reference, text) => declare(`it=\${${reference}}`, { properties: saved(text) }).getBean('it');
 const planned = (text) => plan([], { files: { 'dinistiq/app.properties': 'it=Map' }, properties: saved(text) });

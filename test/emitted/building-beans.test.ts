@@ -12,9 +12,7 @@ import {
   Singleton,
 } from 'dinistiq';
 import { describe, expect, test, vi } from 'vitest';
-import { create, problem, wire } from '../support/containers.ts';
-
-const turn = () => new Promise((resolve) => setImmediate(resolve));
+import { create, problem, turn, wire } from '../support/containers.ts';
 
 describe('the message names what is at fault when', () => {
   test('the option mock throws', async () => {

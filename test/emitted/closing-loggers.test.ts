@@ -7,24 +7,8 @@ import { Bean, Factory, RequestScoped } from 'dinistiq';
 import pino from 'pino';
 import { describe, expect, test, vi } from 'vitest';
 import winston from 'winston';
-import { problem, wire } from '../support/containers.ts';
+import { holding, problem, turn, wire } from '../support/containers.ts';
 import { folder } from '../support/project.ts';
-
-const turn = () => new Promise((resolve) => setImmediate(resolve));
-
-/** A container whose bean `sink` is this object. `keys` are that bean's settings. */
-function holding(object, keys = '') {
-  @Factory
-  class Maker {
-    @Bean(Object) sink() {
-      return object;
-    }
-  }
-  const warnings = [];
-  const files = keys ? { 'beans/sink.properties': keys } : undefined;
-  const container = wire([Maker], { files, onWarning: (it) => warnings.push(it.message) });
-  return { close: () => container.close(), warnings };
-}
 
 /** A stream that takes one chunk in each turn of the event loop. */
 function slow(options = {}) {

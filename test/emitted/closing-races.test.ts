@@ -1,15 +1,8 @@
 import { defineScope, Dinistiq, Inject, Lazy, PostConstruct, PreDestroy, PreStop, provider, Singleton } from 'dinistiq';
 import { describe, expect, test } from 'vitest';
-import { failure, problem, wire } from '../support/containers.ts';
+import { failure, gate, problem, turn, wire } from '../support/containers.ts';
 
-const turn = () => new Promise((resolve) => setImmediate(resolve));
 const JobScoped = defineScope('job');
-
-function gate() {
-  let open;
-  const opened = new Promise((resolve) => (open = resolve));
-  return { open, opened };
-}
 
 /** A class whose beans note their stopping and closing. */
 const noting = (log, name) => {

@@ -1,30 +1,8 @@
 import { once } from 'node:events';
 import * as http2 from 'node:http2';
 import { connect, createServer, Socket } from 'node:net';
-import { Bean, Factory } from 'dinistiq';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
-import { problem, wire } from '../support/containers.ts';
-
-const turn = () => new Promise((resolve) => setImmediate(resolve));
-
-/** A container whose bean `sink` is this object. `keys` are that bean's settings. */
-function holding(object, keys = '') {
-  @Factory
-  class Maker {
-    @Bean(Object) sink() {
-      return object;
-    }
-  }
-  const warnings = [];
-  const files = keys ? { 'beans/sink.properties': keys } : undefined;
-  const container = wire([Maker], { files, onWarning: (it) => warnings.push(it.message) });
-  return { close: () => container.close(), warnings };
-}
-
-function fakeClock() {
-  vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout', 'Date'] });
-  onTestFinished(() => vi.useRealTimers());
-}
+import { fakeClock, holding, problem, turn } from '../support/containers.ts';
 
 async function listening(server) {
   onTestFinished(() => void server.close());

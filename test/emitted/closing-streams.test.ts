@@ -1,35 +1,13 @@
 import { Duplex, PassThrough, Writable } from 'node:stream';
-import { Bean, Factory } from 'dinistiq';
 import { Writable as Writable3 } from 'readable-stream3';
-import { describe, expect, onTestFinished, test, vi } from 'vitest';
-import { problem, wire } from '../support/containers.ts';
-
-const turn = () => new Promise((resolve) => setImmediate(resolve));
-
-/** A container whose bean `sink` is this object. `keys` are that bean's settings. */
-function holding(object, keys = '') {
-  @Factory
-  class Maker {
-    @Bean(Object) sink() {
-      return object;
-    }
-  }
-  const warnings = [];
-  const files = keys ? { 'beans/sink.properties': keys } : undefined;
-  const container = wire([Maker], { files, onWarning: (it) => warnings.push(it.message) });
-  return { close: () => container.close(), warnings };
-}
+import { describe, expect, test, vi } from 'vitest';
+import { fakeClock, holding, problem, turn } from '../support/containers.ts';
 
 /** A stream that takes one chunk in each turn of the event loop. */
 function slow(options = {}) {
   const taken = [];
   const write = (chunk, _encoding, done) => setImmediate(() => (taken.push(String(chunk)), done()));
   return Object.assign(new Writable({ write, ...options }), { taken });
-}
-
-function fakeClock() {
-  vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout', 'Date'] });
-  onTestFinished(() => vi.useRealTimers());
 }
 
 const accept = (_chunk, _encoding, done) => done();

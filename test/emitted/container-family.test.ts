@@ -1,9 +1,7 @@
 import { defineScope, Dinistiq, Live, PostConstruct, PreDestroy, Singleton } from 'dinistiq';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
-import { problem, wire } from '../support/containers.ts';
+import { problem, turn, wire } from '../support/containers.ts';
 import { folder, write } from '../support/project.ts';
-
-const turn = () => new Promise((resolve) => setImmediate(resolve));
 
 describe('a child', () => {
   test("that closes leaves its parent's open scopes as they are", async () => {

@@ -12,16 +12,9 @@ import {
   Singleton,
 } from 'dinistiq';
 import { describe, expect, test, vi } from 'vitest';
-import { create, failure, problem, wire } from '../support/containers.ts';
+import { create, failure, gate, problem, turn, wire } from '../support/containers.ts';
 
-const turn = () => new Promise((resolve) => setImmediate(resolve));
 const JobScoped = defineScope('job');
-
-function gate() {
-  let open;
-  const opened = new Promise((resolve) => (open = resolve));
-  return { open, opened };
-}
 
 @Singleton
 class Wreck {

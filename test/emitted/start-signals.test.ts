@@ -3,18 +3,11 @@ import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { Lazy, PostConstruct, PostStart, PreDestroy, PreStop, Singleton } from 'dinistiq';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
-import { setUp } from '../support/containers.ts';
+import { gate, setUp, turn } from '../support/containers.ts';
 import { folder } from '../support/project.ts';
 
 const SIGNALS = ['SIGTERM', 'SIGINT'];
-const turn = () => new Promise((resolve) => setImmediate(resolve));
 const turns = () => turn().then(turn).then(turn);
-
-function gate() {
-  let open;
-  const opened = new Promise((resolve) => (open = resolve));
-  return { open, opened };
-}
 
 /** A signal is the end of the package's work in a process, so a test that sends one loads a copy of its own. */
 async function copyOfPackage() {

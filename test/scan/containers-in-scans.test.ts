@@ -1,10 +1,9 @@
 import { basename, join } from 'node:path';
 import { Dinistiq } from 'dinistiq';
 import { describe, expect, onTestFinished, test } from 'vitest';
-import { failure, problem } from '../support/containers.ts';
+import { failure, problem, saying } from '../support/containers.ts';
 import { project } from '../support/project.ts';
 
-const saying = (words) => expect.stringContaining(words);
 const OPTIONS = { config: [], env: {} };
 
 describe('a scanned module', () => {

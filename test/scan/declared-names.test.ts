@@ -1,10 +1,9 @@
 import { join } from 'node:path';
 import { defineModule, defineWiring, Dinistiq, Implements, Inject, Singleton, token } from 'dinistiq';
 import { describe, expect, test } from 'vitest';
-import { plan, problem } from '../support/containers.ts';
+import { plan, problem, saying } from '../support/containers.ts';
 import { project } from '../support/project.ts';
 
-const saying = (words) => expect.stringContaining(words);
 const OPTIONS = { config: [], env: {} };
 
 describe('a declaration', () => {

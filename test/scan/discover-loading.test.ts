@@ -1,10 +1,9 @@
 import { basename, join } from 'node:path';
 import { Dinistiq, DinistiqError, SimpleClassResolver, Singleton } from 'dinistiq';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
-import { failure, problem, tick } from '../support/containers.ts';
+import { failure, problem, saying, tick } from '../support/containers.ts';
 import { node, project } from '../support/project.ts';
 
-const saying = (words) => expect.stringContaining(words);
 const OPTIONS = { config: [], env: {} };
 const MODES = [
   ['new', (dirs) => new Dinistiq(dirs, {}, OPTIONS)],

@@ -2,10 +2,9 @@ import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { defineModule, Dinistiq } from 'dinistiq';
 import { describe, expect, onTestFinished, test } from 'vitest';
-import { problem } from '../support/containers.ts';
+import { problem, saying } from '../support/containers.ts';
 import { folder, link, node, project, write } from '../support/project.ts';
 
-const saying = (words) => expect.stringContaining(words);
 const declaring = (text, at = 'config') => ({ [`${at}/dinistiq/app.properties`]: text });
 const installed = (at, manifest, files = {}) => ({
   [`${at}/package.json`]: JSON.stringify(manifest),

@@ -2,10 +2,9 @@ import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { defineModule, defineWiring, Dinistiq } from 'dinistiq';
 import { describe, expect, test } from 'vitest';
-import { problem } from '../support/containers.ts';
+import { problem, saying } from '../support/containers.ts';
 import { folder, link, project, write } from '../support/project.ts';
 
-const saying = (words) => expect.stringContaining(words);
 const from = (place) => `export class Smtp { from = '${place}'; }`;
 const declaring = (text) => write(folder(), { 'dinistiq/app.properties': text });
 

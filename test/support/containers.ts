@@ -1,5 +1,5 @@
-import { Dinistiq, DinistiqError } from 'dinistiq';
-import { expect } from 'vitest';
+import { Bean, Dinistiq, DinistiqError, Factory } from 'dinistiq';
+import { expect, onTestFinished, vi } from 'vitest';
 import { folder, write } from './project.ts';
 
 function unexpected(problem) {
@@ -45,3 +45,32 @@ export const declare = (text, options = {}) =>
   wire(options.classes ?? [], { ...options, files: { 'dinistiq/app.properties': text, ...options.files } });
 
 export const tick = (ms = 0) => new Promise((resolve) => setTimeout(resolve, ms));
+
+export const saying = (words) => expect.stringContaining(words);
+
+export const turn = () => new Promise((resolve) => setImmediate(resolve));
+
+export function gate() {
+  let open;
+  const opened = new Promise((resolve) => (open = resolve));
+  return { open, opened };
+}
+
+export function fakeClock() {
+  vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout', 'Date'] });
+  onTestFinished(() => vi.useRealTimers());
+}
+
+/** A container whose bean `sink` is this object. `keys` are that bean's settings. */
+export function holding(object, keys = '') {
+  @Factory
+  class Maker {
+    @Bean(Object) sink() {
+      return object;
+    }
+  }
+  const warnings = [];
+  const files = keys ? { 'beans/sink.properties': keys } : undefined;
+  const container = wire([Maker], { files, onWarning: (it) => warnings.push(it.message) });
+  return { close: () => container.close(), warnings };
+}
