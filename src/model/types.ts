@@ -164,11 +164,11 @@ export function isInstance(value: unknown, type: AbstractClass): boolean {
   return value != null && classOf(value) === type;
 }
 
-/** Whether a value is made only of what `isDeepStrictEqual` sees whole. An instance of a class may have private fields. */
+/** Whether `isDeepStrictEqual` sees all of a value. It does not see private fields, nor under Node 20.19 those of a `URL`. */
 export function isPlainData(start: unknown): boolean {
   const values = new Set([start]);
   for (const value of values) {
-    if (!isObject(value) || value instanceof URL || value instanceof Date || value instanceof Uint8Array) continue;
+    if (!isObject(value) || value instanceof Date || value instanceof Uint8Array) continue;
     if (![Object, Array, Set, Map].includes(classOf(value) as never)) return false;
     const isCollection = value instanceof Set || value instanceof Map;
     for (const inner of isCollection ? value.values() : Object.values(value)) values.add(inner);
