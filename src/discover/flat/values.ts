@@ -202,13 +202,14 @@ function flatValue({ name, value, place, isSecret, isVerbatim }: NamedValue): Fl
 }
 
 /** The name in the first `${...}` of a text, or of the texts in a list or a mapping. */
-function referenceIn(start: unknown): string | undefined {
+function referenceIn(value: unknown, depth = 0, seen = new Set<unknown>()): string | undefined {
+  if (typeof value === 'string') return /\$\{\s?([^{}]{1,200})\}/.exec(value)?.[1];
   // The program's own data may hold itself.
-  const values = new Set([start]);
-  for (const value of values) {
-    const name = typeof value === 'string' ? /\$\{\s?([^{}]{1,200})\}/.exec(value)?.[1] : undefined;
+  if (depth > MAX_NESTING || seen.has(value) || !(Array.isArray(value) || isMapping(value))) return undefined;
+  seen.add(value);
+  for (const inner of Object.values(value)) {
+    const name = referenceIn(inner, depth + 1, seen);
     if (name !== undefined) return name;
-    if (Array.isArray(value) || isMapping(value)) for (const inner of Object.values(value)) values.add(inner);
   }
   return undefined;
 }
