@@ -32,7 +32,6 @@ export function describeKey(bean: KeyOwner, key: string): KeyDescription {
   return {
     key,
     setter: names.setter,
-
     target: isStated
       ? { kind: property.member.kind, member: property.member, source: 'stated' }
       : (live ?? compiled?.target),

@@ -133,10 +133,9 @@ export function itemsIn(given: string, isTyped = false): unknown[] {
   const parsed = /^[[{]/.test(text) ? parseJson(text, isTyped ? isInexact : losesDigits) : undefined;
   if (parsed && 'value' in parsed && Array.isArray(parsed.value)) return parsed.value;
   if (parsed && 'value' in parsed && first !== text) refuse(given, 'is a JSON object, and a list is needed.');
-  if (parsed && 'kind' in parsed && parsed.kind === 'depth') throw tooDeep();
   // `[::1]:80, [::2]:80` is a comma list.
-  if (parsed && 'kind' in parsed && (/^\[\s*["'{]/.test(text) || (text.startsWith('[') && !first.includes(']'))))
-    refuseJson(given, parsed);
+  const isMeantAsJson = /^\[\s*["'{]/.test(text) || (text.startsWith('[') && !first.includes(']'));
+  if (parsed && 'kind' in parsed && (isMeantAsJson || parsed.kind === 'depth')) refuseJson(given, parsed);
   return splitAtCommas(text);
 }
 

@@ -85,7 +85,6 @@ export function settingRecord(
   return {
     key,
     setter: described.setter,
-
     target: described.target,
     type: described.type,
     schema: described.schema,

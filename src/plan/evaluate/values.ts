@@ -67,7 +67,6 @@ export class Values {
     const isCollection = operation.kind === 'collect';
     const { size, depth, sources } = measure(inputs, isCollection ? 1 : 0);
     const isSecret = inputs.some((input) => input.isSecret);
-
     let known;
     try {
       if (size > MAX_VALUE) throw tooLong();
@@ -112,7 +111,6 @@ export class Values {
     if (hasFailed(text) || !parts.some(({ step, known }) => step.kind === 'bean' && !known)) return text;
     const separators = template.parts.flatMap((part) => (part.kind === 'text' ? part.text : []));
     const references = parts.filter((_, index) => template.parts[index]?.kind !== 'text');
-
     const commas = separators.filter((separator) => separator.trim() === ',');
     const isList =
       commas.length >= references.length - 1 && separators.every((separator) => /^\s*,?\s*$/.test(separator));
