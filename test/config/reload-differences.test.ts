@@ -1,15 +1,8 @@
 import { join } from 'node:path';
 import { Bean, Factory, Inject, Live, named, Property, Prototype, provider, Singleton } from 'dinistiq';
 import { describe, expect, test } from 'vitest';
-import { problem, wire } from '../support/containers.ts';
-import { folder, write } from '../support/project.ts';
+import { editable, problem, wire } from '../support/containers.ts';
 
-/** A container whose files the test can edit. `flat.env` among them is one of its `envFiles`. */
-function editable(classes, files, more = {}) {
-  const config = write(folder(), files);
-  const container = wire(classes, { config, envFiles: join(config, 'flat.env'), ...more });
-  return { container, config, edit: (changed) => (write(config, changed), container.reload()) };
-}
 const keysOf = (changes) => changes.map(({ bean, key }) => [bean, key].filter(Boolean).join('.'));
 const summary = ({ changed, needsRestart }) => ({ changed: keysOf(changed), needsRestart: keysOf(needsRestart) });
 const NOTHING = { changed: [], needsRestart: [] };

@@ -1,4 +1,3 @@
-import { join } from 'node:path';
 import {
   Inject,
   Live,
@@ -12,15 +11,7 @@ import {
   Singleton,
 } from 'dinistiq';
 import { describe, expect, test } from 'vitest';
-import { failure, problem, setUp, wire } from '../support/containers.ts';
-import { folder, write } from '../support/project.ts';
-
-/** A container whose files the test can edit. `flat.env` among them is one of its `envFiles`. */
-function editable(classes, files, more = {}) {
-  const config = write(folder(), files);
-  const container = wire(classes, { config, envFiles: join(config, 'flat.env'), ...more });
-  return { container, config, edit: (changed) => (write(config, changed), container.reload()) };
-}
+import { editable, failure, problem, setUp, wire } from '../support/containers.ts';
 
 describe('a @Live method or setter that is injected', () => {
   test('is called again only if one of its own arguments has changed, with each in its place', async () => {

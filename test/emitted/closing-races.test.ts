@@ -1,21 +1,8 @@
 import { defineScope, Dinistiq, Inject, Lazy, PostConstruct, PreDestroy, PreStop, provider, Singleton } from 'dinistiq';
 import { describe, expect, test } from 'vitest';
-import { failure, gate, problem, turn, wire } from '../support/containers.ts';
+import { failure, gate, noting, problem, turn, wire } from '../support/containers.ts';
 
 const JobScoped = defineScope('job');
-
-/** A class whose beans note their stopping and closing. */
-const noting = (log, name) => {
-  class Noting {
-    @PreStop stop() {
-      log.push(`stop ${name}`);
-    }
-    @PreDestroy close() {
-      log.push(`close ${name}`);
-    }
-  }
-  return Noting;
-};
 
 describe('a bean that is built after stop()', () => {
   test.each(['its own container', 'a child'])('by %s is stopped at once', async (where) => {

@@ -12,7 +12,7 @@ import {
   Singleton,
 } from 'dinistiq';
 import { describe, expect, test, vi } from 'vitest';
-import { create, failure, gate, problem, turn, wire } from '../support/containers.ts';
+import { create, failure, gate, noting, problem, turn, wire } from '../support/containers.ts';
 
 const JobScoped = defineScope('job');
 
@@ -22,19 +22,6 @@ class Wreck {
     throw new Error('It is broken.');
   }
 }
-
-/** A class whose beans note their stopping and closing. */
-const noting = (log, name) => {
-  class Noting {
-    @PreStop stop() {
-      log.push(`stop ${name}`);
-    }
-    @PreDestroy close() {
-      log.push(`close ${name}`);
-    }
-  }
-  return Noting;
-};
 
 describe('a synchronous start that meets a promise', () => {
   test('of a @PostStart names that bean, begins no other, and warns if the promise rejects', async () => {

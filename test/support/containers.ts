@@ -1,4 +1,5 @@
-import { Bean, Dinistiq, DinistiqError, Factory } from 'dinistiq';
+import { join } from 'node:path';
+import { Bean, Dinistiq, DinistiqError, Factory, PreDestroy, PreStop } from 'dinistiq';
 import { expect, onTestFinished, vi } from 'vitest';
 import { folder, write } from './project.ts';
 
@@ -73,4 +74,26 @@ export function holding(object, keys = '') {
   const files = keys ? { 'beans/sink.properties': keys } : undefined;
   const container = wire([Maker], { files, onWarning: (it) => warnings.push(it.message) });
   return { close: () => container.close(), warnings };
+}
+
+/** A class whose beans note their stopping and closing. */
+export const noting = (log, name) => {
+  class Noting {
+    @PreStop stop() {
+      log.push(`stop ${name}`);
+    }
+    @PreDestroy close() {
+      log.push(`close ${name}`);
+    }
+  }
+  return Noting;
+};
+
+/** A container whose files the test can edit. `flat.env` among them is one of its `envFiles`. */
+export function editable(classes, files, more = {}) {
+  const config = write(folder(), files);
+  const options = { config, envFiles: join(config, 'flat.env'), ...more };
+  const container = wire(classes, options);
+  const edit = (changed) => (write(config, changed), container.reload());
+  return { container, config, edit, fresh: () => wire(classes, options) };
 }

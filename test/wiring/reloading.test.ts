@@ -19,17 +19,8 @@ import {
 import fc from 'fast-check';
 import pino from 'pino';
 import { describe, expect, test } from 'vitest';
-import { create, failure, problem, setUp, wire } from '../support/containers.ts';
-import { folder, write } from '../support/project.ts';
+import { create, editable, failure, problem, setUp } from '../support/containers.ts';
 
-/** A container whose files the test can edit. `flat.env` among them is one of its `envFiles`. */
-function editable(classes, files, more = {}) {
-  const config = write(folder(), files);
-  const options = { config, envFiles: join(config, 'flat.env'), ...more };
-  const container = wire(classes, options);
-  const edit = (changed) => (write(config, changed), container.reload());
-  return { container, config, edit, fresh: () => wire(classes, options) };
-}
 const keysOf = (changes) => changes.map(({ bean, key }) => [bean, key].filter(Boolean).join('.'));
 
 class Limits {
